@@ -1,0 +1,77 @@
+"""The score-matching estimate of K."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._errors import ConvergenceWarning, InputError
+from phasecoupling._estimation.solver import MAX_STEPS, Solver
+from phasecoupling._estimation.system import right_hand_side
+from phasecoupling._model.kernels import pack, unpack
+from phasecoupling._model.machine import require_memory
+from phasecoupling._model.samples import Samples
+
+_BYTES_PER_ENTRY = 300  # the solver's d x d matrices and chunk buffers
+
+
+@dataclass(frozen=True)
+class Estimate:
+    coupling: NDArray
+    correlation: NDArray
+    converged: bool
+    steps: int
+    error: float
+
+
+def require_room(channels: int) -> None:
+    require_memory(
+        _BYTES_PER_ENTRY * channels**2,
+        f"A fit of {channels:,} channels",
+        "Select fewer channels, and check that the data are not transposed.",
+    )
+
+
+def refuse_locked(correlation: NDArray, names: Sequence[str] | None) -> None:
+    locked = np.argwhere(np.triu(np.abs(correlation), 1) > 1 - 1e-10)
+    if len(locked):
+        first, second = (names[index] if names else str(index) for index in locked[0])
+        raise InputError(
+            f"Channels {first!r} and {second!r} are duplicated or perfectly locked, so their "
+            "coupling is infinite. Leave one of them out."
+        )
+
+
+def estimate(
+    phases: NDArray,
+    penalty: float = 0.0,
+    names: Sequence[str] | None = None,
+    tolerance: float | None = None,
+    max_steps: int = MAX_STEPS,
+    start: NDArray | None = None,
+) -> Estimate:
+    """Solve the paper's equation 4 for checked phases. Warn if the solver falls short."""
+    channels = phases.shape[1]
+    require_room(channels)
+    if tolerance is None:
+        tolerance = 1e-9 if channels <= 32 else 1e-6  # small fits get the extra digits for free
+    with Samples(phases).threaded() as samples:
+        correlation = samples.correlation()
+        refuse_locked(correlation, names)
+        guess = None if start is None else pack(start)
+        solution = Solver(samples, correlation).solve(
+            right_hand_side(correlation), penalty, tolerance, guess, max_steps
+        )
+    if not solution.converged:
+        warnings.warn(
+            f"The fit did not converge: after {solution.steps} steps its estimated relative error "
+            f"is {solution.error:.1e}, above {tolerance:.0e}. The samples are too few or too alike "
+            "for these channels. Use more samples, fewer channels or a penalty.",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+    return Estimate(
+        unpack(solution.packed), correlation, solution.converged, solution.steps, solution.error
+    )

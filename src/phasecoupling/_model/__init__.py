@@ -1,0 +1,1 @@
+"""The phase distribution, and the numerical kernels that everything else shares."""

@@ -1,0 +1,64 @@
+"""The machine's threads and memory."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from phasecoupling._errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Workers:
+    count: int = 1
+    pool: ThreadPoolExecutor | None = None
+
+    def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        return list(map(work, items) if self.pool is None else self.pool.map(work, items))
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+def blas_threads() -> int:
+    return min((library["num_threads"] for library in _blas().info()), default=1)
+
+
+@contextmanager
+def workers(at_most: int) -> Iterator[Workers]:
+    """Trade BLAS's threads for our own, which also share the element-wise work."""
+    threads = blas_threads()
+    count = min(threads, at_most)
+    if count <= 1:
+        yield Workers()
+        return
+    with _blas().limit(limits=threads // count), ThreadPoolExecutor(count) as pool:
+        yield Workers(count, pool)
+
+
+def require_memory(needed: float, task: str, mend: str) -> None:
+    """Refuse, before allocating, what cannot fit."""
+    if needed < 1e8:
+        return
+    import psutil
+
+    available = psutil.virtual_memory().available
+    container_limit = Path("/sys/fs/cgroup/memory.max")
+    if container_limit.is_file() and (limit := container_limit.read_text().strip()).isdigit():
+        available = min(available, int(limit))
+    if needed > available:
+        raise InputError(
+            f"{task} needs about {needed / 1e9:,.1f} GB of memory, and {available / 1e9:,.1f} GB "
+            f"is available. {mend}"
+        )

@@ -1,0 +1,86 @@
+"""Sums over samples, in cache-sized chunks, so that memory does not grow with their number."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from phasecoupling._model.kernels import fill_planes, unpack
+from phasecoupling._model.machine import Workers, workers
+
+Span = tuple[int, int]
+Weights = Callable[[NDArray], NDArray]  # row numbers -> a weight for each
+ChunkSum = Callable[[Span, NDArray, NDArray], NDArray]  # rows, planes, scratch planes -> a sum
+
+_CHUNK_VALUES = 1 << 15
+# From here on the products dominate, and BLAS's threads need no d x d buffers of their own.
+_BLAS_THREADS_FROM = 512
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Rows of an (n, d) array of radians: all of them, or those in `spans`."""
+
+    phases: NDArray
+    spans: Sequence[Span] | None = None
+    team: Workers = field(default_factory=Workers)
+
+    @property
+    def channels(self) -> int:
+        return self.phases.shape[1]
+
+    @cached_property
+    def count(self) -> int:
+        return sum(stop - start for start, stop in self.chunks)
+
+    @cached_property
+    def chunks(self) -> list[Span]:
+        rows = max(_CHUNK_VALUES // self.channels, min(2 * self.channels, 2048))
+        return [
+            (first, min(first + rows, stop))
+            for start, stop in self.spans or [(0, len(self.phases))]
+            for first in range(start, stop, rows)
+        ]
+
+    @contextmanager
+    def threaded(self) -> Iterator["Samples"]:
+        lanes = len(self.chunks) // 2 if self.channels < _BLAS_THREADS_FROM else 1
+        with workers(lanes) as team:
+            yield replace(self, team=team)
+
+    def mean(self, chunk_sum: ChunkSum, dtype: DTypeLike) -> NDArray:
+        """Average over the samples what `chunk_sum` adds up for one chunk."""
+        lanes = min(self.team.count, len(self.chunks))
+        rows = max(stop - start for start, stop in self.chunks)
+
+        def lane_sum(lane: int) -> NDArray:
+            buffers = np.empty((2, 3, rows, self.channels), dtype)
+            total = None
+            for start, stop in self.chunks[lane::lanes]:
+                planes, work = buffers[:, :, : stop - start]
+                fill_planes(self.phases[start:stop], planes)
+                part = chunk_sum((start, stop), planes, work)
+                total = part if total is None else np.add(total, part, out=total)
+            assert total is not None
+            return total
+
+        total, *others = self.team.map(lane_sum, range(lanes))
+        for other in others:
+            total += other
+        total /= self.count
+        return total
+
+    def correlation(self, weights: Weights | None = None) -> NDArray:
+        """<x x^H>, each sample weighted if `weights` is given."""
+
+        def chunk_sum(span: Span, planes: NDArray, _: NDArray) -> NDArray:
+            total, cos, sin = planes
+            if weights is None:
+                return total.T @ total - 2 * (cos.T @ sin)
+            weight = weights(np.arange(*span))[:, None]
+            return total.T @ (weight * total) - 2 * (cos.T @ (weight * sin))
+
+        return unpack(self.mean(chunk_sum, np.float64))

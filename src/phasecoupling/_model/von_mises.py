@@ -1,0 +1,37 @@
+"""The von Mises distribution of one phase difference."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import i0e, i1e
+
+from phasecoupling._errors import InputError
+
+
+class VonMises(NamedTuple):
+    kappa: float
+    mu: float
+
+    def density(self, angles: ArrayLike) -> NDArray:
+        exponent = self.kappa * (np.cos(np.asarray(angles) - self.mu) - 1)
+        return np.exp(exponent) / (2 * np.pi * i0e(self.kappa))
+
+
+def fit_von_mises(differences: ArrayLike) -> VonMises:
+    """The maximum-likelihood concentration and offset of a vector of angles in radians."""
+    from scipy.optimize import brentq
+
+    angles = np.asarray(differences)
+    if angles.ndim != 1 or len(angles) < 2 or angles.dtype.kind not in "fiu":
+        raise InputError(
+            f"Pass a vector of at least 2 real phase differences, not shape {angles.shape}."
+        )
+    if not np.isfinite(angles).all():
+        raise InputError("The phase differences hold a NaN or infinite value. Drop it.")
+    mean = np.exp(1j * angles.astype(float)).mean()
+    length = abs(mean)
+    if length > 1 - 1e-10:
+        raise InputError("The two phases are perfectly locked, so kappa is infinite.")
+    kappa = brentq(lambda k: i1e(k) / i0e(k) - length, 0, 2 / (1 - length))
+    return VonMises(float(kappa), float(np.angle(mean)))

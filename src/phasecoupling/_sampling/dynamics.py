@@ -1,0 +1,40 @@
+"""The paper's equations of motion (5 to 7), for many copies of the system at once."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._model.kernels import factors, fill_planes, fill_score, pack
+
+
+class Dynamics:
+    """Forces and energies of `copies` systems, a row each, in single precision."""
+
+    def __init__(self, coupling: NDArray, copies: int) -> None:
+        self._stack = factors(pack(coupling), np.float32)
+        self._planes, self._work = np.empty((2, 3, copies, len(coupling)), np.float32)
+
+    def force(self, angles: NDArray) -> NDArray:
+        """-sum_j kappa_ij sin(theta_i - theta_j - mu_ij). The next call overwrites it."""
+        fill_planes(angles, self._planes)
+        return fill_score(self._planes, self._stack, self._work)
+
+    def energy(self, angles: NDArray) -> NDArray:
+        fill_planes(angles, self._planes)
+        total, cos, sin = self._planes
+        terms = total * (total @ self._stack[0]) - 2 * sin * (cos @ self._stack[1])
+        return -0.5 * terms.sum(axis=1, dtype=np.float64)
+
+    def leapfrog(
+        self, angles: NDArray, velocities: NDArray, step: NDArray, count: int
+    ) -> tuple[NDArray, NDArray]:
+        """Take `count` symplectic steps, of length `step[c]` for copy c."""
+        from phasecoupling._sampling.trajectory import integrate  # Numba loads on first use
+
+        length = step.astype(np.float32)[:, None]
+        squared = np.repeat(length**2, angles.shape[1])
+        angles = np.array(angles, np.float32, order="C")
+        moves = np.array(velocities * length, np.float32, order="C")
+        integrate(
+            angles.ravel(), moves.ravel(), squared, self._stack, self._planes, self._work, count
+        )
+        return angles, moves / length

@@ -1,0 +1,133 @@
+"""Batched Hamiltonian Monte Carlo."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from phasecoupling._errors import InputError
+from phasecoupling._model.checks import as_count, as_coupling, as_positive
+from phasecoupling._model.distribution import wrap
+from phasecoupling._model.machine import require_memory, workers
+from phasecoupling._sampling.diagnostics import MIXED_RHAT, invariants, rhat_and_ess
+from phasecoupling._sampling.dynamics import Dynamics
+
+Seed = int | np.random.SeedSequence | np.random.Generator | None
+
+_JITTER = 0.3  # a fixed trajectory length can resonate with the system's periods
+_MAX_STEP = 2.0  # weak couplings accept any step, and longer ones mix no better
+_GROUP_VALUES = 6000  # phases that a thread needs at each step to outweigh its overhead
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Draws from the distribution, one chain after another, and their diagnostics."""
+
+    phases: NDArray
+    acceptance_rate: float
+    step_size: float
+    chains: int
+    diagnostics: dict[str, tuple[float, float]]  # quantity -> R-hat, effective sample size
+
+    @property
+    def rhat(self) -> float:
+        """The largest R-hat among the energy and a spread of phase differences."""
+        return float(np.max([rhat for rhat, _ in self.diagnostics.values()]))
+
+    @property
+    def ess(self) -> float:
+        """The smallest effective sample size among the same quantities."""
+        return float(np.min([ess for _, ess in self.diagnostics.values()]))
+
+    @property
+    def mixed(self) -> bool:
+        return self.rhat <= MIXED_RHAT
+
+
+class _Chains:
+    """A group of chains that share a step size and a random stream."""
+
+    def __init__(self, coupling: NDArray, count: int, steps: int, rng: np.random.Generator) -> None:
+        self._dynamics, self._steps, self._rng = Dynamics(coupling, count), steps, rng
+        self.angles = rng.uniform(-np.pi, np.pi, (count, len(coupling))).astype(np.float32)
+        self.energy = self._dynamics.energy(self.angles)
+        stiffness = np.abs(coupling).sum(axis=1).max()
+        self.step_size = min(_MAX_STEP, 0.5 / np.sqrt(stiffness + 1e-12))
+
+    def advance(self) -> tuple[float, float]:
+        """One transition. Return the mean acceptance probability and the share accepted."""
+        count = len(self.angles)
+        velocities = self._rng.standard_normal(self.angles.shape, dtype=np.float32)
+        step = self.step_size * self._rng.uniform(1 - _JITTER, 1 + _JITTER, count)
+        proposal, final = self._dynamics.leapfrog(self.angles, velocities, step, self._steps)
+        proposal = wrap(proposal)
+        energy = self._dynamics.energy(proposal)
+        kinetic_gain = 0.5 * (final**2 - velocities**2).sum(axis=1, dtype=np.float64)
+        probability = np.exp(np.minimum(self.energy - energy - kinetic_gain, 0))
+        accepted = self._rng.random(count) < probability
+        self.angles[accepted], self.energy[accepted] = proposal[accepted], energy[accepted]
+        return float(probability.mean()), float(accepted.mean())
+
+    def warm_up(self, transitions: int, target: float) -> None:
+        """Adapt the step by stochastic approximation, then fix it at its late average."""
+        history = []
+        for index in range(transitions):
+            probability, _ = self.advance()
+            gain = 2 / np.sqrt(1 + index)
+            self.step_size = min(_MAX_STEP, self.step_size * np.exp(gain * (probability - target)))
+            history.append(np.log(self.step_size))
+        self.step_size = float(np.exp(np.mean(history[transitions // 2 :])))
+
+    def record(self, phases: NDArray, energies: NDArray) -> float:
+        """Fill (chain, draw, ...) arrays, and return the acceptance rate."""
+        accepted = 0.0
+        for draw in range(phases.shape[1]):
+            accepted += self.advance()[1]
+            # A common rotation is an exact symmetry, and makes each marginal exactly uniform.
+            turn = self._rng.uniform(-np.pi, np.pi, (len(phases), 1))
+            phases[:, draw], energies[:, draw] = wrap(self.angles + turn), self.energy
+        return accepted / phases.shape[1]
+
+
+def sample(
+    K: ArrayLike,
+    n: int,
+    seed: Seed = 0,
+    *,
+    chains: int | None = None,
+    warmup: int = 120,
+    leapfrog_steps: int = 50,
+    target_acceptance: float = 0.9,
+) -> Sample:
+    """Draw `n` samples from the distribution with coupling matrix `K`.
+
+    The step size adapts during `warmup` transitions only. By default there is one chain for each
+    100 samples, from 4 to 128. Check `mixed` on the result: dense strong couplings trap chains.
+    """
+    coupling = as_coupling(K)
+    n, channels = as_count(n, "n"), len(coupling)
+    chains = min(n, min(max(n // 100, 4), 128) if chains is None else as_count(chains, "chains"))
+    warmup, steps = as_count(warmup, "warmup"), as_count(leapfrog_steps, "leapfrog_steps")
+    if as_positive(target_acceptance, "target_acceptance") >= 1:
+        raise InputError(f"target_acceptance must be below 1, not {target_acceptance!r}.")
+    require_memory(8 * n * (channels + 60), f"Drawing {n:,} samples", "Draw fewer at a time.")
+
+    draws = -(-n // chains)
+    phases, energies = np.empty((chains, draws, channels)), np.empty((chains, draws))
+    # Groups follow from the problem's size alone, so the streams ignore the number of threads.
+    groups = max(1, min(chains // 64, chains * channels // _GROUP_VALUES))
+    bounds = np.linspace(0, chains, groups + 1).astype(int)
+    streams = np.random.default_rng(seed).integers(2**63, size=(groups, 2))
+
+    def run(index: int) -> tuple[float, float]:
+        rows = slice(bounds[index], bounds[index + 1])
+        group = _Chains(coupling, len(phases[rows]), steps, np.random.default_rng(streams[index]))
+        group.warm_up(warmup, target_acceptance)
+        return group.record(phases[rows], energies[rows]), group.step_size
+
+    with workers(groups) as team:
+        acceptance, step_size = np.mean(team.map(run, range(groups)), axis=0)
+    diagnostics = {name: rhat_and_ess(t) for name, t in invariants(phases, energies).items()}
+    return Sample(
+        phases.reshape(-1, channels)[:n], float(acceptance), float(step_size), chains, diagnostics
+    )

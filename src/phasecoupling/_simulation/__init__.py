@@ -1,0 +1,1 @@
+"""Networks, oscillators and recordings whose truth is known."""

@@ -1,0 +1,102 @@
+"""Coupled oscillators whose stationary law is the phase distribution."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from phasecoupling._model.checks import as_count, as_coupling, as_positive
+from phasecoupling._model.distribution import wrap
+from phasecoupling._sampling.dynamics import Dynamics
+
+Seed = int | np.random.SeedSequence | np.random.Generator | None
+
+
+class _Ensemble:
+    """Independent copies of one system, started from uniform angles."""
+
+    def __init__(
+        self, K: ArrayLike, n: int, seed: Seed, time_step: float, interval: float, copies: int
+    ) -> None:
+        coupling = as_coupling(K)
+        self._n = as_count(n, "n")
+        self.copies = min(self._n, as_count(copies, "copies"))
+        ratio = as_positive(interval, "interval") / as_positive(time_step, "time_step")
+        self.steps = int(np.ceil(ratio - 1e-9))
+        self.time_step = interval / self.steps
+        self.rng = np.random.default_rng(seed)
+        self.dynamics = Dynamics(coupling, self.copies)
+        shape = (self.copies, len(coupling))
+        self.angles = self.rng.uniform(-np.pi, np.pi, shape).astype(np.float32)
+
+    def normal(self) -> NDArray:
+        return self.rng.standard_normal(self.angles.shape, dtype=np.float32)
+
+    def advance(self) -> None:
+        raise NotImplementedError
+
+    def run(self, burn_in: int) -> NDArray:
+        draws = -(-self._n // self.copies)
+        phases = np.empty((self.copies, draws, self.angles.shape[1]))
+        for draw in range(-as_count(burn_in, "burn_in", 0), draws):
+            self.advance()
+            self.angles = wrap(self.angles)
+            if draw >= 0:
+                phases[:, draw] = self.angles
+        return wrap(phases.reshape(-1, phases.shape[2])[: self._n])
+
+
+class _Hamiltonian(_Ensemble):
+    def advance(self) -> None:
+        # Segments of unequal length cannot resonate with a period of the system.
+        step = self.time_step * self.rng.uniform(0.5, 1, self.copies)
+        self.angles, _ = self.dynamics.leapfrog(self.angles, self.normal(), step, self.steps)
+
+
+class _Kuramoto(_Ensemble):
+    _noise: NDArray | None = None
+
+    def advance(self) -> None:
+        # Leimkuhler and Matthews: averaging successive noises makes the stationary law second order.
+        previous = self.normal() if self._noise is None else self._noise
+        spread = float(np.sqrt(self.time_step / 2))
+        for _ in range(self.steps):
+            noise = self.normal()
+            self.angles += self.time_step * self.dynamics.force(self.angles)
+            self.angles += spread * (previous + noise)
+            previous = noise
+        self._noise = previous
+
+
+def simulate_hamiltonian(
+    K: ArrayLike,
+    n: int,
+    seed: Seed = 0,
+    *,
+    time_step: float = 0.025,
+    interval: float = 4.0,
+    copies: int = 1000,
+    burn_in: int = 40,
+) -> NDArray:
+    """(n, d) phases of the paper's frictionless oscillators, one copy after another.
+
+    Each sample ends a segment of between half and all of `interval`, which starts with new N(0, 1)
+    velocities. No step is rejected, so keep `time_step` well below 1 / sqrt(kappa).
+    """
+    return _Hamiltonian(K, n, seed, time_step, interval, copies).run(burn_in)
+
+
+def simulate_kuramoto(
+    K: ArrayLike,
+    n: int,
+    seed: Seed = 0,
+    *,
+    time_step: float = 0.02,
+    interval: float = 1.0,
+    copies: int = 1000,
+    burn_in: int = 40,
+) -> NDArray:
+    """(n, d) phases of Kuramoto oscillators with equal frequencies and noise sqrt(2) dW.
+
+    Samples lie `interval` apart, one copy after another; `copies=1` gives one time series.
+    Keep `time_step` well below 1 / kappa.
+    """
+    return _Kuramoto(K, n, seed, time_step, interval, copies).run(burn_in)
