@@ -1,0 +1,23 @@
+"""Compare the figure data with the committed references."""
+
+from pathlib import Path
+
+from phasecoupling._errors import InputError
+from phasecoupling._workflow.job import Job, run
+from phasecoupling._workflow.provenance import read_fresh_records
+from phasecoupling._workflow.regression import failures, references_for
+
+
+def main(job: Job) -> None:
+    config, root = job.params.config, Path(job.params.root)
+    references = references_for(config, root / "tests/reference")
+    lines = failures(Path(job.input.tables[0]).parent, references)
+    if lines:
+        heading = f"The figure data differ from the '{references.name}' references:"
+        raise InputError("\n  ".join([heading, *lines]))
+    read_fresh_records(job.input.records, config, root)
+    print(f"All {len(job.input.tables)} tables agree with the '{references.name}' references.")
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -1,0 +1,13 @@
+"""Draw Figure 1 from its tables."""
+
+from phasecoupling._plots.figure1 import draw
+from phasecoupling._plots.style import save
+from phasecoupling._workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    save(draw(job.read_tables()), job.output.pdf, job.output.png, job["plots.dpi"])
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]

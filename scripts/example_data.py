@@ -1,0 +1,31 @@
+"""Figure 3: the first seed's true and estimated matrices, and their errors."""
+
+import numpy as np
+import pandas as pd
+
+from phasecoupling._model.metrics import mse, q95, squared_error
+from phasecoupling._paper.columns import complex_columns
+from phasecoupling._workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    fits = np.load(job.input.estimates)
+    truth, found = fits["truth"][0], fits["estimate"][0, 0]
+    row, column = np.indices(truth.shape).reshape(2, -1) + 1
+    matrices = {
+        "row": row,
+        "column": column,
+        **complex_columns(truth=truth.ravel(), estimate=found.ravel()),
+        "squared_error": squared_error(truth, found).ravel(),
+    }
+    example = {
+        "dimension": len(truth),
+        "samples_per_dimension": fits["sizes"][0] / len(truth),
+        "mse": mse(truth, found),
+        "q95": q95(truth, found),
+    }
+    job.save_tables({"matrices": pd.DataFrame(matrices), "example": pd.DataFrame([example])})
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -1,0 +1,19 @@
+"""Gather the jobs' records, and refuse any that are stale."""
+
+import json
+from pathlib import Path
+
+from phasecoupling._files import write_text
+from phasecoupling._workflow.job import Job, run
+from phasecoupling._workflow.provenance import provenance, read_fresh_records
+
+
+def main(job: Job) -> None:
+    config = job.params.config
+    records = read_fresh_records(job.input.records, config, Path(job.params.root))
+    document = provenance(records, config, job.params.origin)
+    write_text(job.output.provenance, json.dumps(document, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]

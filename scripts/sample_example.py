@@ -1,0 +1,16 @@
+"""Figure 3: dense random models of the example's size, and HMC samples from each."""
+
+from phasecoupling._paper.draws import sample_models
+from phasecoupling._simulation.networks import dense
+from phasecoupling._workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    example = job["example"]
+    names = [f"example/seed={seed}" for seed in range(example["seeds"])]
+    models = {name: dense(example["dimension"], job.model_rng(name)) for name in names}
+    sample_models(job, models, example["samples"])
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -1,0 +1,16 @@
+"""Figure 3: a batch of dense random models of one dimension, and HMC samples from each."""
+
+from phasecoupling._paper.draws import sample_models
+from phasecoupling._simulation.networks import dense
+from phasecoupling._workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    d, first, last = (int(job.wildcards[key]) for key in ("d", "first", "last"))
+    names = [f"sweep/d={d}/trial={trial}" for trial in range(first, last + 1)]
+    models = {name: dense(d, job.model_rng(name)) for name in names}
+    sample_models(job, models, d * job["sweep.samples_per_dimension.max"])
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]

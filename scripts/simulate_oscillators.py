@@ -1,0 +1,27 @@
+"""Figure 2: integrate the chain of three oscillators, once for each seed."""
+
+import numpy as np
+
+from phasecoupling._simulation.networks import linked
+from phasecoupling._simulation.oscillators import simulate_hamiltonian, simulate_kuramoto
+from phasecoupling._workflow.job import Job, run
+
+SYSTEMS = {"hamiltonian": simulate_hamiltonian, "kuramoto": simulate_kuramoto}
+
+
+def main(job: Job) -> None:
+    system, truth = job.wildcards.system, linked(3, job["oscillators.links"])
+    phases = [
+        SYSTEMS[system](
+            truth,
+            job["oscillators.samples"],
+            job.noise_rng(f"{system}/seed={seed}"),
+            **job[f"oscillators.{system}"],
+        )
+        for seed in range(job["oscillators.seeds"])
+    ]
+    job.save_arrays("samples", truth=[truth] * len(phases), phases=np.array(phases, np.float32))
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]

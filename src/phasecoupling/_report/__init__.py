@@ -1,0 +1,1 @@
+"""The files that the fit and compare commands write."""

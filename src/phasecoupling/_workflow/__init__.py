@@ -1,0 +1,1 @@
+"""Configuration, provenance and regression checks of the reproduction."""

@@ -1,0 +1,14 @@
+# The same rules at small size. Its claims are no test of the paper.
+output_dir: quick
+figure1:
+  simulation: {duration: 120}
+oscillators: {samples: 50000, model_samples: 10000, seeds: 2}
+example: {seeds: 3}
+sweep:
+  dimensions: [4, 16]
+  samples_per_dimension: [10, 100, 1000]
+  trials: 4
+grid: {samples: 8000}
+plots: {dpi: 120}
+large_sweep: {dimensions: [32, 64], samples_per_dimension: [5, 20], trials: 2}
+calibration: {channels: [8], durations: [10, 60], bandwidths: [2, 5], pairs: 200}

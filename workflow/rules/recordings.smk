@@ -1,0 +1,60 @@
+"""Your own recordings, listed under `recordings` and `comparisons` in an overlay."""
+
+
+rule study:
+    """Every listed recording and comparison, without the paper."""
+    input:
+        study_targets(),
+
+
+rule fit_recording:
+    """What `phasecoupling fit` does."""
+    input:
+        recording_files,
+    output:
+        edges=out("results/recordings/{name}/edges.csv"),
+        page=out("results/recordings/{name}/report.html"),
+        graph=out("results/recordings/{name}/network.graphml"),
+        fit=out("results/recordings/{name}/fit.npz"),
+        record=record_file("fit_recording_{name}"),
+    log:
+        log_file("fit_recording_{name}"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        runtime=study_resource("runtime", 60),
+        mem_mb=study_resource("mem_mb", 4000),
+        disk_mb=1000,
+    params:
+        settings=settings("recordings.{name}"),
+        code=code("fit_recording"),
+    script:
+        "../../scripts/fit_recording.py"
+
+
+rule compare_recordings:
+    """What `phasecoupling compare` does."""
+    input:
+        compared_files,
+    output:
+        edges=out("results/comparisons/{name}/edges.csv"),
+        page=out("results/comparisons/{name}/report.html"),
+        graph=out("results/comparisons/{name}/network.graphml"),
+        fit_a=out("results/comparisons/{name}/fit_a.npz"),
+        fit_b=out("results/comparisons/{name}/fit_b.npz"),
+        record=record_file("compare_recordings_{name}"),
+    log:
+        log_file("compare_recordings_{name}"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        runtime=study_resource("runtime", 60),
+        mem_mb=study_resource("mem_mb", 4000),
+        disk_mb=1000,
+    params:
+        settings=comparison_settings,
+        code=code("compare_recordings"),
+    script:
+        "../../scripts/compare_recordings.py"

@@ -1,0 +1,156 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The workflow's configuration, after an overlay is merged into config.yaml.
+$defs:
+  count: &count {type: integer, minimum: 1}
+  natural: &natural {type: integer, minimum: 0}
+  samples: &samples {type: integer, minimum: 100}
+  dimension: &dimension {type: integer, minimum: 2}
+  bins: &bins {type: integer, minimum: 4, maximum: 360}
+  positive: &positive {type: number, exclusiveMinimum: 0}
+  share: &share {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  text: &text {type: string, minLength: 1}
+  texts: &texts {type: array, items: *text, minItems: 1}
+  name: &name {pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$"}
+  pair: &pair {type: array, items: *positive, minItems: 2, maxItems: 2}
+  sizes: &sizes {type: array, items: *dimension, minItems: 1, uniqueItems: true}
+  positives: &positives {type: array, items: *positive, minItems: 1, uniqueItems: true}
+  links: &links
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      required: [sites, kappa, mu]
+      properties:
+        sites: {type: array, items: *count, minItems: 2, maxItems: 2, uniqueItems: true}
+        kappa: *positive
+        mu: {type: number}
+  integration: &integration
+    type: object
+    additionalProperties: false
+    properties: {time_step: *positive, interval: *positive}
+  range: &range {type: array, items: {type: [number, "null"]}, minItems: 2, maxItems: 2}
+type: object
+additionalProperties: false
+properties:
+  seed: *natural
+  replicate: *natural
+  output_dir: {type: string, pattern: "^[^{}]+$"}
+  sampler:
+    type: object
+    additionalProperties: false
+    properties: {leapfrog_steps: *count, target_acceptance: *share, warmup: *count}
+  figure1:
+    type: object
+    additionalProperties: false
+    properties:
+      recording: {type: [string, "null"], minLength: 1}
+      layout: {type: [string, "null"], minLength: 1}
+      channels: {type: array, items: *text, minItems: 2, maxItems: 2, uniqueItems: true}
+      band: *pair
+      bins: *bins
+      trace_seconds: *positive
+      simulation:
+        type: object
+        additionalProperties: false
+        properties:
+          duration: {type: number, minimum: 10}
+          sfreq: *positive
+          rhythm: *positive
+          reach: *positive
+          lag: {type: number}
+  oscillators:
+    type: object
+    additionalProperties: false
+    properties:
+      links: *links
+      samples: *samples
+      model_samples: *samples
+      seeds: *count
+      bins: *bins
+      hamiltonian: *integration
+      kuramoto: *integration
+  example:
+    type: object
+    additionalProperties: false
+    properties: {dimension: *dimension, samples: *count, seeds: *count}
+  sweep:
+    type: object
+    additionalProperties: false
+    properties:
+      dimensions: *sizes
+      samples_per_dimension: *sizes
+      trials: *count
+      trials_per_job: *count
+  grid:
+    type: object
+    additionalProperties: false
+    properties:
+      side: *dimension
+      samples: *samples
+      neighbour_scale: *positive
+      falloff: *positive
+      offset_sd: {type: number, minimum: 0}
+      added_links: *links
+  plots:
+    type: object
+    additionalProperties: false
+    properties:
+      dpi: {type: integer, minimum: 50, maximum: 1200}
+      edge_threshold: *share
+      max_edges: *count
+  claims:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        reproduced:
+          <<: *range
+          type: [array, string]
+          pattern: "^spread$"
+        approximate: *range
+  large_sweep:
+    type: object
+    additionalProperties: false
+    properties: {dimensions: *sizes, samples_per_dimension: *sizes, trials: *count, kappa: *pair}
+  calibration:
+    type: object
+    additionalProperties: false
+    properties:
+      channels: {type: array, items: {type: integer, minimum: 4, maximum: 100}, minItems: 1, uniqueItems: true}
+      durations: *positives
+      bandwidths: *positives
+      pairs: *count
+      min_repeats: *count
+  recordings:
+    type: object
+    propertyNames: *name
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [path]
+      properties:
+        path: *text
+        band: *pair
+        sfreq: *positive
+        phases: {type: boolean}
+        degrees: {type: boolean}
+        channels: *texts
+        exclude: *texts
+        annotation: *texts
+        tmin: {type: number}
+        tmax: {type: number}
+        across_trials_at: {type: number}
+        variable: *text
+        orientation: {type: string, enum: [samples-by-channels, channels-by-samples]}
+        encoding: *text
+        decimal: {type: string, enum: [".", ","]}
+        layout: *text
+        penalty: {type: number, minimum: 0}
+        mem_mb: *count
+        runtime: *count
+  comparisons:
+    type: object
+    propertyNames: *name
+    additionalProperties: {type: array, items: *text, minItems: 2, maxItems: 2, uniqueItems: true}
