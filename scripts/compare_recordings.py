@@ -1,0 +1,17 @@
+"""Compare two recordings of a study."""
+
+from pathlib import Path
+
+from phasecoupling._recordings.fitting import fit_pair, from_config
+from phasecoupling._report.results import write_comparison
+from phasecoupling._workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    entries = [job[f"recordings.{name}"] for name in job[f"comparisons.{job.wildcards.name}"]]
+    sources, options = zip(*map(from_config, entries), strict=True)
+    print("\n".join(write_comparison(*fit_pair(sources, options), Path(job.output.edges).parent)))
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]

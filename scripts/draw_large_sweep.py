@@ -1,7 +1,7 @@
 """Draw the large sweep from its tables."""
 
-from phasecoupling._plots.sweep import draw
 from phasecoupling._plots.style import save
+from phasecoupling._plots.sweep import draw
 from phasecoupling._workflow.job import Job, run
 
 

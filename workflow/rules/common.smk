@@ -240,7 +240,7 @@ def compared_files(wildcards):
 
 def comparison_settings(wildcards):
     members = [f"recordings.{name}" for name in CONFIG["comparisons"][wildcards.name]]
-    return settings(*members)(wildcards)
+    return settings("comparisons.{name}", *members)(wildcards)
 
 
 def study_resource(key, default):

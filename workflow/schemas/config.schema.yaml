@@ -143,7 +143,9 @@ properties:
         tmax: {type: number}
         across_trials_at: {type: number}
         variable: *text
-        orientation: {type: string, enum: [samples-by-channels, channels-by-samples]}
+        orientation:
+          type: string
+          enum: [samples-by-channels, channels-by-samples, epochs-by-channels-by-samples, channels-by-samples-by-epochs]
         encoding: *text
         decimal: {type: string, enum: [".", ","]}
         layout: *text

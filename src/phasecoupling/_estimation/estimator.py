@@ -26,14 +26,6 @@ class Estimate:
     error: float
 
 
-def require_room(channels: int) -> None:
-    require_memory(
-        _BYTES_PER_ENTRY * channels**2,
-        f"A fit of {channels:,} channels",
-        "Select fewer channels, and check that the data are not transposed.",
-    )
-
-
 def refuse_locked(correlation: NDArray, names: Sequence[str] | None) -> None:
     locked = np.argwhere(np.triu(np.abs(correlation), 1) > 1 - 1e-10)
     if len(locked):
@@ -54,7 +46,11 @@ def estimate(
 ) -> Estimate:
     """Solve the paper's equation 4 for checked phases. Warn if the solver falls short."""
     channels = phases.shape[1]
-    require_room(channels)
+    require_memory(
+        _BYTES_PER_ENTRY * channels**2,
+        f"A fit of {channels:,} channels",
+        "Select fewer channels, and check that the data are not transposed.",
+    )
     if tolerance is None:
         tolerance = 1e-9 if channels <= 32 else 1e-6  # small fits get the extra digits for free
     with Samples(phases).threaded() as samples:
@@ -70,7 +66,7 @@ def estimate(
             f"is {solution.error:.1e}, above {tolerance:.0e}. The samples are too few or too alike "
             "for these channels. Use more samples, fewer channels or a penalty.",
             ConvergenceWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     return Estimate(
         unpack(solution.packed), correlation, solution.converged, solution.steps, solution.error

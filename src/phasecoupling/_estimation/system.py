@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from phasecoupling._model.kernels import factors, fill_score, pack, unpack
-from phasecoupling._model.samples import Samples, Span, Weights
+from phasecoupling._model.samples import Samples
 
 
 def right_hand_side(correlation: NDArray) -> NDArray:
@@ -16,16 +16,12 @@ def right_hand_side(correlation: NDArray) -> NDArray:
     return packed
 
 
-def apply_system(
-    samples: Samples, packed: NDArray, dtype: DTypeLike, weights: Weights | None = None
-) -> NDArray:
+def apply_system(samples: Samples, packed: NDArray, dtype: DTypeLike) -> NDArray:
     """The left-hand side: the gradient of the mean squared score with respect to K."""
     stack = factors(packed, dtype)
 
-    def chunk_sum(span: Span, planes: NDArray, work: NDArray) -> NDArray:
+    def chunk_sum(planes: NDArray, work: NDArray) -> NDArray:
         score = fill_score(planes, stack, work)
-        if weights is not None:
-            score *= weights(np.arange(*span))[:, None]
         np.multiply(score, planes[1:], out=work[1:])
         np.subtract(work[1], work[2], out=work[0])
         return np.matmul(planes.transpose(0, 2, 1), work)

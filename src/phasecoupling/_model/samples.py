@@ -12,8 +12,7 @@ from phasecoupling._model.kernels import fill_planes, unpack
 from phasecoupling._model.machine import Workers, workers
 
 Span = tuple[int, int]
-Weights = Callable[[NDArray], NDArray]  # row numbers -> a weight for each
-ChunkSum = Callable[[Span, NDArray, NDArray], NDArray]  # rows, planes, scratch planes -> a sum
+ChunkSum = Callable[[NDArray, NDArray], NDArray]  # planes, scratch planes -> a sum
 
 _CHUNK_VALUES = 1 << 15
 # From here on the products dominate, and BLAS's threads need no d x d buffers of their own.
@@ -62,7 +61,7 @@ class Samples:
             for start, stop in self.chunks[lane::lanes]:
                 planes, work = buffers[:, :, : stop - start]
                 fill_planes(self.phases[start:stop], planes)
-                part = chunk_sum((start, stop), planes, work)
+                part = chunk_sum(planes, work)
                 total = part if total is None else np.add(total, part, out=total)
             assert total is not None
             return total
@@ -73,14 +72,11 @@ class Samples:
         total /= self.count
         return total
 
-    def correlation(self, weights: Weights | None = None) -> NDArray:
-        """<x x^H>, each sample weighted if `weights` is given."""
+    def correlation(self) -> NDArray:
+        """<x x^H>."""
 
-        def chunk_sum(span: Span, planes: NDArray, _: NDArray) -> NDArray:
+        def chunk_sum(planes: NDArray, _: NDArray) -> NDArray:
             total, cos, sin = planes
-            if weights is None:
-                return total.T @ total - 2 * (cos.T @ sin)
-            weight = weights(np.arange(*span))[:, None]
-            return total.T @ (weight * total) - 2 * (cos.T @ (weight * sin))
+            return total.T @ total - 2 * (cos.T @ sin)
 
         return unpack(self.mean(chunk_sum, np.float64))

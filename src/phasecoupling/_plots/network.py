@@ -76,13 +76,14 @@ def draw_network(
     axes.set_axis_off()
 
 
-def phase_key(axes: Axes, title: str = "Phase: arrow and colour") -> None:
+def phase_key(axes: Axes, title: str = "Phase: arrow and colour", arrows: bool = True) -> None:
     ring = np.linspace(-np.pi, np.pi, 180)
     axes.scatter(np.cos(ring), np.sin(ring), s=9, c=PHASE_COLOURS.to_rgba(ring), linewidths=0)
     for turn, label in enumerate(["0", r"$\pi/2$", r"$\pm\pi$", r"$-\pi/2$"]):
         phase = turn * np.pi / 2
         direction = np.array([np.cos(phase), np.sin(phase)])
-        _arrow(axes, 0.47 * direction, phase, 7)
+        if arrows:
+            _arrow(axes, 0.47 * direction, phase, 7)
         x, y = direction * [1.75, 1.5]
         axes.text(x, y, label, ha="center", va="center", fontsize=6.5)
     axes.set(xlim=(-2.2, 2.2), ylim=(-1.8, 1.8), aspect="equal")

@@ -53,7 +53,7 @@ class BandFilter:
     @property
     def decimation(self) -> int:
         """Keeps four samples for each independent one."""
-        return max(1, int(self.sfreq / (4 * self.width)))
+        return max(1, int(self.sfreq / (4 * self.width) + 0.01))
 
     @cached_property
     def taps(self) -> NDArray:

@@ -155,8 +155,9 @@ def _missing(value: Any, schema: Config, prefix: str = "") -> Iterator[str]:
 
 def lookup(config: Config, key: str) -> Any:
     """The value at a dotted key. A last part `max` gives a list's largest entry."""
-    if key.startswith("recordings."):  # a recording's name may hold dots
-        return config["recordings"].get(key.partition(".")[2])
+    if key.startswith(("recordings.", "comparisons.")):  # the user's names may hold dots
+        section, _, name = key.partition(".")
+        return config[section].get(name)
     value: Any = config
     for part in key.split("."):
         value = max(value) if part == "max" else value[part]

@@ -1,0 +1,3 @@
+from phasecoupling._command.main import main
+
+main()

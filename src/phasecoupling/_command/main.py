@@ -1,0 +1,36 @@
+"""The `phasecoupling` command."""
+
+import io
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from phasecoupling import __version__
+from phasecoupling._command import recordings, workflow
+from phasecoupling._errors import InputError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # names may not fit the console
+        warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"  # type: ignore[assignment]
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (InputError, OSError) as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="phasecoupling")
+def main() -> None:
+    """Direct couplings among many phases, by exact score matching."""
+
+
+for command in (*recordings.COMMANDS, *workflow.COMMANDS):
+    main.add_command(command)

@@ -1,0 +1,70 @@
+"""Commands for the reproduction."""
+
+import sys
+from pathlib import Path
+
+import click
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+_cores = click.option("--cores", default="all", show_default=True, help="How many cores to use.")
+_quick = click.option("--quick", is_flag=True, help="The small configuration.")
+
+
+@click.command(context_settings={"ignore_unknown_options": True})
+@click.argument("folder", metavar="DIR", type=_FOLDER)
+@_cores
+@_quick
+@click.option(
+    "--configfile",
+    "overlays",
+    multiple=True,
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="An overlay on the configuration.",
+)
+@click.option("--slurm", is_flag=True, help="Submit the jobs to Slurm.")
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+def reproduce(
+    folder: Path,
+    cores: str,
+    quick: bool,
+    overlays: tuple[Path, ...],
+    slurm: bool,
+    arguments: tuple[str, ...],
+) -> None:
+    """Reproduce the paper into DIR.
+
+    Further ARGUMENTS go to Snakemake: a target such as check, or an option such as --unlock.
+    """
+    from phasecoupling._workflow import launch
+
+    if slurm:
+        arguments += ("--profile", str(launch.workflow_root() / "workflow/profiles/slurm"))
+    sys.exit(launch.reproduce(folder, cores, quick, overlays, arguments))
+
+
+@click.command()
+@click.argument("folder", metavar="[DIR]", type=_FOLDER, default=".")
+def verify(folder: Path) -> None:
+    """Compare the results in DIR with the checksums in their provenance."""
+    from phasecoupling._workflow.provenance import mismatches, read_provenance
+
+    document = read_provenance(folder)
+    if problems := list(mismatches(folder, document["outputs"])):
+        click.echo("\n".join(["The files do not match their provenance:", *problems]), err=True)
+        sys.exit(1)
+    commit = f"{document['commit'] or 'unknown'}{', with changes' if document['dirty'] else ''}"
+    click.echo(f"All {len(document['outputs'])} files match. Commit: {commit}.")
+
+
+@click.command()
+@_cores
+@_quick
+@click.option("--replicates", type=click.IntRange(8), default=20, show_default=True)
+def update_references(cores: str, quick: bool, replicates: int) -> None:
+    """Replace the references of the regression check, in a git checkout."""
+    from phasecoupling._workflow import launch
+
+    click.echo(f"Wrote {launch.update_references(quick, replicates, cores)}.")
+
+
+COMMANDS = [reproduce, verify, update_references]

@@ -1,0 +1,48 @@
+"""Do samples from a fit have the correlations that were observed?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._model.distribution import phase_correlation
+from phasecoupling._sampling.diagnostics import MIXED_RHAT
+from phasecoupling._sampling.hmc import sample
+
+_SAMPLES, _CHAINS = 8000, 32
+_NEGLIGIBLE = 0.05
+_NOISE_MULTIPLE = 1.5
+
+
+@dataclass(frozen=True)
+class ModelCheck:
+    correlation: NDArray  # of the samples from the fit
+    misfit: float  # root mean square of its difference from the observed correlation
+    limit: float  # what sampling noise would explain
+    rhat: float
+
+    @property
+    def agrees(self) -> bool:
+        return self.misfit <= self.limit
+
+    @property
+    def message(self) -> str:
+        verdict = "reproduces" if self.agrees else "does not reproduce"
+        text = (
+            f"The model {verdict} the observed phase correlations: its samples miss them by "
+            f"{self.misfit:.2f} RMS, and noise explains up to {self.limit:.2f}."
+        )
+        if not self.agrees:
+            text += " Read the couplings as a description of the data, not as their cause."
+        if not self.rhat <= MIXED_RHAT:
+            text += f" The sampler did not mix (R-hat {self.rhat:.2f}), so this check is rough."
+        return text
+
+
+def check_model(coupling: NDArray, observed: NDArray, effective: float) -> ModelCheck:
+    drawn = sample(coupling, _SAMPLES, seed=0, chains=_CHAINS)
+    correlation, pairs = phase_correlation(drawn.phases), np.triu_indices(len(coupling), 1)
+    misfit = np.sqrt(np.mean(np.abs(correlation - observed)[pairs] ** 2))
+    variance = np.mean(1 - np.abs(observed[pairs]) ** 2) * (1 / effective + 1 / _SAMPLES)
+    limit = max(_NEGLIGIBLE, _NOISE_MULTIPLE * np.sqrt(variance))
+    return ModelCheck(correlation, float(misfit), float(limit), drawn.rhat)

@@ -1,0 +1,102 @@
+"""Figures of a fitted recording."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from phasecoupling._estimation.penalty import CrossValidation
+from phasecoupling._plots.network import draw_network, phase_key, width_key
+from phasecoupling._plots.style import BLUE, GREY, ORANGE, PAGE_WIDTH, literal, styled
+from phasecoupling._recordings.layout import Layout
+
+_WIDTH = 3.2
+_MOST_LABELS = 130
+
+
+def most_edges(channels: int) -> int:
+    return min(2 * channels, 150)
+
+
+def _panel(axes: Axes, layout: Layout, names: Sequence[str], title: str, matrix: NDArray) -> None:
+    a, b = np.nonzero(np.triu(matrix, 1))
+    order = np.argsort(-np.abs(matrix[a, b]), kind="stable")[: most_edges(len(names))]
+    values, points = matrix[a, b][order], np.array(layout.positions)
+    largest = np.abs(values).max(initial=0)
+    # Nodes are as large as their spacing allows, so that their names fit inside.
+    extent = max(np.ptp(points, axis=0).max(), 2 * layout.head)
+    spacing = np.median(KDTree(points).query(points, 2)[0][:, 1]) / extent
+    diameter = float(np.clip(140 * spacing, 3, 20))
+    draw_network(
+        axes, dict(enumerate(points)), zip(a[order], b[order], strict=True), values,
+        scale=largest, width=_WIDTH, node_size=diameter**2,
+    )  # fmt: skip
+    for name, (x, y) in zip(names, points, strict=True) if len(names) <= _MOST_LABELS else ():
+        label = name.rstrip(". ") or name
+        label = label if len(label) <= 14 else f"{label[:6]}…{label[-7:]}"
+        size = np.clip(1.35 * diameter / max(len(label), 3), 3.2, 7)
+        axes.text(x, y, literal(label), ha="center", va="center", fontsize=size, zorder=4)
+    if layout.head:
+        axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.7, zorder=0))
+        axes.plot([-0.1, 0, 0.1], [0.995, 1.11, 0.995], color=GREY, linewidth=0.7, zorder=0)
+        axes.set(xlim=(-1.12, 1.12), ylim=(min(-1.12, points[:, 1].min() - 0.1), 1.14))
+    count = f"{len(order)} strongest of {len(a):,}" if len(order) < len(a) else f"{len(a)} edges"
+    axes.set_title(
+        f"{literal(title)}\n" + (f"{count}; largest {largest:.3g}" if len(a) else "none")
+    )
+
+
+@styled
+def side_by_side(layout: Layout, names: Sequence[str], panels: Mapping[str, NDArray]) -> Figure:
+    """One rule draws every panel: its strongest nonzero entries, scaled to its largest."""
+    figure = Figure(figsize=(PAGE_WIDTH * 1.15, 4))
+    grid = figure.add_gridspec(2, len(panels) + 1, width_ratios=[3.6] * len(panels) + [1])
+    for column, (title, matrix) in enumerate(panels.items()):
+        _panel(figure.add_subplot(grid[:, column]), layout, names, title, matrix)
+    phase_key(figure.add_subplot(grid[0, -1]), "Colour: phase", arrows=False)
+    widths = {f"{share:.0%}": share * _WIDTH for share in (1, 0.5, 0.1)}
+    width_key(figure.add_subplot(grid[1, -1]), "Width: share of\nthe largest", widths)
+    return figure
+
+
+def _validation(axes: Axes, validation: CrossValidation | None, penalty: float) -> None:
+    axes.set_title("Cross-validation on contiguous blocks")
+    if validation is None:
+        axes.text(0.5, 0.5, f"Not run: the penalty {penalty:g} was given.", ha="center")
+        axes.set_axis_off()
+        return
+    folds = axes.plot(validation.penalties, validation.scores, color=GREY, linewidth=0.4)
+    folds[0].set_label("each block")
+    axes.plot(validation.penalties, validation.scores.mean(axis=1), "o-", color=BLUE, label="mean")
+    axes.axhline(0, color="black", linestyle="--", linewidth=0.6, label="uniform")
+    axes.axvline(penalty, color=ORANGE, label=f"used: {penalty:.3g}")
+    axes.set(xscale="log", xlabel="Ridge penalty", ylabel="Held-out score (nats a channel)")
+    axes.legend()
+
+
+@styled
+def diagnostics(
+    validation: CrossValidation | None, penalty: float, observed: NDArray, modelled: NDArray
+) -> Figure:
+    figure = Figure(figsize=(PAGE_WIDTH * 1.15, 2.9))
+    left, right = figure.subplots(1, 2, width_ratios=[1.4, 1])
+    _validation(left, validation, penalty)
+    pairs = np.triu_indices(len(observed), 1)
+    size = 14 if len(observed) < 16 else 3
+    for part, label, colour, marker in [
+        (np.real, "real", BLUE, "o"),
+        (np.imag, "imaginary", ORANGE, "s"),
+    ]:
+        right.scatter(
+            part(observed[pairs]), part(modelled[pairs]), size, colour, marker=marker, alpha=0.6,
+            linewidths=0, label=f"{label} part",
+        )  # fmt: skip
+    right.axline((0, 0), slope=1, color="black", linewidth=0.6)
+    right.set(xlabel="Observed correlation", ylabel="In samples from the fit", title="Model check")
+    right.set_aspect("equal", adjustable="datalim")
+    right.legend(markerscale=(20 / size) ** 0.5)
+    return figure

@@ -1,0 +1,85 @@
+"""What the readers return, and what the user asks of it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._files import PathLike
+
+ORIENTATIONS = (
+    "samples-by-channels",
+    "channels-by-samples",
+    "epochs-by-channels-by-samples",
+    "channels-by-samples-by-epochs",
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of `fit_recording`, which documents them."""
+
+    band: Sequence[float] | None = None
+    sfreq: float | None = None
+    phases: bool = False
+    degrees: bool = False
+    names: Sequence[str] | None = None
+    channels: Sequence[str] | None = None
+    exclude: Sequence[str] | None = None
+    tmin: float | None = None
+    tmax: float | None = None
+    annotation: Sequence[str] | None = None
+    across_trials_at: float | None = None
+    penalty: float | None = None
+    layout: PathLike | None = None
+    variable: str | None = None
+    orientation: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    check: bool = True
+    progress: bool = True
+
+    @property
+    def angles(self) -> bool:
+        return self.phases or self.degrees
+
+
+@dataclass
+class Recording:
+    """Channels in time, read on demand. Epochs lie end to end."""
+
+    names: list[str]
+    length: int
+    read: Callable[[list[int], int, int], NDArray]  # channels, start, stop -> (channels, times)
+    sfreq: float | None = None
+    label: str = "array"
+    left_out: dict[str, str] = field(default_factory=dict)  # unless the user asks for them
+    unusable: dict[str, str] = field(default_factory=dict)  # whatever the user asks
+    breaks: list[int] = field(default_factory=list)  # samples that do not follow their predecessor
+    bad: list[tuple[int, int]] = field(default_factory=list)
+    annotations: list[tuple[str, int, int]] = field(default_factory=list)
+    clock: tuple[NDArray, NDArray] | None = None  # seconds and samples, where gaps part them
+    epoch_times: NDArray | None = None
+    rates: dict[str, float] = field(default_factory=dict)  # of channels that were upsampled
+    positions: dict[str, Any] = field(default_factory=dict)
+    scalp: bool = False
+    volts: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def sample_at(self, seconds: float) -> int:
+        """Counted from the start of a continuous recording."""
+        assert self.sfreq is not None
+        position = np.interp(seconds, *self.clock) if self.clock else seconds * self.sfreq
+        return int(np.clip(np.rint(position), 0, self.length))
+
+    def set_clock(self, starts: Sequence[int], onsets: Sequence[float]) -> None:
+        """Stretches begin at the samples `starts`, which lie at `onsets` seconds."""
+        assert self.sfreq is not None
+        self.breaks += starts[1:]
+        bounds = np.column_stack([starts, [*starts[1:], self.length]])
+        times = np.asarray(onsets)[:, None] + (bounds - bounds[:, :1]) / self.sfreq
+        if len(starts) > 1 and (np.diff(times.ravel()) >= 0).all():
+            self.clock = times.ravel(), bounds.ravel()

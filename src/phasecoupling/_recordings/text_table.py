@@ -1,0 +1,244 @@
+"""Delimited text as people save it, read into a table of numbers."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from phasecoupling._errors import InputError
+from phasecoupling._model.machine import require_memory
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_COMMENT = ("#", "%", "//")
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "inf", "-inf", "#num!"}
+_NUMBER = re.compile(r"[-+\u2212]?([\d][\d.,'\s]*|[.,]\d+)([eE][-+\u2212]?\d+)?")
+_UNIT = re.compile(r"[\[(]?([munµμ]?(v|s|volts?)|sec(onds)?|rad|deg|°|a\.?u\.?|-|)[\])]?", re.I)
+_LONGEST_BLANK = 2  # more rows of empty cells than this are missing samples, not layout
+
+
+@dataclass
+class TextTable:
+    cells: pd.DataFrame  # a column is float if it holds numbers; the index is the line number
+    header: list[str] | None
+    units: list[str] | None = None
+    preamble: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def _decode(path: Path, encoding: str | None) -> tuple[str, list[str]]:
+    require_memory(
+        8 * path.stat().st_size, f"Reading {path} as text", "Save it as .npy, EDF or FIF instead."
+    )
+    data, cautions = path.read_bytes(), []
+    if encoding is None:
+        if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+            encoding = "utf-32"
+        elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            encoding = "utf-16"
+        elif data[:400].count(0) > len(data[:400]) / 4:
+            encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError) as error:
+        if encoding is not None:
+            raise InputError(
+                f"Cannot read {path} as {encoding} text: {error}. Check --encoding (encoding=), "
+                "and that the file is whole."
+            ) from error
+        text = data.decode("cp1252", errors="replace")
+        cautions.append(
+            f"{path.name} is not UTF-8, and was read as Windows-1252. Numbers are not affected; if "
+            "names look wrong, give --encoding (encoding=)."
+        )
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Give it the suffix of its real format.")
+    return unicodedata.normalize("NFC", text), cautions
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = line.strip().replace("\t", " ")
+    try:
+        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in fields]
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def _is_text(cell: str) -> bool:
+    return not _is_number(cell) and cell.lower() not in _MISSING
+
+
+def _dialect(lines: list[str], path: Path) -> tuple[str, int, list[int]]:
+    """The delimiter, the number of columns, and the numeric ones, from lines all through the file."""
+    sample = lines[len(lines) // 10 :: max(1, len(lines) // 200)]
+    for delimiter in _DELIMITERS:
+        rows = [_split(line, delimiter) for line in sample]
+        width, count = Counter(map(len, rows)).most_common(1)[0]
+        rows = [row for row in rows if len(row) == width]
+        numeric = [
+            column
+            for column, cells in enumerate(zip(*rows, strict=True))
+            if sum(map(_is_number, cells)) > sum(map(_is_text, cells))
+        ]
+        if width > 1 and count > len(sample) / 2 and numeric:
+            return delimiter, width, numeric
+    raise InputError(
+        f"{path} holds no table of numbers with 2 or more columns. Separate the columns with "
+        "commas, semicolons, tabs or spaces, and give each row the same number."
+    )
+
+
+def _counts_columns(row: list[str]) -> bool:
+    """0, 1, 2... or 1, 2, 3...: a header, as pandas writes it."""
+    cells = [cell for cell in row if cell]
+    return any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
+
+
+def _header(
+    above: list[str], delimiter: str, width: int
+) -> tuple[list[str] | None, list[str] | None]:
+    """Names and units, from the last lines above the data that have a cell for each column."""
+    rows = []
+    for line in reversed(above):
+        commented = line.lstrip().startswith(_COMMENT)
+        row = _split(line.lstrip("#%/ ") if commented else line, delimiter)
+        if commented and (any(re.search("[=:]", cell) for cell in row) or len(row) != width):
+            continue
+        if len(row) == width - 1 and width > 2:
+            row = ["", *row]  # R gives its row names no heading; others end rows with a delimiter
+        row = row[:width] if not any(row[width:]) else row
+        if len(row) == width and sum(map(bool, row)) > width / 2:
+            rows.append(row)
+    if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[0])):
+        return rows[1], rows[0]
+    return (rows[0] if rows else None), None
+
+
+def _decimal_mark(cells: pd.Series, path: Path) -> str:
+    """From cells that are not plain numbers."""
+    marked = cells[cells.str.contains(",", regex=False)]
+    if marked.empty:
+        return "."
+    if marked.str.contains(r",\d*\.|,\d{3},").any():
+        return "."
+    if not marked.str.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}").all():
+        return ","
+    raise InputError(
+        f"{path}, line {marked.index[0]}: {marked.iloc[0]!r} is ambiguous, as its comma may mark "
+        "decimals or thousands. Give the decimal mark with --decimal (decimal=)."
+    )
+
+
+def _to_numbers(frame: pd.DataFrame, numeric: list[int], decimal: str | None, path: Path) -> None:
+    pending = {
+        column: frame[column].fillna("").astype(str).str.replace("\u2212", "-").str.strip()
+        for column in numeric
+        if frame[column].dtype.kind not in "fiu"
+    }
+    if pending and decimal is None:
+        decimal = _decimal_mark(
+            pd.concat(c[c.str.fullmatch(_NUMBER)] for c in pending.values()), path
+        )
+    for column, cells in pending.items():
+        plain = cells.str.replace(r"[\s'\u00a0\u202f]", "", regex=True)
+        if decimal == ",":
+            grouped = plain.str.fullmatch(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
+            plain = plain.mask(grouped, plain.str.replace(".", "")).str.replace(",", ".")
+        else:
+            grouped = plain.str.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+            plain = plain.mask(grouped, plain.str.replace(",", ""))
+        values = pd.to_numeric(plain, errors="coerce")
+        wrong = cells[values.isna() & ~cells.str.lower().isin(_MISSING)]
+        if len(wrong):
+            raise InputError(
+                f"{path}, line {wrong.index[0]}, column {column + 1}: {wrong.iloc[0]!r} is not a "
+                "number. Correct it, or leave the cell empty to skip that sample."
+            )
+        frame[column] = values
+    frame[numeric] = frame[numeric].astype(float)
+
+
+def _without_layout_rows(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    empty = frame.isna().all(axis=1)
+    run_length = empty.groupby((~empty).cumsum()).transform("sum")
+    layout = empty & (run_length <= _LONGEST_BLANK)
+    if layout.any():
+        notes.append(f"{layout.sum()} rows of empty cells were taken as blank lines, not as gaps.")
+    return frame[~layout]
+
+
+def read_table(path: Path, encoding: str | None = None, decimal: str | None = None) -> TextTable:
+    text, cautions = _decode(path, encoding)
+    numbered = enumerate(re.split(r"\r\r\n|\r\n|\r|\n", text), 1)
+    lines = {number: line for number, line in numbered if line.strip()}
+    content = {n: line for n, line in lines.items() if not line.lstrip(' "').startswith(_COMMENT)}
+    if not content:
+        raise InputError(f"{path} holds no data. Check that it was saved completely.")
+    filled = [line for line in content.values() if line.strip(",;|\t ")] or [""]
+    delimiter, width, numeric = _dialect(filled, path)
+
+    def is_data(number: int) -> bool:
+        row = _split(content[number], delimiter)
+        cells = [row[column] for column in numeric if column < len(row)]
+        return len(row) > 1 and any(map(_is_number, cells)) and not any(map(_is_text, cells))
+
+    numbers = list(content)
+    full = (n for n in numbers if len(_split(content[n], delimiter)) >= width)
+    first = next((n for n in full if is_data(n)), numbers[-1])
+    top = _split(content[first], delimiter)
+    if first != numbers[-1] and _counts_columns(top):
+        first = numbers[numbers.index(first) + 1]
+    last = next((n for n in reversed(numbers) if is_data(n)), first)
+    above = [line for number, line in lines.items() if number < first]
+    header, units = _header(above, delimiter, width)
+    if header and not header[0] and 0 in numeric and not top[-1]:
+        header = [*header[1:], ""]
+    notes = []
+    if trailing := [n for n in numbers if n > last and content[n].strip(",;|\t ")]:
+        notes.append(f"The text from line {trailing[0]} on is not data, and was skipped.")
+
+    body = [n for n in numbers if first <= n <= last]
+    for number in body:
+        line = content[number]
+        if line.count(delimiter) != width - 1 or delimiter == " ":
+            row = line.split() if delimiter == " " and '"' not in line else _split(line, delimiter)
+            if any(row) and (len(row) < width - (not top[-1]) or any(row[width:])):
+                cause = "The file is truncated: delete that line, or export it again."
+                raise InputError(
+                    f"{path}, line {number}: {len(row)} values, where other rows have {width}. "
+                    + (
+                        cause
+                        if number == last and len(row) < width
+                        else "Mend or delete that line."
+                    )
+                )
+    frame = pd.read_csv(
+        io.StringIO("\n".join(content[number] for number in body)),
+        sep=r"\s+" if delimiter == " " else delimiter,
+        header=None,
+        names=range(width),
+        usecols=range(width),
+        skipinitialspace=True,
+        skip_blank_lines=False,
+        low_memory=False,
+        dtype=str if decimal == "," else None,
+    )
+    if len(frame) != len(body):
+        raise InputError(f"{path} has a quotation mark that is never closed. Remove it.")
+    frame.index = np.array(body)
+    _to_numbers(frame, numeric, decimal, path)
+    return TextTable(_without_layout_rows(frame, notes), header, units, above, notes, cautions)

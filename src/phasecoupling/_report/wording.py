@@ -1,0 +1,57 @@
+"""What the console and the report both say about a result."""
+
+from collections import defaultdict
+
+import pandas as pd
+
+from phasecoupling._fit import Fit
+
+LEVEL = 0.05
+_LABELS = {
+    "band": "Band (Hz)",
+    "sfreq": "Sampling rate (Hz)",
+    "filter_seconds": "Filter length (s)",
+    "seconds": "Data used (s)",
+    "tmin": "From (s)",
+    "tmax": "To (s)",
+    "channels": "Channels asked for",
+}
+
+
+def side_label(fit: Fit) -> str:
+    annotation = ", ".join(fit.settings.get("annotation", []))
+    return fit.settings.get("source", "an array") + (f" ({annotation})" if annotation else "")
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list):
+        return (", " if isinstance(value[0], str) else " to ").join(map(_text, value))
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def description(fit: Fit) -> list[tuple[str, str]]:
+    rows = [
+        (_LABELS.get(key, key.replace("_", " ").capitalize()), _text(value))
+        for key, value in fit.settings.items()
+        if value is not None
+    ]
+    penalty = f"{fit.penalty:.3g}"
+    if validation := fit.cross_validation:
+        penalty += (
+            f"; best held-out score {validation.best_score:+.3f} nats a channel above uniform"
+        )
+    rows += [("Penalty", penalty), (f"Channels ({len(fit.names)})", ", ".join(fit.names))]
+    by_reason = defaultdict(list)
+    for name, reason in fit.left_out.items():
+        by_reason[reason].append(name)
+    return rows + [("Left out", f"{', '.join(names)}: {why}") for why, names in by_reason.items()]
+
+
+def significance(edges: pd.DataFrame, noun: str) -> str:
+    if edges["q_value"].isna().all():
+        return f"The {len(edges):,} {noun} are estimated, but not tested."
+    found, lagged = ((edges[column] < LEVEL).sum() for column in ("q_value", "q_lagged"))
+    return (
+        f"Of {len(edges):,} {noun}, {found:,} are significant at a false discovery rate of "
+        f"{LEVEL:.0%}, and {lagged:,} have a significant lagged part."
+    )
