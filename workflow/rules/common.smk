@@ -9,9 +9,8 @@ ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve(
 # A checkout runs its own library, whatever else is installed.
 if (ROOT / "src/phasecoupling").is_dir():
     sys.path.insert(0, str(ROOT / "src"))
-    os.environ["PYTHONPATH"] = os.pathsep.join(
-        filter(None, [str(ROOT / "src"), os.environ.get("PYTHONPATH")])
-    )
+    search_path = [str(ROOT / "src"), os.getenv("PYTHONPATH")]
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, search_path)))
 
 from snakemake.exceptions import WorkflowError
 

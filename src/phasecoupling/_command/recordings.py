@@ -23,7 +23,7 @@ _SHARED = [
     click.option("--annotation", multiple=True, help="Use only spans or epochs with this label."),
     click.option(
         "--across-trials-at", type=float, metavar="SECONDS",
-        help="Take one sample from each epoch, at this time. By default epochs are pooled over time.",
+        help="Take one sample from each epoch, at this time, instead of pooling over time.",
     ),
     click.option("--penalty", type=float, help="Ridge weight. By default it is cross-validated."),
     click.option("--layout", help="A positions table, a standard montage's name, or grid:8x8."),

@@ -55,7 +55,7 @@ def edge_statistics(uncertainty: Uncertainty) -> dict[str, NDArray]:
 
 
 def change_statistics(a: Uncertainty, b: Uncertainty) -> dict[str, NDArray]:
-    """Tests of b - a for independent recordings, with Welch and Satterthwaite's degrees of freedom."""
+    """Tests of b - a for independent recordings, with Satterthwaite's degrees of freedom."""
     change, covariance = b.estimate - a.estimate, a.covariance + b.covariance
     dof: float | NDArray = np.inf
     if not np.isinf(a.dof):

@@ -21,6 +21,7 @@ _LOW_EDGE = 8  # Hz
 _SPREAD = 2  # channels over which a mixed source falls by e; neighbours then correlate at 0.9
 _KAPPA = (1, 1.5)
 _STEPS = 4  # samples in a unit of the oscillators' time, which lasts 1 / bandwidth seconds
+_SLOWER = 8  # for rhythms that must fit inside the band
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Setting:
     channels: int
     duration: float
     bandwidth: float
+
+    @property
+    def sfreq(self) -> float:
+        return 4 * (_LOW_EDGE + self.bandwidth)
 
     def _fit(self, data: NDArray, sfreq: float, phases: bool) -> Fit:
         # The tests rest on the unpenalised estimate, so any penalty gives the same p-values.
@@ -37,12 +42,11 @@ class Setting:
         )  # fmt: skip
 
     def noise(self, rng: np.random.Generator, mixed: bool = False) -> Fit:
-        sfreq = max(128, 4 * (_LOW_EDGE + self.bandwidth))
-        signals = rng.standard_normal((round(self.duration * sfreq), self.channels))
+        signals = rng.standard_normal((round(self.duration * self.sfreq), self.channels))
         if mixed:
             sites = np.arange(self.channels)
             signals = signals @ np.exp(-np.abs(sites[:, None] - sites) / _SPREAD)
-        return self._fit(signals, sfreq, phases=False)
+        return self._fit(signals, self.sfreq, phases=False)
 
     def network(self, coupling: NDArray, rng: np.random.Generator) -> Iterator[Fit]:
         """Two recordings of one noisy Kuramoto network, simulated in time."""
@@ -53,6 +57,16 @@ class Setting:
         for phases in np.split(series, 2):
             yield self._fit(phases, _STEPS * self.bandwidth, phases=True)
 
+    def filtered_network(self, coupling: NDArray, rng: np.random.Generator) -> Iterator[Fit]:
+        """The same, as slowly wandering rhythms that pass through the band-pass."""
+        n, interval = round(self.duration * self.sfreq), self.bandwidth / _SLOWER / self.sfreq
+        series = simulate_kuramoto(
+            coupling, 2 * n, rng, interval=interval, copies=2, burn_in=round(50 / interval)
+        )
+        carrier = np.pi * (2 * _LOW_EDGE + self.bandwidth) * np.arange(n)[:, None] / self.sfreq
+        for phases in np.split(series, 2):
+            yield self._fit(np.cos(carrier + phases), self.sfreq, phases=False)
+
 
 def _p_values(setting: Setting, rng: np.random.Generator) -> Iterator[tuple[str, bool, pd.Series]]:
     """Two repeats of each scenario, under both tests."""
@@ -61,6 +75,7 @@ def _p_values(setting: Setting, rng: np.random.Generator) -> Iterator[tuple[str,
     noise = [setting.noise(rng) for _ in range(2)]
     mixed = [setting.noise(rng, mixed=True) for _ in range(2)]
     network = list(setting.network(coupling, rng))
+    filtered = list(setting.filtered_network(coupling, rng))
     for classical in (False, True):
         for repeat in range(2):
             yield "noise", classical, noise[repeat].edges(classical)["p_value"]
@@ -68,6 +83,7 @@ def _p_values(setting: Setting, rng: np.random.Generator) -> Iterator[tuple[str,
             p_values = network[repeat].edges(classical)["p_value"]
             yield "network", classical, p_values[~present]
             yield "power", classical, p_values[present]
+            yield "filtered", classical, filtered[repeat].edges(classical)["p_value"][~present]
         yield "compare_noise", classical, compare(*noise, classical)["p_value"]  # type: ignore[call-arg]
         yield "compare_network", classical, compare(*network, classical)["p_value"]  # type: ignore[call-arg]
 

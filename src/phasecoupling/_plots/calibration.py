@@ -11,11 +11,12 @@ from phasecoupling._plots.style import BLUE, GREEN, GREY, ORANGE, PAGE_WIDTH, le
 
 _TITLES = {
     "noise": "Independent noise",
-    "mixing": "Lagged test, mixed sources",
-    "network": "Absent edges of a network",
-    "compare_noise": "Compare: noise twice",
-    "compare_network": "Compare: one network twice",
-    "power": "Power on the true edges",
+    "mixing": "Mixing: lagged test",
+    "network": "Network: absent edges",
+    "filtered": "The same, band-passed",
+    "compare_noise": "Compare: noise",
+    "compare_network": "Compare: one network",
+    "power": "Power: true edges",
 }
 
 
@@ -24,16 +25,16 @@ def draw(tables: Mapping[str, pd.DataFrame]) -> Figure:
     rates = tables["rates"]
     rates = rates.assign(x=rates["bandwidth"] * rates["duration"] / rates["channels"])
     figure = Figure(figsize=(PAGE_WIDTH, 4.8))
-    grid = figure.subplots(2, 3, sharex=True)
-    for axes, panel, (scenario, title) in zip(grid.flat, "abcdef", _TITLES.items(), strict=True):
+    grid = figure.subplots(2, 4)
+    for axes, panel, (scenario, title) in zip(grid.flat, "abcdefg", _TITLES.items(), strict=False):
         rows = rates[rates["scenario"] == scenario]
         ours, classical = (rows[rows["test"] == test] for test in ("robust", "classical"))
         axes.plot(classical["x"], classical["rate"], "^", color=ORANGE, label="classical Wald test")
         axes.plot(ours["x"], ours["rate"], "o", color=BLUE, label="default test")
         withheld = ours.loc[ours["withheld"] > 0.5, "x"]
         axes.plot(
-            withheld, np.full(len(withheld), 0.04), "x", color="black", label="default test withheld",
-            transform=axes.get_xaxis_transform(),
+            withheld, np.full(len(withheld), 0.04), "x", color="black",
+            label="default test withheld", transform=axes.get_xaxis_transform(),
         )  # fmt: skip
         axes.axvline(3, color=GREY, linewidth=0.6, linestyle="--", label="3 for each channel")
         if scenario == "power":
@@ -43,11 +44,13 @@ def draw(tables: Mapping[str, pd.DataFrame]) -> Figure:
             axes.set(yscale="log", ylim=(0.008, 1.1), yticks=[0.01, 0.02, 0.05, 0.08, 0.2, 0.5, 1])
             axes.yaxis.minorticks_off()
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        axes.set(xscale="log", title=title)
+        axes.set(
+            xscale="log", xlim=(0.7 * min(rates["x"].min(), 3), 1.4 * rates["x"].max()), title=title
+        )
         letter(axes, panel)
     for axes in grid[:, 0]:
         axes.set_ylabel("Rejected at the 5% level")
-    for axes in grid[1]:
-        axes.set_xlabel("Bandwidth \N{MULTIPLICATION SIGN} duration / channels")
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    figure.supxlabel("Bandwidth \N{MULTIPLICATION SIGN} duration / channels", fontsize=7)
+    grid[1, 3].legend(*grid[0, 0].get_legend_handles_labels(), loc="center")
+    grid[1, 3].set_axis_off()
     return figure

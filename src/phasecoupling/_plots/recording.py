@@ -54,7 +54,9 @@ def _panel(axes: Axes, layout: Layout, names: Sequence[str], title: str, matrix:
 def side_by_side(layout: Layout, names: Sequence[str], panels: Mapping[str, NDArray]) -> Figure:
     """One rule draws every panel: its strongest nonzero entries, scaled to its largest."""
     figure = Figure(figsize=(PAGE_WIDTH * 1.15, 4))
-    grid = figure.add_gridspec(2, len(panels) + 1, width_ratios=[3.6] * len(panels) + [1])
+    grid = figure.add_gridspec(
+        2, len(panels) + 1, width_ratios=[3.6] * len(panels) + [1], wspace=0.08
+    )
     for column, (title, matrix) in enumerate(panels.items()):
         _panel(figure.add_subplot(grid[:, column]), layout, names, title, matrix)
     phase_key(figure.add_subplot(grid[0, -1]), "Colour: phase", arrows=False)

@@ -9,8 +9,8 @@ from phasecoupling._errors import InputError
 from phasecoupling._recordings.recording import Options, Recording
 
 _NOT_NEURAL = re.compile(
-    r"(?<![a-z])(ecg|ekg|[hvlr]?eog|emg|resp|accel|gyro|acc[ _]?[xyz]|spo2|pleth|ppg|gsr|eda(?![a-z])"
-    r"|pulse|photic|temperature|battery|aux|analog|digital|not used|other(?![a-z])"
+    r"(?<![a-z])(ecg|ekg|[hvlr]?eog|emg|resp|accel|gyro|acc[ _]?[xyz]|spo2|pleth|ppg|gsr"
+    r"|eda(?![a-z])|pulse|photic|temperature|battery|aux|analog|digital|not used|other(?![a-z])"
     r"|status|trig|sti(m|(?![a-z]))|marker|event|annotation)",
     re.IGNORECASE,
 )

@@ -159,9 +159,8 @@ def extract(selection: Selection, options: Options) -> Extracted:
 
     seconds = None
     if across is None and recording.sfreq:
-        # One span's trimmed edges count, so that an unbroken recording counts in full.
-        covered = sum(b - a - length + 1 for a, b in spans if b - a >= length)
-        seconds = (covered * filled / sum(counts) + length - 1) / recording.sfreq
+        covered = sum(b - a for a, b in spans if b - a >= length)
+        seconds = covered * filled / sum(counts) / recording.sfreq
     if across is None and (short := sum(b - a < length for a, b in spans)):
         notes.append(f"Skipped {short} spans that are shorter than the filter.")
     information = Information(measured_samples(phases), seconds, band.width if band else None)

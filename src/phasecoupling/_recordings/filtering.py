@@ -43,7 +43,7 @@ class BandFilter:
     @property
     def edge(self) -> int:
         """The samples lost at each end: those for which the filter would reach past the data."""
-        transition = min(self.width, 2 * self.low, self.sfreq - 2 * self.high)
+        transition = min(self.width, self.low, self.sfreq - 2 * self.high)
         return int(np.ceil(_HANN_WIDTH / transition * self.sfreq / 2))
 
     @property

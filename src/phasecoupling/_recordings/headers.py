@@ -37,10 +37,10 @@ class EdfHeader:
 
     def check_size(self) -> None:
         if self._found < max(self._records, 1):  # the header says -1 while it is being recorded
-            promised = self._records * self._seconds
+            promised, held = self._records * self._seconds, self._found * self._seconds
             raise truncated(
                 self._path,
-                f"its header promises {promised:g} s, but it holds {self._found * self._seconds:g} s",
+                f"its header promises {promised:g} s, but it holds {held:g} s",
             )
 
     def stretches(self, length: int) -> tuple[list[int], list[float]]:

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from math import isqrt
 from pathlib import Path
 from typing import Any
@@ -69,9 +70,12 @@ def _placed(
     return Layout(positions.tolist(), source, bool(head))
 
 
+@cache
 def _montage(name: str) -> dict[str, Any]:
     import mne
 
+    renamed = name.replace("standard_", "colin27_")  # as newer releases of MNE call them
+    name = renamed if renamed in mne.channels.get_builtin_montages() else name
     with warnings.catch_warnings(action="ignore"), mne.utils.catch_logging():
         return mne.channels.make_standard_montage(name).get_positions()["ch_pos"]
 

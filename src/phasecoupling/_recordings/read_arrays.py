@@ -17,6 +17,7 @@ from phasecoupling._recordings.recording import ORIENTATIONS, Options, Recording
 
 _RATE_KEYS = {"sfreq", "fs", "srate", "fsample", "sampling_rate", "sample_rate", "samplerate"}
 _NAME_KEYS = {"names", "ch_names", "channels", "channel_names", "labels", "label"}
+_DATA_KEYS = {"data", "phases", "signals"}
 _CLEARLY_LONGER = 4
 
 
@@ -82,7 +83,10 @@ def _from_variables(path: Path, content: Mapping[str, Any], options: Options) ->
         for key, value in variables.items()
         if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.squeeze().ndim > 1
     }
-    chosen = options.variable or (next(iter(matrices)) if len(matrices) == 1 else None)
+    likely = [key for key in matrices if key.rpartition(".")[2].lower() in _DATA_KEYS] or [
+        *matrices
+    ]
+    chosen = options.variable or (likely[0] if len(likely) == 1 else None)
     if chosen not in matrices:
         found = listed([f"{key} {value.shape}" for key, value in matrices.items()]) or "none"
         raise InputError(

@@ -79,8 +79,9 @@ def from_epochs(epochs: Any) -> Recording:
     labels = {code: label for label, code in epochs.event_id.items()}
     for index, code in enumerate(epochs.events[:, 2]):
         recording.annotations.append((labels[code], index * times, (index + 1) * times))
-    starts = np.sort(epochs.events[:, 0]) / getattr(epochs, "_raw_sfreq", recording.sfreq)
-    if len(starts) > 1 and 0 < np.median(np.diff(starts)) < 0.9 * np.ptp(epochs.times):
+    spacing = np.median(np.diff(np.sort(epochs.events[:, 0]))) if len(data) > 1 else 0
+    span = np.ptp(epochs.times) * getattr(epochs, "_raw_sfreq", recording.sfreq)
+    if 1 < spacing < 0.9 * span:  # a spacing of 1 is MNE's placeholder for unknown times
         recording.warnings.append(
             "By their event times the epochs overlap. If they share samples, p-values that pool "
             "them over time are too small: cut epochs that do not overlap."

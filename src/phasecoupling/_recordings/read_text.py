@@ -52,7 +52,8 @@ def _role(name: str, column: pd.Series, position: int, angles: bool) -> str | No
     if column.isna().all():
         return "empty"
     if column.dtype.kind not in "fiu":
-        return "time" if column.dtype.kind in "mM" or _TIME.search(name) else "text"
+        stamped = re.search(r"\d:\d\d:\d\d", str(column.dropna().iloc[0]))
+        return "time" if stamped or _TIME.search(name) else "text"
     values = column.to_numpy(float)
     if _TIME.search(name) and (len(name) > 2 or _is_ramp(values, angles)):
         return "time"

@@ -83,7 +83,7 @@ def _is_text(cell: str) -> bool:
 
 
 def _dialect(lines: list[str], path: Path) -> tuple[str, int, list[int]]:
-    """The delimiter, the number of columns, and the numeric ones, from lines all through the file."""
+    """The delimiter, the number of columns, and the numeric ones, from a sample of lines."""
     sample = lines[len(lines) // 10 :: max(1, len(lines) // 200)]
     for delimiter in _DELIMITERS:
         rows = [_split(line, delimiter) for line in sample]

@@ -106,8 +106,8 @@ def fit_page(fit: Fit, edges: pd.DataFrame, cautions: Sequence[str]) -> str:
     }
     caption = "Direct couplings, beside phase locking, which also holds every indirect link."
     return _render(
-        [fit], edges, [(panels, caption)], ("couplings", fit.coupling[pairs]), ["kappa", "mu", "plv"],
-        title=f"Phase couplings in {side_label(fit)}", warnings=cautions,
+        [fit], edges, [(panels, caption)], ("couplings", fit.coupling[pairs]),
+        ["kappa", "mu", "plv"], title=f"Phase couplings in {side_label(fit)}", warnings=cautions,
     )  # fmt: skip
 
 
@@ -115,8 +115,7 @@ def comparison_page(a: Fit, b: Fit, edges: pd.DataFrame, cautions: Sequence[str]
     before, after = (edges[f"kappa_{s}"] * np.exp(1j * edges[f"mu_{s}"]) for s in "ab")
     difference = {
         "Change in coupling, B \N{MINUS SIGN} A": after - before,
-        "Change in PLV (0: up, \N{PLUS-MINUS SIGN}\N{GREEK SMALL LETTER PI}: down)": edges["plv_b"]
-        - edges["plv_a"],
+        "Change in PLV (blue: up, yellow: down)": edges["plv_b"] - edges["plv_a"],
     }
     figures = [
         ({"Couplings in A": before, "Couplings in B": after}, "The network on each side."),

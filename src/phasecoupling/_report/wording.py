@@ -52,6 +52,6 @@ def significance(edges: pd.DataFrame, noun: str) -> str:
         return f"The {len(edges):,} {noun} are estimated, but not tested."
     found, lagged = ((edges[column] < LEVEL).sum() for column in ("q_value", "q_lagged"))
     return (
-        f"Of {len(edges):,} {noun}, {found:,} are significant at a false discovery rate of "
-        f"{LEVEL:.0%}, and {lagged:,} have a significant lagged part."
+        f"Significant {noun} at a false discovery rate of {LEVEL:.0%}: {found:,} of "
+        f"{len(edges):,}. With a significant lagged part: {lagged:,}."
     )

@@ -13,7 +13,7 @@ NAMES = ["F3", "C3", "P3", "O1", "F4", "C4", "P4", "O2"]
 REST = [("F3", "C3"), ("C3", "P3"), ("P3", "O1"), ("F4", "C4"), ("C4", "P4"), ("P4", "O2")]
 STATES = {"rest": REST, "task": [*REST, ("F3", "P4")]}
 SFREQ, RHYTHM, SECONDS = 100, 10, 300
-_PACE = 1.5  # units of the model's time in a second: keeps the phases' wandering inside 8-12 Hz
+_PACE = 0.5  # units of the model's time in a second: slow enough to pass an 8-12 Hz filter
 
 
 def example_recording(seed: int) -> Any:

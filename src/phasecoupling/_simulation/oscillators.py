@@ -55,7 +55,7 @@ class _Kuramoto(_Ensemble):
     _noise: NDArray | None = None
 
     def advance(self) -> None:
-        # Leimkuhler and Matthews: averaging successive noises makes the stationary law second order.
+        # Leimkuhler and Matthews: averaged noises make the stationary law second order.
         previous = self.normal() if self._noise is None else self._noise
         spread = float(np.sqrt(self.time_step / 2))
         for _ in range(self.steps):

@@ -24,7 +24,9 @@ def origin(root: Path) -> dict[str, Any]:
     if (root / ".git").exists():
         try:
             commit, changes = (
-                subprocess.check_output(["git", *command], cwd=root, text=True).strip()
+                subprocess.check_output(
+                    ["git", *command], cwd=root, text=True, stderr=subprocess.DEVNULL
+                ).strip()
                 for command in (["rev-parse", "HEAD"], ["status", "--porcelain"])
             )
             return {"commit": commit, "dirty": bool(changes)}

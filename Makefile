@@ -1,0 +1,60 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.installed
+SNAKEMAKE = $(BIN)/snakemake --cores $(CORES)
+QUICK := --configfile workflow/configs/quick.yaml
+
+.PHONY: paper quick check check-quick report verify references test lint bench lock setup
+
+paper: $(READY)
+	$(SNAKEMAKE)
+
+quick: $(READY)
+	$(SNAKEMAKE) $(QUICK)
+
+check: check-quick
+	$(SNAKEMAKE) check
+
+check-quick: $(READY)
+	$(SNAKEMAKE) check $(QUICK)
+
+report: paper
+	$(BIN)/snakemake --report report.html
+
+verify: $(READY)
+	$(BIN)/phasecoupling verify
+
+references: $(READY)
+	$(BIN)/phasecoupling update-references --cores $(CORES) --quick
+	$(BIN)/phasecoupling update-references --cores $(CORES) --replicates 12
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks
+
+# Needs uv. Rewrites both pin files from pyproject.toml.
+lock:
+	uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file requirements.txt
+	sed '/^  - pip:$$/q' environment.yml > environment.new
+	sed 's/.*/      - "&"/' requirements.txt >> environment.new
+	mv environment.new environment.yml
+
+setup: $(READY)
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@

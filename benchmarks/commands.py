@@ -1,0 +1,69 @@
+"""Whole commands, from start to result."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measure import Row
+
+SFREQ = 500
+
+
+def _command(*arguments: object) -> tuple[float, float]:
+    """Seconds, and peak gigabytes."""
+    command = [sys.executable, "-m", "phasecoupling", *map(str, arguments)]
+    with tempfile.TemporaryFile() as log:
+        start = time.perf_counter()
+        _, status, usage = os.wait4(subprocess.Popen(command, stdout=log, stderr=log).pid, 0)
+        if status:
+            log.seek(0)
+            raise RuntimeError(log.read().decode()[-2000:])
+    unit = 1 if sys.platform == "darwin" else 1024
+    return time.perf_counter() - start, usage.ru_maxrss * unit / 1e9
+
+
+def _write_edf(path: Path, minutes: int) -> None:
+    import edfio
+
+    rng, channels = np.random.default_rng(0), []
+    signal = np.zeros(minutes * 60 * SFREQ)
+    for index in range(64):
+        signal = 0.7 * np.roll(signal, 5) + rng.standard_normal(len(signal))
+        channels.append(edfio.EdfSignal(signal, SFREQ, label=f"G{index + 1}"))
+    edfio.Edf(channels).write(path)
+
+
+def recording() -> Iterator[Row]:
+    results = {}
+    for minutes in (1, 6, 60):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "recording.edf")
+            with ProcessPoolExecutor(1) as pool:  # a child would inherit this one's peak memory
+                pool.submit(_write_edf, path, minutes).result()
+            results[minutes] = _command("fit", path, "--band", 8, 12, "--out", folder)
+    (minute, _), (short, small), (long, large) = results.values()
+    work = f"`phasecoupling fit`, 64 channels at {SFREQ} Hz"
+    yield Row(f"{work}, 1 minute", f"{minute:.0f} s", "30 s", minute <= 30)
+    yield Row(
+        f"{work}, 1 hour against 6 minutes",
+        f"{long / short:.1f} times the time ({long:.0f} s); {large:.2f} GB against {small:.2f} GB",
+        "12 times; bounded memory",
+        long / short <= 12 and large <= 1.5 * small,
+    )
+
+
+def paper() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, _ = _command("reproduce", folder, "--cores", 2)
+        jobs = json.loads(Path(folder, "results/provenance.json").read_text())["jobs"]
+    largest = max(job["peak_megabytes"] for job in jobs) / 1000
+    measured = f"{seconds:.0f} s; largest job {largest:.2f} GB"
+    yield Row("The whole paper, 2 cores", measured, "240 s, 2 GB", seconds <= 240 and largest <= 2)

@@ -1,0 +1,105 @@
+import re
+import shlex
+from pathlib import Path
+
+import networkx as nx
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from signals import signals
+
+import phasecoupling as pc
+from phasecoupling._command.main import main
+from phasecoupling._report import results
+
+TUTORIAL = Path(__file__).parents[2] / "docs/tutorial.md"
+HOSTILE = ["=1+1", "<script>alert(1)</script>", r"$\frac{$", "Ωmega & co"]
+FIT = "fit data.csv --band 8 12 --sfreq 128 --out out"
+
+
+def command(line):
+    return CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame(signals(), columns=HOSTILE).to_csv("data.csv", index=False)
+
+
+def test_fit_writes_its_files_and_names_stay_text():
+    assert command(FIT).exit_code == 0
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert "<script" not in page
+    assert "&lt;script&gt;" in page
+    assert not re.search(r'(src|href)="(?!data:)', page)
+    assert pd.read_csv("out/edges.csv")["channel_a"][0] == "'=1+1"
+    assert list(nx.read_graphml("out/network.graphml")) == pc.load("out/fit.npz").names == HOSTILE
+
+
+def test_a_result_survives_a_second_run_and_a_failed_one(monkeypatch):
+    command(FIT)
+    before = {path: path.read_bytes() for path in Path("out").iterdir()}
+    refused = command(FIT)
+    assert (refused.exit_code, "--force" in refused.stderr) == (2, True)
+
+    def full_disk(*_):
+        raise OSError("No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(results.nx, "write_graphml", full_disk)
+        assert command(FIT + " --force --penalty 5").exit_code == 2
+    assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
+    command(FIT + " --force --penalty 5")
+    assert pc.load("out/fit.npz").penalty == 5
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("fit data.csv --out out", "either --band"),
+        ("fit nothing.edf --band 8 12 --out out", "no file"),
+        ("fit data.csv --band 8 80 --sfreq 128 --out out", "Nyquist"),
+        ("fit data.csv --band 8 12 --sfreq 128 --out data.csv", "not a folder"),
+        ("compare data.csv --band 8 12 --sfreq 128 --out out", "same samples"),
+        ("verify", "provenance.json"),
+    ],
+)
+def test_bad_input_gives_one_message_and_no_output(line, cause):
+    result = command(line)
+    assert result.exit_code == 2
+    assert cause in result.stderr
+    assert result.stderr.count("\n") == 1
+    assert not Path("out").exists()
+
+
+def test_the_tutorial_runs_as_written():
+    for language, code in re.findall(r"```(sh|python)\n(.*?)```", TUTORIAL.read_text(), re.DOTALL):
+        if language == "python":
+            exec(code, {})
+        else:
+            for line in code.splitlines():
+                assert command(line.removeprefix("phasecoupling ")).exit_code == 0
+
+    def strongest(path, column, count):
+        top = pd.read_csv(path).query("q_value < 0.05").nlargest(count, column)
+        return set(top["channel_a"] + top["channel_b"])
+
+    assert strongest("rest/edges.csv", "kappa", 6) == {
+        "F3C3",
+        "C3P3",
+        "P3O1",
+        "F4C4",
+        "C4P4",
+        "P4O2",
+    }
+    assert strongest("change/edges.csv", "change", 1) == {"F3P4"}
+    assert command("compare change/fit_a.npz change/fit_b.npz --out again").exit_code == 0
+    assert Path("again/edges.csv").read_text() == Path("change/edges.csv").read_text()
+
+
+def test_eyes_open_against_eyes_closed(shared):
+    files = shlex.join(str(shared / f"eeg/S001R0{run}.edf") for run in (1, 2))
+    assert command(f"compare {files} --band 8 12 --out out").exit_code == 0
+    assert pd.read_csv("out/edges.csv")["p_value"].notna().sum() == 2016
+    assert "standard 10-05 positions" in Path("out/report.html").read_text(encoding="utf-8")

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.signal import hilbert
+from signals import SFREQ, quick_fit, signals
+
+import phasecoupling as pc
+from phasecoupling._recordings import extraction
+from phasecoupling._recordings.filtering import BandFilter
+
+
+@given(st.floats(0.5, 30), st.floats(1, 15), st.floats(0, 1))
+def test_a_tone_keeps_its_phase_despite_offset_drift_and_mains(low, width, place):
+    time = np.arange(4000)[:, None] / 250
+    truth = 2 * np.pi * (low + place * width) * time + [0, 1]
+    disturbance = 1e6 + 1e4 * time + 10 * np.cos(2 * np.pi * 100 * time)
+    found = pc.band_phases(np.cos(truth) + disturbance, 250, (low, low + width))
+    edge = (len(time) - len(found)) // 2
+    assert np.abs(np.exp(1j * found) - np.exp(1j * truth[edge:-edge])).max() < 0.05
+
+
+def test_the_imaginary_part_is_the_hilbert_transform_of_the_real_part():
+    analytic = BandFilter.design((8, 12), SFREQ).analytic(signals().T)
+    error = (hilbert(analytic.real) - analytic)[:, 500:-500]
+    assert np.abs(error).max() < 0.01 * np.abs(analytic).max()
+
+
+@given(st.integers(2, 30))
+def test_decimation_picks_samples_of_the_full_output(step):
+    band, data = BandFilter.design((8, 12), SFREQ), signals(5).T
+    np.testing.assert_allclose(band.analytic(data, step), band.analytic(data)[:, ::step], atol=1e-9)
+
+
+def test_blocks_and_the_temporary_file_change_nothing(monkeypatch):
+    whole = quick_fit(signals(), sfreq=SFREQ)
+    monkeypatch.setattr(extraction, "BLOCK_VALUES", 1000)
+    monkeypatch.setattr(extraction, "_IN_MEMORY_BYTES", 0)
+    pieces = quick_fit(signals(), sfreq=SFREQ)
+    assert isinstance(pieces.phases, np.memmap)
+    np.testing.assert_allclose(pieces.phases, whole.phases, atol=1e-6)
+
+
+def test_a_delay_appears_as_the_phase_offset():
+    fit = quick_fit(signals(), sfreq=SFREQ)
+    assert fit.mu[0, 1] == pytest.approx(2 * np.pi * 10 * 3 / SFREQ, abs=0.2)
+    assert fit.edges().query("q_lagged < 0.001").index.tolist() == [0]

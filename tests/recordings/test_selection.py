@@ -1,0 +1,133 @@
+import mne
+import numpy as np
+import pytest
+from signals import NAMES, SFREQ, assert_same_fit, quick_fit, raw, signals
+
+import phasecoupling as pc
+from phasecoupling._recordings.layout import find_layout
+
+pytestmark = pytest.mark.filterwarnings("ignore:p-values are withheld")
+
+
+def phases_of(*pieces):
+    return np.concatenate([quick_fit(piece, sfreq=SFREQ).phases for piece in pieces])
+
+
+def test_unusable_channels_are_left_out_by_name():
+    data = np.column_stack([signals(), signals(seed=1), np.full(40 * SFREQ, np.nan)])
+    data[:, 7] = 5
+    names = [*NAMES, "T7", "EKGL", "X", "T8", "P8"]
+    source = raw(data, names, ["eeg"] * 6 + ["eog"] + ["eeg"] * 2)
+    source.info["bads"] = ["T7"]
+    fit = quick_fit(source)
+    assert fit.left_out == {
+        "T7": "marked bad",
+        "EKGL": "not neural, by its name",
+        "X": "not neural (type eog)",
+        "T8": "flat",
+        "P8": "mostly missing values",
+    }
+    assert_same_fit(fit)
+    assert quick_fit(source, channels=["fz", "EKGL"]).names == ["Fz", "EKGL"]
+    assert quick_fit(source, channels="?z", exclude="Pz,Oz").names == ["Fz", "Cz"]
+
+
+@pytest.mark.parametrize("kind", ["nan", "zeros", "annotation", "join"])
+def test_nothing_is_filtered_across_a_break(kind):
+    data = signals()
+    first, second = data[:2048].copy(), data[2304:].copy()
+    data[2048:2304] = {"nan": np.nan, "zeros": 0}.get(kind, 1e6)
+    source = raw(data)
+    if kind == "annotation":
+        source.set_annotations(mne.Annotations(16, 2, "BAD_movement"))
+    elif kind == "join":
+        source = mne.concatenate_raws([raw(first), raw(second)], verbose="error")
+    np.testing.assert_allclose(quick_fit(source).phases, phases_of(first, second), atol=1e-5)
+
+
+def test_a_dropout_in_one_channel_is_skipped():
+    data = signals()
+    data[1000:2000, 2] = 7
+    with pytest.warns(pc.DataWarning, match="flat: Pz"):
+        assert quick_fit(raw(data)).settings["seconds"] < 34
+
+
+def test_time_ranges_and_annotations_count_from_the_first_sample():
+    source = raw().set_annotations(mne.Annotations([10, 30, 5], [12, 8, 0], ["go", "go", "beep"]))
+    source.crop(4)
+    data = signals()
+    expected = phases_of(data[10 * SFREQ : 22 * SFREQ], data[30 * SFREQ : 38 * SFREQ])
+    np.testing.assert_allclose(quick_fit(source, annotation="go").phases, expected, atol=1e-5)
+    ranged = quick_fit(source, tmin=6, tmax=18).phases
+    np.testing.assert_allclose(ranged, expected[: len(ranged)], atol=1e-5)
+    with pytest.raises(pc.InputError, match="instants"):
+        quick_fit(source, annotation="beep")
+
+
+def test_epochs_are_pooled_or_taken_across_trials():
+    trials = signals().reshape(20, 2 * SFREQ, 4)
+    epochs = mne.EpochsArray(trials.transpose(0, 2, 1), raw().info, tmin=-0.5, verbose="error")
+    pooled, across = quick_fit(epochs), quick_fit(epochs, across_trials_at=0.5)
+    assert pooled.settings["mode"] == "epochs, pooled over time"
+    assert across.settings["mode"] == "epochs, across trials at 0.5 s"
+    np.testing.assert_allclose(pooled.phases, phases_of(*trials), atol=1e-5)
+    each = [pc.band_phases(trial, SFREQ, (8, 12)) for trial in trials]
+    edge = (2 * SFREQ - len(each[0])) // 2
+    np.testing.assert_allclose(across.phases, [p[SFREQ - edge] for p in each], atol=1e-5)
+    with pytest.raises(pc.InputError, match="too close to the ends"):
+        quick_fit(epochs, across_trials_at=-0.4)
+
+
+def test_angles_are_read_in_the_unit_that_is_named():
+    angles = pc.band_phases(signals(), SFREQ, (8, 12))
+    expected = pc.fit(angles, penalty=0.1)
+    assert_same_fit(quick_fit(angles, phases=True), expected)
+    assert_same_fit(quick_fit(np.degrees(angles) % 360, degrees=True), expected)
+    with pytest.raises(pc.InputError, match="--degrees"):
+        quick_fit(np.degrees(angles), phases=True)
+    with pytest.warns(pc.DataWarning, match="unwrapped radians"):
+        assert_same_fit(quick_fit(np.unwrap(angles, axis=0), phases=True), expected)
+
+
+def test_a_short_recording_keeps_its_network_and_withholds_p_values():
+    with pytest.warns(pc.DataWarning, match="It would take 5 s"):
+        edges = pc.fit_recording(signals(4), sfreq=SFREQ, check=False).edges()
+    assert edges["kappa"].notna().all()
+    assert edges[["p_value", "q_value", "p_lagged", "q_lagged"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "cause"),
+    [
+        (signals(), {"band": (60, 70)}, "Nyquist"),
+        (signals(), {"band": (12, 8)}, "lower edge first"),
+        (signals(), {"sfreq": None}, "--sfreq"),
+        (signals()[:50], {}, "too short for the 8-12 Hz filter"),
+        (signals()[:, [0, 1, 1]] * [1, 1, -2], {}, "duplicated"),
+        (np.ones((300, 200)), {}, "orientation"),
+        (np.ones((9, 4, 300)), {}, "orientation"),
+        (signals(), {"channels": ["0", "Q"]}, "no channel 'Q'"),
+        (signals(), {"tmin": 50}, "holds 40 s"),
+        (signals(), {"annotation": "T1"}, "no annotation"),
+        (signals(), {"across_trials_at": 0}, "needs epochs"),
+        (signals(), {"layout": "nowhere"}, "not a file"),
+        (np.zeros((500, 3)), {}, "flat"),
+        (np.broadcast_to(0.0, (10**7, 10**5)), {}, "GB of memory"),
+    ],
+)
+def test_refusals_name_the_cause(data, options, cause):
+    with pytest.raises(pc.InputError, match=cause):
+        quick_fit(data, **{"sfreq": SFREQ, **options})
+
+
+def test_layouts(tmp_path):
+    head = find_layout(["Fpz.", "EEG T7-REF", "Oz..", "t8", "Cz"])
+    (_, front), (left, _), (_, back), (right, _), _ = head.positions
+    assert head.head
+    assert min(front, -left, -back, right) > 0.7
+    assert find_layout(["G1", "G5", "G13"], "grid:8x8").positions == [[0, 0], [4, 0], [4, -1]]
+    assert find_layout(["A1", "A2", "B1"], "biosemi128").head
+    (tmp_path / "places.csv").write_text("name;x;y\na;0,5;1\nb;2;3\nc;n/a;n/a\n")
+    placed = find_layout(["b", "a", "c"], tmp_path / "places.csv")
+    assert placed.positions[:2] == [[2, 3], [0.5, 1]]
+    assert "1 channels without" in placed.source

@@ -1,0 +1,119 @@
+import numpy as np
+import pandas as pd
+import pytest
+from signals import NAMES, SFREQ, assert_same_fit, quick_fit, signals
+
+import phasecoupling as pc
+
+FRAME = pd.DataFrame(signals(), columns=NAMES)
+TIME = np.arange(len(FRAME)) / SFREQ
+PLAIN = FRAME.to_csv(index=False)
+HEAD, *ROWS = PLAIN.splitlines()
+STAMPS = pd.Timestamp("2020-01-01") + pd.to_timedelta(TIME, "s")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reader(content, **options):
+        path = tmp_path / "data.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return quick_fit(path, **options)
+
+    return reader
+
+
+SAME_TABLE = {
+    "bom": PLAIN.encode("utf-8-sig"),
+    "utf16": PLAIN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "utf16 unmarked": PLAIN.encode("utf-16-le"),
+    "decimal commas": "sep=;\n" + FRAME.to_csv(index=False, sep=";", decimal=","),
+    "quoted decimal commas": FRAME.to_csv(index=False, decimal=","),
+    "title": "Subject 7, session 2\n\nRecorded,2020,,\n" + PLAIN + "\nEnd of data\n",
+    "commented header": "# exported\n# " + PLAIN,
+    "units": "\n".join([HEAD, "uV,uV,uV,uV", *ROWS]),
+    "blank rows": "\n".join([HEAD, "", *ROWS[:99], "", ",,,", "# pause", *ROWS[99:], ",,,"]),
+    "trailing delimiter": PLAIN.replace("\n", ",\n"),
+    "trailing delimiter in the data": HEAD + "\n" + ",\n".join([*ROWS, ""]),
+    "aligned": FRAME.to_string(index=False),
+    "pandas index": FRAME.to_csv(),
+    "r row names": HEAD + "\n" + FRAME.to_csv(header=False),
+    "unnamed marker": FRAME.assign(x=(TIME % 4 < 0.1) * 3).to_csv(index=False),
+    "text column": FRAME.assign(state="rest").to_csv(index=False),
+}
+
+
+@pytest.mark.parametrize("form", SAME_TABLE)
+def test_text_as_people_save_it(read, form):
+    fit = read(SAME_TABLE[form], sfreq=SFREQ)
+    assert fit.names == NAMES
+    assert_same_fit(fit)
+
+
+RATES = {
+    "comment": "% Sample Rate = 128 Hz\n" + PLAIN,
+    "kilohertz": "# fs: 0.128 kHz\n" + PLAIN,
+    "unit first": "Sampling frequency (Hz): 128\n" + PLAIN,
+    "seconds": FRAME.assign(time=TIME.round(3)).to_csv(index=False),
+    "milliseconds": FRAME.assign(**{"Time (ms)": 1000 * TIME}).to_csv(index=False),
+    "since 1970": FRAME.assign(timestamp=1.6e12 + 1000 * TIME).to_csv(index=False),
+    "dates": FRAME.set_index(STAMPS).to_csv(),
+    "no header": FRAME.set_index(TIME).to_csv(header=False),
+}
+
+
+@pytest.mark.parametrize("form", RATES)
+def test_the_rate_comes_from_the_file(read, form):
+    assert_same_fit(read(RATES[form]))
+
+
+def test_numbered_headers_and_channels_in_rows(read):
+    assert_same_fit(read(pd.DataFrame(signals()).to_csv(index=False), sfreq=SFREQ))
+    fit = read(FRAME.T.to_csv(header=False), sfreq=SFREQ)
+    assert fit.names == NAMES
+    assert_same_fit(fit)
+    assert_same_fit(quick_fit(FRAME.assign(time=TIME)))
+
+
+def test_left_out_columns_are_listed_with_the_reason(read):
+    table = FRAME.assign(time=TIME, marker=0, note="x", counter=np.arange(len(TIME)) % 256)
+    assert read(table.to_csv(index=False)).left_out == {
+        "time": "time column",
+        "marker": "marker column",
+        "note": "text column",
+        "counter": "index column",
+    }
+
+
+@pytest.mark.parametrize("column", [{"time": TIME}, {"index": np.arange(len(TIME)) % 256}, {}])
+def test_gaps_are_not_filtered_across(read, column):
+    gap = slice(2000, 2100)
+    data = signals()
+    data[gap] = np.nan
+    table = FRAME.assign(**column).drop(FRAME.index[gap]) if column else pd.DataFrame(data)
+    assert_same_fit(read(table.to_csv(index=False), sfreq=SFREQ), quick_fit(data, sfreq=SFREQ))
+
+
+def test_a_legacy_code_page_is_named_or_chosen(read):
+    with pytest.warns(pc.DataWarning, match="Windows-1252"):
+        assert read(PLAIN.replace("Fz", "Fzµ").encode("cp1252"), sfreq=SFREQ).names[0] == "Fzµ"
+    content = PLAIN.replace("Fz", "Лоб").encode("cp1251")
+    assert read(content, sfreq=SFREQ, encoding="cp1251").names[0] == "Лоб"
+
+
+REFUSED = {
+    "line 5121: 2 values.*truncated": PLAIN[:-20],
+    "line 4, column 2: 'oops'": "\n".join([HEAD, *ROWS[:2], "1,oops,2,3", *ROWS[2:]]),
+    "line 4: 5 values": "\n".join([HEAD, *ROWS[:2], "1,2,3,4,5", *ROWS[2:]]),
+    "ambiguous.*--decimal": "a;b\n" + "1,234;999\n12;2,500\n" * 50,
+    "'Cz' is duplicated": PLAIN.replace("Fz", "Cz"),
+    "states a rate of 256 Hz.*implies 128": "# fs = 256\n" + RATES["seconds"],
+    "unit of its time column": FRAME.assign(time=1000 * TIME).to_csv(index=False),
+    "no table of numbers": "Dear colleague,\nthe data follow.\n",
+    "is empty": "",
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_ambiguous_and_damaged_text_is_refused(read, cause):
+    with pytest.raises(pc.InputError, match=cause):
+        read(REFUSED[cause])

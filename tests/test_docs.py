@@ -1,0 +1,48 @@
+import re
+
+import pytest
+from projects import ROOT
+
+from phasecoupling._workflow.config import resolve
+
+GUIDE = (ROOT / "docs/reviewers.md").read_text()
+
+
+def text_of(pattern):
+    return "\n".join(path.read_text() for path in ROOT.glob(pattern))
+
+
+def names_under(heading):
+    names, columns = [], []
+    for line in GUIDE.splitlines():
+        cells = [cell.strip() for cell in line.split("|")[1:-1]]
+        if "Function" in cells:
+            columns = cells
+        elif cells and heading in columns:
+            names += re.findall(r"`([^`]+)`", cells[columns.index(heading)])
+    assert names
+    return names
+
+
+def test_the_guide_names_real_functions_rules_and_tests():
+    for name in names_under("Function"):
+        module, function = name.split(":")
+        assert f"def {function}(" in (ROOT / "src/phasecoupling" / module).read_text(), name
+    for heading, pattern, form in [
+        ("Rule", "workflow/rules/*.smk", "rule {}:"),
+        ("Test", "tests/*/test_*.py", "def {}("),
+    ]:
+        text = text_of(pattern)
+        assert [name for name in names_under(heading) if form.format(name) not in text] == []
+
+
+def test_the_guide_names_real_tables_and_every_claim():
+    tables = {path.name.removesuffix(".xz") for path in ROOT.glob("tests/reference/full/*.xz")}
+    assert {name for name in names_under("Data") if name.startswith("figure")} <= tables
+    assert sorted(names_under("Claims")) == sorted(resolve(ROOT, {})["claims"])
+
+
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{p.name}" for p in ROOT.glob("docs/*.md"))])
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", (ROOT / page).read_text())
+    assert [target for target in targets if not ((ROOT / page).parent / target).exists()] == []

@@ -1,0 +1,61 @@
+import numpy as np
+import pandas as pd
+import pytest
+from projects import QUICK, ROOT
+
+from phasecoupling._workflow.config import read_yaml, resolve
+from phasecoupling._workflow.regression import (
+    build_references,
+    failures,
+    references_for,
+    write_references,
+)
+
+
+def noisy(rng):
+    sites = np.arange(50)
+    return pd.DataFrame({"site": sites, "exact": np.sqrt(sites), "found": rng.normal(1, 0.01, 50)})
+
+
+@pytest.fixture
+def check(tmp_path, rng):
+    references = build_references([{"toy": noisy(rng)} for _ in range(20)])
+    write_references(tmp_path / "reference", references, resolve(ROOT, {}), range(20))
+
+    def run(table, name="toy"):
+        table.to_csv(tmp_path / f"{name}.csv", index=False)
+        return "\n".join(failures(tmp_path, tmp_path / "reference"))
+
+    return run
+
+
+def test_fresh_noise_and_another_row_order_pass(check, rng):
+    assert sum(bool(check(noisy(rng)[::-1])) for _ in range(50)) <= 1
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda t: t.assign(found=1.1), "column found, row [site=0]: found 1.1, reference "),
+        (lambda t: t.assign(exact=t["exact"] * 1.00001), "column exact"),
+        (lambda t: t.assign(found=t["found"].mask(t["site"] == 7)), "row [site=7]: found nan"),
+        (lambda t: t.drop(columns="found"), "missing column found"),
+        (lambda t: t.drop(columns="site"), "missing column site"),
+        (lambda t: t.assign(more=1), "extra column more"),
+        (lambda t: t[1:], "missing row [site=0]"),
+        (lambda t: pd.concat([t, t[:1]]), "extra row [site=0]"),
+        (lambda t: t[:0], "and 45 more rows"),
+    ],
+)
+def test_each_difference_is_named(check, rng, spoil, message):
+    assert message in check(spoil(noisy(rng)))
+
+
+def test_missing_and_extra_tables(check, rng):
+    assert check(noisy(rng), "other") == "missing table toy\nextra table other"
+
+
+def test_the_committed_references_fit_both_configurations():
+    folder = ROOT / "tests/reference"
+    assert references_for(resolve(ROOT, {"replicate": 5}), folder).name == "full"
+    assert references_for(resolve(ROOT, read_yaml(ROOT / QUICK)), folder).name == "quick"
