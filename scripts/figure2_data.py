@@ -19,7 +19,8 @@ def main(job: Job) -> None:
             key = source, f"{a + 1}-{b + 1}"
             joint[key] = joint_density(phases[a], phases[b], bins)
             differences[key] = density(phases[a] - phases[b], bins)
-        marginals |= {(source, site + 1): density(phases[site], bins) for site in range(3)}
+        for site in range(3):
+            marginals[source, site + 1] = density(phases[site], bins)
     network = edge_table(
         truth=fits["truth"][0],
         correlation=fits["correlation"][0],

@@ -1,4 +1,4 @@
-"""Figure 1: two sites of a recording, filtered, and their phases."""
+# Figure 1: two sites of a recording, filtered, and their phases.
 
 
 if CONFIG["figure1"]["recording"] is None:

@@ -84,8 +84,8 @@ def _p_values(setting: Setting, rng: np.random.Generator) -> Iterator[tuple[str,
             yield "network", classical, p_values[~present]
             yield "power", classical, p_values[present]
             yield "filtered", classical, filtered[repeat].edges(classical)["p_value"][~present]
-        yield "compare_noise", classical, compare(*noise, classical)["p_value"]  # type: ignore[call-arg]
-        yield "compare_network", classical, compare(*network, classical)["p_value"]  # type: ignore[call-arg]
+        for scenario, (a, b) in [("compare_noise", noise), ("compare_network", network)]:
+            yield scenario, classical, compare(a, b, classical)["p_value"]
 
 
 def rates(setting: Setting, pairs: int, min_repeats: int, rng: np.random.Generator) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from phasecoupling._plots.style import (
     letter,
     literal,
     phase_axis,
+    stacked_parts,
     styled,
 )
 
@@ -38,7 +39,7 @@ def draw(tables: Mapping[str, pd.DataFrame]) -> Figure:
     first, second = (literal(channel) for channel in colours)
     figure = Figure(figsize=(PAGE_WIDTH, 4.2))
     figure.suptitle(f"{literal(summary['source'])}, {summary['seconds']:.0f} s")
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1.15, 1])
+    top, bottom = stacked_parts(figure, 1.15, 1)
     a, b = top.subplots(1, 2, width_ratios=[1, 2.6])
     c, d, e, f = bottom.subplots(1, 4, width_ratios=[1.25, 1.35, 1, 1])
 

@@ -9,7 +9,15 @@ from matplotlib.figure import Figure, SubFigure
 from phasecoupling._paper.columns import complex_values
 from phasecoupling._plots import densities
 from phasecoupling._plots.network import draw_network, phase_key, width_key
-from phasecoupling._plots.style import BLUE, ORANGE, PAGE_WIDTH, letter, phase_axis, styled
+from phasecoupling._plots.style import (
+    BLUE,
+    ORANGE,
+    PAGE_WIDTH,
+    letter,
+    phase_axis,
+    stacked_parts,
+    styled,
+)
 
 _POSITIONS = {1: (0, 0), 2: (0.5, 0.8), 3: (1, 0)}
 _LABELS = {(1, 2): (0.02, 0.5), (2, 3): (0.98, 0.5), (1, 3): (0.5, -0.2)}
@@ -67,7 +75,7 @@ def _distributions(
 @styled
 def draw(tables: Mapping[str, pd.DataFrame], system: str) -> Figure:
     figure = Figure(figsize=(PAGE_WIDTH, 5.6))
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1, 2.1])
+    top, bottom = stacked_parts(figure, 1, 2.1)
     panels = top.subplot_mosaic("aefp;aefw", width_ratios=[1, 1, 1, 0.85])
     network = tables["network"]
     kappa = float(abs(complex_values(network, "truth")).max())

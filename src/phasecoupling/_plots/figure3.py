@@ -8,7 +8,14 @@ import pandas as pd
 from matplotlib.figure import Figure, SubFigure
 
 from phasecoupling._paper.columns import complex_values
-from phasecoupling._plots.style import PAGE_WIDTH, PHASE_COLOURS, PHASE_TICKS, letter, styled
+from phasecoupling._plots.style import (
+    PAGE_WIDTH,
+    PHASE_COLOURS,
+    PHASE_TICKS,
+    letter,
+    stacked_parts,
+    styled,
+)
 from phasecoupling._plots.sweep import curves
 
 
@@ -57,7 +64,7 @@ def _matrices(area: SubFigure, table: pd.DataFrame, example: pd.Series) -> None:
 def draw(tables: Mapping[str, pd.DataFrame]) -> Figure:
     example = tables["example"].iloc[0]
     figure = Figure(figsize=(PAGE_WIDTH, 6.4))
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1.5, 1])
+    top, bottom = stacked_parts(figure, 1.5, 1)
     _matrices(top, tables["matrices"], example)
     for axes, panel, metric in zip(bottom.subplots(1, 2), "de", ("mse", "q95"), strict=True):
         curves(axes, tables["sweep"], metric)

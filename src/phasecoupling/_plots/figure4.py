@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from phasecoupling._paper.columns import complex_values
 from phasecoupling._plots.network import draw_network, phase_key, width_key
-from phasecoupling._plots.style import PAGE_WIDTH, letter, styled
+from phasecoupling._plots.style import PAGE_WIDTH, letter, stacked_parts, styled
 
 _ROWS = {"state0": "State 0", "state1": "State 1", "difference": "State 1 \N{MINUS SIGN} state 0"}
 _COLUMNS = {"truth": "True couplings", "estimate": "Estimate", "correlation": "Phase correlation"}
@@ -21,7 +21,7 @@ def draw(tables: Mapping[str, pd.DataFrame], threshold: float, max_edges: int) -
     sites = tables["sites"]
     positions = dict(zip(sites["site"], sites[["x", "y"]].to_numpy(), strict=True))
     figure = Figure(figsize=(PAGE_WIDTH, 8.3))
-    networks, keys = figure.subfigures(2, 1, height_ratios=[9, 1])
+    networks, keys = stacked_parts(figure, 9, 1)
     for row, panel, axes_row in zip(_ROWS, "abc", networks.subplots(3, 3), strict=True):
         table = tables["edges"][tables["edges"]["panel"] == row]
         for (column, title), axes in zip(_COLUMNS.items(), axes_row, strict=True):

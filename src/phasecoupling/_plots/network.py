@@ -19,10 +19,11 @@ def _arrow(axes: Axes, centre: Any, phase: float, points: float, colour: Any = "
     """An arrow of fixed size on the page, whatever the axes' scale."""
     tip = np.array([np.cos(phase), np.sin(phase)]) * points / 2
     in_points = Affine2D().scale(1 / 72) + axes.get_figure(root=True).dpi_scale_trans  # type: ignore[union-attr]
+    anchor = ScaledTranslation(centre[0], centre[1], axes.transData)  # type: ignore[arg-type]
     arrow = FancyArrowPatch(
         tuple(-tip), tuple(tip), shrinkA=0, shrinkB=0, mutation_scale=points,
         arrowstyle="simple,head_length=0.45,head_width=0.5,tail_width=0.17",
-        transform=in_points + ScaledTranslation(centre[0], centre[1], axes.transData),
+        transform=in_points + anchor,
         facecolor=colour, edgecolor="white", linewidth=0.35, zorder=3, clip_on=False,
     )  # fmt: skip
     arrow.set_in_layout(False)

@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.transforms import Bbox
 
 from phasecoupling._files import PathLike, replacing
 
@@ -44,6 +45,11 @@ def literal(text: Any) -> str:
     return str(text).replace("$", r"\$")
 
 
+def stacked_parts(figure: Figure, *heights: float) -> list[SubFigure]:
+    grid = figure.add_gridspec(len(heights), 1, height_ratios=heights)
+    return [figure.add_subfigure(grid[row]) for row in range(len(heights))]
+
+
 def letter(axes: Axes, panel: str) -> None:
     axes.annotate(
         panel, (0, 1), xycoords="axes fraction", xytext=(-12, 6), textcoords="offset points",
@@ -59,9 +65,20 @@ def phase_axis(axes: Axes, x: str, y: str | None = None) -> None:
         axes.set_yticks(*PHASE_TICKS)
 
 
+def _freeze_layout(figure: Figure) -> None:
+    """The layout solver's last digits vary from run to run, so round them away."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for part in figure.findobj(SubFigure):
+        part.bbox_relative.set_points(part.bbox_relative.get_points().round(5) + 0.0)
+    for axes in figure.axes:
+        axes.set_position(Bbox(axes.get_position(original=True).get_points().round(5) + 0.0))
+
+
 @styled
 def save(figure: Figure, pdf: PathLike, png: PathLike, dpi: int) -> None:
     """Without dates, so that a rerun gives the same bytes."""
+    _freeze_layout(figure)
     with replacing(pdf) as scratch:
         figure.savefig(scratch, dpi=dpi, metadata={"CreationDate": None})
     with replacing(png) as scratch:

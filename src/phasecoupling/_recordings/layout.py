@@ -114,7 +114,8 @@ def _by_name(names: Sequence[str]) -> Layout:
     if len(names) <= 16 or not all(parts):
         turn = 2 * np.pi * np.arange(len(names)) / len(names)
         return Layout(np.column_stack([np.sin(turn), np.cos(turn)]).tolist(), "a circle")
-    places, top = {}, 0.0
+    places: dict[int, list[float]] = {}
+    top = 0.0
     for prefix in dict.fromkeys(part[1] for part in parts if part):
         numbers = {i: int(part[2]) for i, part in enumerate(parts) if part and part[1] == prefix}
         first = min(1, *numbers.values())

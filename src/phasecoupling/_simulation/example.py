@@ -30,6 +30,6 @@ def example_recording(seed: int) -> Any:
         )
     carrier = 2 * np.pi * RHYTHM * np.arange(len(STATES) * times) / SFREQ
     signals = 20e-6 * np.cos(carrier + np.concatenate(phases).T)
-    signals += 8e-6 * pink_noise(*signals.shape, SFREQ, rng)
+    signals += 8e-6 * pink_noise(len(NAMES), len(carrier), SFREQ, rng)
     raw = mne.io.RawArray(signals, mne.create_info(NAMES, SFREQ, "eeg"), verbose="error")
     return raw.set_annotations(mne.Annotations([0, SECONDS], SECONDS, list(STATES)))

@@ -79,7 +79,7 @@ def update_references(quick: bool, replicates: int, cores: str) -> Path:
     if not (root / "pyproject.toml").exists():
         raise InputError("References belong to the source. Run this command in a git checkout.")
     numbers = range(FIRST_REFERENCE_REPLICATE, FIRST_REFERENCE_REPLICATE + replicates)
-    runs = []
+    runs: list[Config] = []
     with tempfile.TemporaryDirectory() as scratch:
         for number in numbers:
             print(f"Replicate {len(runs) + 1} of {replicates}", file=sys.stderr, flush=True)
