@@ -1,4 +1,4 @@
-"""Reproduces "A Multivariate Phase Distribution and its Estimation": snakemake --cores N"""
+# Reproduces "A Multivariate Phase Distribution and its Estimation": snakemake --cores N
 
 from snakemake.utils import min_version
 

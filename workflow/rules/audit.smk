@@ -1,4 +1,4 @@
-"""Claims, sampler diagnostics, provenance and the regression check."""
+# Claims, sampler diagnostics, provenance and the regression check.
 
 
 rule diagnostics:

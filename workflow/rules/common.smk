@@ -1,4 +1,4 @@
-"""The configuration, and the helpers that every rule uses."""
+# The configuration, and the helpers that every rule uses.
 
 import os
 import sys

@@ -4,7 +4,6 @@
 if CONFIG["figure1"]["recording"] is None:
 
     rule simulate_ecog:
-        """Simulate an ECoG-like recording."""
         output:
             recording=samples_file("figure1_recording"),
             record=record_file("figure1_recording"),
@@ -26,7 +25,6 @@ if CONFIG["figure1"]["recording"] is None:
 else:
 
     rule read_ecog:
-        """Read two channels of a real recording."""
         input:
             source_files(CONFIG["figure1"]["recording"], CONFIG["figure1"]["layout"]),
         output:
@@ -53,8 +51,8 @@ rule figure1_data:
     input:
         recording=samples_file("figure1_recording"),
     output:
-        record=record_file("figure1_data"),
         **figure_data("figure1"),
+        record=record_file("figure1_data"),
     log:
         log_file("figure1_data"),
     conda:
@@ -76,8 +74,8 @@ rule draw_figure1:
     input:
         **tables("figure1"),
     output:
-        record=record_file("draw_figure1"),
         **figure_files("figure1"),
+        record=record_file("draw_figure1"),
     log:
         log_file("draw_figure1"),
     conda:

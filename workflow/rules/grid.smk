@@ -1,4 +1,4 @@
-"""Figure 4: a grid in two states."""
+# Figure 4: a grid in two states.
 
 
 rule sample_grid:
@@ -51,8 +51,8 @@ rule figure4_data:
         state0=estimates_file("grid_state0"),
         state1=estimates_file("grid_state1"),
     output:
-        record=record_file("figure4_data"),
         **figure_data("figure4"),
+        record=record_file("figure4_data"),
     log:
         log_file("figure4_data"),
     conda:
@@ -74,8 +74,8 @@ rule draw_figure4:
     input:
         **tables("figure4"),
     output:
-        record=record_file("draw_figure4"),
         **figure_files("figure4"),
+        record=record_file("draw_figure4"),
     log:
         log_file("draw_figure4"),
     conda:

@@ -1,4 +1,4 @@
-"""Figure 2 and its Kuramoto twin: three oscillators in a chain."""
+# Figure 2 and its Kuramoto twin: three oscillators in a chain.
 
 
 rule simulate_oscillators:
@@ -16,7 +16,14 @@ rule simulate_oscillators:
         mem_mb=megabytes(*chain_size()),
         disk_mb=1000,
     params:
-        settings=settings("seed", "replicate", "oscillators.links", "oscillators.samples", "oscillators.seeds", "oscillators.{system}"),
+        settings=settings(
+            "seed",
+            "replicate",
+            "oscillators.links",
+            "oscillators.samples",
+            "oscillators.seeds",
+            "oscillators.{system}",
+        ),
         code=code("simulate_oscillators"),
     script:
         "../../scripts/simulate_oscillators.py"
@@ -75,8 +82,8 @@ rule figure2_data:
         model=lambda wildcards: samples_file(f"fitted_{SYSTEMS[wildcards.figure]}"),
         estimates=lambda wildcards: estimates_file(SYSTEMS[wildcards.figure]),
     output:
-        record=record_file("{figure}_data"),
         **figure_data("{figure}", FIGURE_TABLES["figure2"], "Figure 2"),
+        record=record_file("{figure}_data"),
     log:
         log_file("{figure}_data"),
     conda:
@@ -98,8 +105,8 @@ rule draw_figure2:
     input:
         **tables("{figure}", FIGURE_TABLES["figure2"]),
     output:
-        record=record_file("draw_{figure}"),
         **figure_files("{figure}", "figure2", "Figure 2"),
+        record=record_file("draw_{figure}"),
     log:
         log_file("draw_{figure}"),
     conda:

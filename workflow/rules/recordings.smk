@@ -1,4 +1,4 @@
-"""Your own recordings, listed under `recordings` and `comparisons` in an overlay."""
+# Your own recordings, listed under `recordings` and `comparisons` in an overlay.
 
 
 rule study:

@@ -1,4 +1,4 @@
-"""Targets beyond the paper: `large_sweep` and `calibration`."""
+# Targets beyond the paper: `large_sweep` and `calibration`.
 
 
 rule large_sweep:
@@ -22,7 +22,9 @@ rule sample_trees:
         mem_mb=lambda wildcards: megabytes(*tree_size(wildcards)),
         disk_mb=1000,
     params:
-        settings=settings("seed", "replicate", "large_sweep.kappa", "large_sweep.samples_per_dimension.max"),
+        settings=settings(
+            "seed", "replicate", "large_sweep.kappa", "large_sweep.samples_per_dimension.max"
+        ),
         code=code("sample_trees"),
     script:
         "../../scripts/sample_trees.py"
@@ -80,8 +82,8 @@ rule draw_large_sweep:
     input:
         sweep=out("results/figure_data/supplement/large_sweep.csv"),
     output:
-        record=record_file("draw_large_sweep"),
         **figure_files("large_sweep", category="Supplement"),
+        record=record_file("draw_large_sweep"),
     log:
         log_file("draw_large_sweep"),
     conda:
@@ -119,7 +121,14 @@ rule calibrate:
         mem_mb=lambda wildcards: 1000 + int(wildcards.d) ** 4 // 25000,
         disk_mb=1000,
     params:
-        settings=settings("seed", "replicate", "calibration.durations", "calibration.bandwidths", "calibration.pairs", "calibration.min_repeats"),
+        settings=settings(
+            "seed",
+            "replicate",
+            "calibration.durations",
+            "calibration.bandwidths",
+            "calibration.pairs",
+            "calibration.min_repeats",
+        ),
         code=code("calibrate"),
     script:
         "../../scripts/calibrate.py"
@@ -153,8 +162,8 @@ rule draw_calibration:
     input:
         rates=out("results/figure_data/supplement/calibration.csv"),
     output:
-        record=record_file("draw_calibration"),
         **figure_files("calibration", category="Supplement"),
+        record=record_file("draw_calibration"),
     log:
         log_file("draw_calibration"),
     conda:

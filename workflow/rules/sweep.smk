@@ -1,4 +1,4 @@
-"""Figure 3: recovery of dense random couplings."""
+# Figure 3: recovery of dense random couplings.
 
 
 rule sample_example:
@@ -50,8 +50,8 @@ rule example_data:
     input:
         estimates=estimates_file("example"),
     output:
-        record=record_file("example_data"),
         **figure_data("figure3", ["matrices", "example"]),
+        record=record_file("example_data"),
     log:
         log_file("example_data"),
     conda:
@@ -75,9 +75,9 @@ rule sample_sweep:
         record=record_file("sample_sweep_d{d}_trials{first}-{last}"),
     log:
         log_file("sample_sweep_d{d}_trials{first}-{last}"),
+    priority: 2
     conda:
         ENVIRONMENT
-    priority: 2
     threads: 1
     resources:
         runtime=lambda wildcards: minutes(*batch_size(wildcards)),
@@ -99,9 +99,9 @@ rule estimate_sweep:
         record=record_file("estimate_sweep_d{d}_trials{first}-{last}"),
     log:
         log_file("estimate_sweep_d{d}_trials{first}-{last}"),
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: 1
     resources:
         runtime=lambda wildcards: minutes(*batch_size(wildcards)),
@@ -119,9 +119,9 @@ rule sweep_data:
     input:
         estimates=[estimates_file(batch) for batch in sweep_batches()],
     output:
+        **figure_data("figure3", ["sweep"]),
         trials=out("results/sweep_trials.csv"),
         record=record_file("sweep_data"),
-        **figure_data("figure3", ["sweep"]),
     log:
         log_file("sweep_data"),
     conda:
@@ -143,8 +143,8 @@ rule draw_figure3:
     input:
         **tables("figure3"),
     output:
-        record=record_file("draw_figure3"),
         **figure_files("figure3"),
+        record=record_file("draw_figure3"),
     log:
         log_file("draw_figure3"),
     conda:

@@ -91,7 +91,8 @@ def draw(tables: Mapping[str, pd.DataFrame], system: str) -> Figure:
     widths = {rf"$\kappa$ = {s * kappa:g}, $r$ = {s:g}": s * _WIDTH for s in (1, 0.5, 0.1)}
     width_key(panels["w"], "Magnitude: width", widths)
 
-    data, model = bottom.subfigures(1, 2, wspace=0.03)
+    halves = bottom.add_gridspec(1, 2)
+    data, model = bottom.add_subfigure(halves[0]), bottom.add_subfigure(halves[1])
     data.suptitle("Simulated oscillators")
     model.suptitle("HMC samples from the fitted model (outline: oscillators)")
     _distributions(data, tables, "data", "bcd", BLUE)
