@@ -62,12 +62,14 @@ def against_factoring() -> Iterator[Row]:
             FactoredSystem(samples).solve(right_hand_side(samples.correlation())[None])[0]
         )
 
-    fast, fit = timed(partial(pc.fit, phases), 30)
-    slow, exact = timed(factored, 5)
+    fast = slow = np.inf
+    for _ in range(10):  # in turn, so that both meet the machine's quiet moments
+        (seconds, fit), (other, exact) = timed(partial(pc.fit, phases), 6), timed(factored)
+        fast, slow = min(fast, seconds), min(slow, other)
     error = norm(fit.coupling - exact) / norm(exact)
     yield Row(
         "Fit, grid, d = 64, n = 6,400, against building and factoring the system",
-        f"{slow / fast:.1f} times faster ({fast:.3f} s), error {error:.1e}",
+        f"{slow / fast:.1f} times faster ({fast:.3f} s, {fit.steps} steps), error {error:.1e}",
         "10 times",
         bool(slow / fast >= 10 and error <= 1e-6),
     )
