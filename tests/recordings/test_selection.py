@@ -131,3 +131,10 @@ def test_layouts(tmp_path):
     placed = find_layout(["b", "a", "c"], tmp_path / "places.csv")
     assert placed.positions[:2] == [[2, 3], [0.5, 1]]
     assert "1 channels without" in placed.source
+
+
+@pytest.mark.parametrize("rows", [",1,2,3\n,4,5,6\n,7,8,9", "a,left,2,3\nb,right,5,6\nc,left,8,9"])
+def test_a_positions_table_needs_names_and_numbers(tmp_path, rows):
+    (tmp_path / "places.csv").write_text(f"name,x,y,z\n{rows}\n")
+    with pytest.raises(pc.InputError, match="not a positions table"):
+        find_layout(["a", "b", "c"], tmp_path / "places.csv")

@@ -25,6 +25,7 @@ def read(tmp_path):
 SAME_TABLE = {
     "bom": PLAIN.encode("utf-8-sig"),
     "utf16": PLAIN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "a row commented out": "\n".join([HEAD, "#" + ROWS[0], *ROWS]),
     "utf16 unmarked": PLAIN.encode("utf-16-le"),
     "decimal commas": "sep=;\n" + FRAME.to_csv(index=False, sep=";", decimal=","),
     "quoted decimal commas": FRAME.to_csv(index=False, decimal=","),
@@ -93,6 +94,12 @@ def test_gaps_are_not_filtered_across(read, column):
     assert_same_fit(read(table.to_csv(index=False), sfreq=SFREQ), quick_fit(data, sfreq=SFREQ))
 
 
+@pytest.mark.parametrize("stamp", [np.nan, np.inf])
+def test_a_missing_time_stamp_leaves_the_rate(read, stamp):
+    table = FRAME.assign(time=np.r_[stamp, TIME[1:]])
+    assert read(table.to_csv(index=False)).settings["sfreq"] == SFREQ
+
+
 def test_a_legacy_code_page_is_named_or_chosen(read):
     with pytest.warns(pc.DataWarning, match="Windows-1252"):
         assert read(PLAIN.replace("Fz", "Fzµ").encode("cp1252"), sfreq=SFREQ).names[0] == "Fzµ"
@@ -103,6 +110,9 @@ def test_a_legacy_code_page_is_named_or_chosen(read):
 REFUSED = {
     "line 5121: 2 values.*truncated": PLAIN[:-20],
     "line 4, column 2: 'oops'": "\n".join([HEAD, *ROWS[:2], "1,oops,2,3", *ROWS[2:]]),
+    "line 2, column 1: '#REF!'": "\n".join([HEAD, "#REF!,1,2,3", *ROWS]),
+    "line 1, column 1: 'ca. 1'": "\n".join(["ca. 1,0.5,0.25,2", *ROWS]),
+    r"line 2, column 1: '\(1.5\)'": "a,b\n" + "(1.5),2.5\n2.5,(0.5)\n(3.5),1.0\n" * 50,
     "line 4: 5 values": "\n".join([HEAD, *ROWS[:2], "1,2,3,4,5", *ROWS[2:]]),
     "ambiguous.*--decimal": "a;b\n" + "1,234;999\n12;2,500\n" * 50,
     "'Cz' is duplicated": PLAIN.replace("Fz", "Cz"),

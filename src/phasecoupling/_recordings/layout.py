@@ -95,10 +95,14 @@ def _from_table(path: Path, names: Sequence[str]) -> Layout | None:
     cells = table.cells.dropna(axis=1, how="all")
     label = next((columns.index(c) for c in ("name", "label", "channel") if c in columns), 0)
     axes = [columns.index(c) for c in "xyz" if c in columns] if columns else list(cells)[1:4]
-    axes = [axis for axis in axes if axis in cells and cells[axis].dtype.kind == "f"]
-    if len(axes) < 2 or label in axes:
-        raise InputError(f"{path} is not a positions table. Give it the columns name, x, y and z.")
-    cells = cells.dropna(subset=[label, *axes])
+    axes = [axis for axis in axes if axis in cells]
+    numeric = all(cells[axis].dtype.kind == "f" for axis in axes)
+    if len(axes) < 2 or not numeric or label in axes or label not in cells:
+        raise InputError(
+            f"{path} is not a positions table. Give it a column of names, and the columns x, y "
+            "and z with plain numbers."
+        )
+    cells = cells[cells[label].notna() & np.isfinite(cells[axes]).all(axis=1)]
     labels = [f"{n:g}" if isinstance(n, float) else str(n) for n in cells[label]]
     known = dict(zip(labels, cells[axes].to_numpy(), strict=True))
     return _placed(names, known, path.name, head=_ten_five(names) is not None)

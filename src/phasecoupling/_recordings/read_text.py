@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.interpolate import make_interp_spline
 
 from phasecoupling._errors import InputError
 from phasecoupling._model.checks import as_names
@@ -82,9 +83,12 @@ def _seconds(name: str, column: pd.Series) -> NDArray | None:
             stamps = pd.to_datetime(column, errors="coerce", format="mixed", utc=True)
         column = (stamps - stamps.iloc[0]).dt.total_seconds()
         name = "s"
-    values = column.interpolate(limit_direction="both").to_numpy(float)
-    if not np.isfinite(values).all() or np.ptp(values) == 0:
+    values = column.to_numpy(float)
+    known = np.flatnonzero(np.isfinite(values))
+    if len(known) < 2 or np.ptp(values[known]) == 0:
         return None
+    if len(known) < len(values):
+        values = make_interp_spline(known, values[known], k=1)(np.arange(len(values)))
     for unit, factor in _UNITS.items():
         if re.search(rf"(?<![a-zµμ])({unit})(?![a-z])", name, re.IGNORECASE):
             return values * factor

@@ -16,9 +16,10 @@ from phasecoupling._errors import InputError
 from phasecoupling._model.machine import require_memory
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_COMMENT = ("#", "%", "//")
+_COMMENT = re.compile(r'[\s"]*(%|//|#(?!N/A|[A-Z/0]+[!?]))')  # #DIV/0! is a cell
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "inf", "-inf", "#num!"}
 _NUMBER = re.compile(r"[-+\u2212]?([\d][\d.,'\s]*|[.,]\d+)([eE][-+\u2212]?\d+)?")
+_ACCOUNTING = re.compile(r"\(\d+[.,]\d+\)|[\d.,]*\d-")  # negatives, which are refused by line
 _UNIT = re.compile(r"[\[(]?([munµμ]?(v|s|volts?)|sec(onds)?|rad|deg|°|a\.?u\.?|-|)[\])]?", re.I)
 _LONGEST_BLANK = 2  # more rows of empty cells than this are missing samples, not layout
 
@@ -75,7 +76,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
+    return bool(_NUMBER.fullmatch(cell) or _ACCOUNTING.fullmatch(cell))
 
 
 def _is_text(cell: str) -> bool:
@@ -108,16 +109,25 @@ def _counts_columns(row: list[str]) -> bool:
     return any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
 
 
+def _is_damaged_data(row: list[str], numeric: list[int], under_names: bool) -> bool:
+    """A row of data with a bad cell must not pass for a header, which may hold whole numbers."""
+    numbers = [row[column] for column in numeric if column < len(row) and _is_number(row[column])]
+    whole = all(map(str.isdigit, numbers))
+    return 2 * len(numbers) >= len(numeric) and (under_names or not whole)
+
+
 def _header(
     above: list[str], delimiter: str, width: int
 ) -> tuple[list[str] | None, list[str] | None]:
     """Names and units, from the last lines above the data that have a cell for each column."""
     rows = []
     for line in reversed(above):
-        commented = line.lstrip().startswith(_COMMENT)
+        commented = _COMMENT.match(line)
         row = _split(line.lstrip("#%/ ") if commented else line, delimiter)
         if commented and (any(re.search("[=:]", cell) for cell in row) or len(row) != width):
             continue
+        if commented and all(map(_is_number, row)) and not _counts_columns(row):
+            continue  # a row of data, commented out
         if len(row) == width - 1 and width > 2:
             row = ["", *row]  # R gives its row names no heading; others end rows with a delimiter
         row = row[:width] if not any(row[width:]) else row
@@ -185,7 +195,7 @@ def read_table(path: Path, encoding: str | None = None, decimal: str | None = No
     text, cautions = _decode(path, encoding)
     numbered = enumerate(re.split(r"\r\r\n|\r\n|\r|\n", text), 1)
     lines = {number: line for number, line in numbered if line.strip()}
-    content = {n: line for n, line in lines.items() if not line.lstrip(' "').startswith(_COMMENT)}
+    content = {n: line for n, line in lines.items() if not _COMMENT.match(line)}
     if not content:
         raise InputError(f"{path} holds no data. Check that it was saved completely.")
     filled = [line for line in content.values() if line.strip(",;|\t ")] or [""]
@@ -199,6 +209,12 @@ def read_table(path: Path, encoding: str | None = None, decimal: str | None = No
     numbers = list(content)
     full = (n for n in numbers if len(_split(content[n], delimiter)) >= width)
     first = next((n for n in full if is_data(n)), numbers[-1])
+    while earlier := [n for n in numbers[: numbers.index(first)] if content[n].strip(",;|\t ")]:
+        *names, row = (_split(content[n], delimiter) for n in earlier[-2:])
+        under_names = any(len(cells) == width and all(map(_is_text, cells)) for cells in names)
+        if len(row) != width or not _is_damaged_data(row, numeric, under_names):
+            break
+        first = earlier[-1]
     top = _split(content[first], delimiter)
     if first != numbers[-1] and _counts_columns(top):
         first = numbers[numbers.index(first) + 1]
