@@ -33,8 +33,8 @@ class ModelCheck:
         verdict = "is consistent with" if self.agrees else "does not reproduce"
         text = (
             f"The model {verdict} the observed phase correlations: its samples miss them by "
-            f"{self.misfit:.2f} RMS, where noise explains up to {self.limit:.2f}, and "
-            f"{self.outliers:.0%} of pairs are far off."
+            f"{self.misfit:.2f} RMS (the limit for noise is {self.limit:.2f}), and "
+            f"{self.outliers:.1%} of pairs are far off (the limit is {_MOST_OUTLIERS:.0%})."
         )
         if not self.agrees:
             text += " Read the couplings as a description of the data, not as their cause."

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.spatial import KDTree
 
 from phasecoupling._plots import densities
 from phasecoupling._plots.style import (
@@ -19,13 +21,20 @@ from phasecoupling._plots.style import (
     styled,
 )
 
+_PANEL_POINTS = 95  # the span of the sites in panel a
+
 
 def _sites(axes: Axes, sites: pd.DataFrame, colours: Mapping[str, str]) -> None:
     faces = [colours.get(channel, "white") for channel in sites["channel"]]
-    axes.scatter(sites["x"], sites["y"], s=125, c=faces, edgecolors=GREY, linewidths=0.5)
-    for channel, x, y in sites[["channel", "x", "y"]].itertuples(index=False):
+    points = sites[["x", "y"]].to_numpy(float)
+    nearest = KDTree(points).query(points, 2)[0][:, 1]
+    room = _PANEL_POINTS * np.percentile(nearest, 5) / np.ptp(points, axis=0).max()
+    diameter = float(np.clip(room, 2, 11))
+    axes.scatter(*points.T, s=diameter**2, c=faces, edgecolors=GREY, linewidths=0.5)
+    # Crowded sites go unlabelled, and panel b's legend names the two that are coloured.
+    for channel, (x, y) in zip(sites["channel"], points, strict=True) if diameter > 8 else ():
         ink = "white" if channel in colours else "#444444"
-        size = min(5.5, 13 / max(len(channel), 1))
+        size = diameter * min(0.5, 1.18 / max(len(channel), 1))
         axes.text(x, y, literal(channel), ha="center", va="center", fontsize=size, color=ink)
     axes.margins(0.08)
     axes.set(aspect="equal", title="Recording sites")

@@ -147,7 +147,7 @@ def _requested(names: Sequence[str], request: str) -> Layout | None:
         if len(set(numbers)) < len(names) or not 0 < min(numbers) <= max(numbers) <= rows * columns:
             numbers = list(range(1, len(names) + 1))
         cells = _grid(rows * columns, columns)
-        return Layout([cells[number - 1] for number in numbers], f"a {rows}x{columns} grid")
+        return Layout([cells[number - 1] for number in numbers], f"a grid, {rows}x{columns}")
     try:
         return _placed(names, _montage(request), f"the montage {request}", True)
     except ValueError as error:

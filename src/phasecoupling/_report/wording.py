@@ -53,5 +53,5 @@ def significance(edges: pd.DataFrame, noun: str) -> str:
     found, lagged = ((edges[column] < LEVEL).sum() for column in ("q_value", "q_lagged"))
     return (
         f"Significant {noun} at a false discovery rate of {LEVEL:.0%}: {found:,} of "
-        f"{len(edges):,}. With a significant lagged part: {lagged:,}."
+        f"{len(edges):,}. Significant lagged parts, tested apart: {lagged:,}."
     )
