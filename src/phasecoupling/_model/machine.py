@@ -8,6 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from phasecoupling._errors import InputError
 
 Item = TypeVar("Item")
@@ -35,11 +37,23 @@ def blas_threads() -> int:
     return min((library["num_threads"] for library in _blas().info()), default=1)
 
 
+@cache
+def _touch_blas_buffers(threads: int) -> None:
+    """Small products can run at a third of their speed until a large one has used the buffer."""
+    from scipy.linalg.blas import sgemm
+
+    squares = [np.ones((512, 512), np.float32)] * threads
+    with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+        list(pool.map(np.dot, squares, squares))  # at once, so that each takes its own buffer
+        sgemm(1, squares[0], squares[0])
+
+
 @contextmanager
 def workers(at_most: int) -> Iterator[Workers]:
     """Trade BLAS's threads for our own, which also share the element-wise work."""
     threads = blas_threads()
     count = min(threads, at_most)
+    _touch_blas_buffers(max(count, 1))
     if count <= 1:
         yield Workers()
         return
