@@ -27,7 +27,7 @@ verify: $(READY)
 
 references: $(READY)
 	$(BIN)/phasecoupling update-references --cores $(CORES) --quick
-	$(BIN)/phasecoupling update-references --cores $(CORES) --replicates 12
+	$(BIN)/phasecoupling update-references --cores $(CORES) --sweep-replicates 8
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile

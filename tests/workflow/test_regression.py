@@ -20,7 +20,7 @@ def noisy(rng):
 @pytest.fixture
 def check(tmp_path, rng):
     references = build_references([{"toy": noisy(rng)} for _ in range(20)])
-    write_references(tmp_path / "reference", references, resolve(ROOT, {}), range(20))
+    write_references(tmp_path / "reference", references, resolve(ROOT, {}), {})
 
     def run(table, name="toy"):
         table.to_csv(tmp_path / f"{name}.csv", index=False)
@@ -59,3 +59,10 @@ def test_the_committed_references_fit_both_configurations():
     folder = ROOT / "tests/reference"
     assert references_for(resolve(ROOT, {"replicate": 5}), folder).name == "full"
     assert references_for(resolve(ROOT, read_yaml(ROOT / QUICK)), folder).name == "quick"
+
+
+def test_a_table_from_fewer_replicates_gets_a_wider_tolerance(rng):
+    tables = [noisy(rng) for _ in range(20)]
+    runs = [{"all": t, **({"few": t} if index < 8 else {})} for index, t in enumerate(tables)]
+    references = build_references(runs)
+    assert (references["few"]["found:tolerance"] > references["all"]["found:tolerance"]).all()

@@ -60,11 +60,15 @@ def verify(folder: Path) -> None:
 @_cores
 @_quick
 @click.option("--replicates", type=click.IntRange(8), default=20, show_default=True)
-def update_references(cores: str, quick: bool, replicates: int) -> None:
+@click.option(
+    "--sweep-replicates", type=click.IntRange(8), help="Run the slow sweep in only this many."
+)
+def update_references(cores: str, quick: bool, replicates: int, sweep_replicates: int | None) -> None:
     """Replace the references of the regression check, in a git checkout."""
     from phasecoupling._workflow import launch
 
-    click.echo(f"Wrote {launch.update_references(quick, replicates, cores)}.")
+    folder = launch.update_references(quick, replicates, sweep_replicates or replicates, cores)
+    click.echo(f"Wrote {folder}.")
 
 
 COMMANDS = [reproduce, verify, update_references]

@@ -15,6 +15,7 @@ from phasecoupling._workflow.fingerprint import PACKAGE
 from phasecoupling._workflow.provenance import read_provenance
 
 FIRST_REFERENCE_REPLICATE = 1001  # far from those that people try by hand
+_SWEEP_TABLE = "figure3_sweep"  # nearly 90% of a full run's time
 
 
 def workflow_root() -> Path:
@@ -71,7 +72,7 @@ def reproduce(
     return _snakemake(folder, _anchor_paths(overlay, config), cores, arguments)
 
 
-def update_references(quick: bool, replicates: int, cores: str) -> Path:
+def update_references(quick: bool, replicates: int, sweep_replicates: int, cores: str) -> Path:
     """Run the figure data once for each replicate, and store their mean and tolerances."""
     from phasecoupling._workflow.regression import build_references, read_folder, write_references
 
@@ -83,10 +84,15 @@ def update_references(quick: bool, replicates: int, cores: str) -> Path:
     with tempfile.TemporaryDirectory() as scratch:
         for number in numbers:
             print(f"Replicate {len(runs) + 1} of {replicates}", file=sys.stderr, flush=True)
-            arguments = ["figure_data", "--quiet", "rules", "progress", "host"]
+            data, targets = Path(scratch, "results/figure_data"), ["figure_data"]
+            if len(runs) >= sweep_replicates:
+                (data / f"{_SWEEP_TABLE}.csv").unlink(missing_ok=True)
+                targets = [f"results/figure_data/{t}.csv" for t in runs[0] if t != _SWEEP_TABLE]
+            arguments = [*targets, "--quiet", "rules", "progress", "host"]
             if _snakemake(Path(scratch), {**overlay, "replicate": number}, cores, arguments):
                 raise InputError("The workflow failed, so the references are unchanged.")
-            runs.append(read_folder(Path(scratch, "results/figure_data")))
+            runs.append(read_folder(data))
     folder = root / "tests/reference" / ("quick" if quick else "full")
-    write_references(folder, build_references(runs), resolve(root, overlay), numbers)
+    made_from = {"replicates": numbers, "sweep_replicates": numbers[:sweep_replicates]}
+    write_references(folder, build_references(runs), resolve(root, overlay), made_from)
     return folder

@@ -75,13 +75,14 @@ def _rounded(values: NDArray, digits: int) -> list[float]:
 
 
 def build_references(runs: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
-    """Each value column becomes its mean over `runs` and a column of tolerances."""
+    """Each value column becomes its mean over the runs that have it, and a column of tolerances."""
     rate = FALSE_ALARM_RATE / sum(len(set(table) - _KEYS) for table in runs[0].values())
     references = {}
     for name, first in runs[0].items():
+        tables = [run[name] for run in runs if name in run]
         reference = first[[column for column in first if column in _KEYS]].copy()
         for column in (column for column in first if column not in _KEYS):
-            values = _scaled(column, np.array([run[name][column] for run in runs], float))
+            values = _scaled(column, np.array([table[column] for table in tables], float))
             floor: NDArray | float = 0.0
             if column.startswith("q95"):  # moves in steps of one matrix entry
                 dimension = first["dimension"].to_numpy(float)
@@ -101,7 +102,10 @@ def build_references(runs: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd
 
 
 def write_references(
-    folder: Path, references: Mapping[str, pd.DataFrame], config: Config, replicates: Sequence[int]
+    folder: Path,
+    references: Mapping[str, pd.DataFrame],
+    config: Config,
+    made_from: Mapping[str, Sequence[int]],
 ) -> None:
     for name, table in references.items():
         with replacing(folder / f"{name}.csv.xz") as scratch:
@@ -111,7 +115,7 @@ def write_references(
             old.unlink()
     manifest = {
         "format_version": FORMAT_VERSION,
-        "replicates": list(replicates),
+        **{key: list(replicates) for key, replicates in made_from.items()},
         "settings": settings_of(config),
     }
     write_text(folder / "manifest.json", json.dumps(manifest, indent=1) + "\n")
