@@ -9,6 +9,7 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 import phasecoupling as pc
+from phasecoupling._estimation import solver
 from phasecoupling._estimation.explicit import FactoredSystem
 from phasecoupling._estimation.penalty import cross_validate, folds
 from phasecoupling._estimation.system import apply_system, right_hand_side
@@ -40,10 +41,14 @@ def test_fit_follows_shifts_permutations_and_reflection(seed):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("kind", ["dense", "nearly locked", "unwrapped"])
+@pytest.mark.parametrize("kind", ["dense", "long", "periodic", "nearly locked", "unwrapped"])
 def test_hard_problems_reach_their_tolerance(rng, kind, threads):
     if kind == "dense":
         phases = pc.sample(dense(40, rng), 4000).phases
+    elif kind == "long":
+        phases = pc.sample(dense(34, rng), 8000).phases
+    elif kind == "periodic":  # every fifth sample, the preconditioner's subset, holds 30 rows
+        phases = np.tile(pc.sample(dense(34, rng), 150).phases, (50, 1))
     elif kind == "nearly locked":
         phases = sample_tree(tree(36, rng, (1e3, 1e5)), 4000, rng)
     else:
@@ -57,6 +62,20 @@ def test_hard_problems_reach_their_tolerance(rng, kind, threads):
     exact = unpack(packed)
     assert fit.converged
     assert np.linalg.norm(fit.coupling - exact) < 1e-6 * np.linalg.norm(exact)
+
+
+def test_a_subset_saves_steps_on_long_dense_data(rng, monkeypatch):
+    phases = pc.sample(dense(16, rng), 16000).phases
+    with_subset = pc.fit(phases)
+    monkeypatch.setattr(solver, "_MIN_STRIDE", np.inf)
+    without = pc.fit(phases)
+    assert with_subset.steps < 0.7 * without.steps
+    np.testing.assert_allclose(with_subset.coupling, without.coupling, rtol=0, atol=1e-6)
+
+
+def test_thinning_stays_inside_the_spans():
+    samples = Samples(np.arange(100.0)[:, None], [(0, 0), (3, 21), (50, 71)]).thinned(10)
+    assert [x for a, b in samples.chunks for x in samples.phases[a:b, 0]] == [10, 20, 50, 60, 70]
 
 
 def test_fit_recovers_an_exactly_sampled_tree(rng):

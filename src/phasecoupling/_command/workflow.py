@@ -63,7 +63,9 @@ def verify(folder: Path) -> None:
 @click.option(
     "--sweep-replicates", type=click.IntRange(8), help="Run the slow sweep in only this many."
 )
-def update_references(cores: str, quick: bool, replicates: int, sweep_replicates: int | None) -> None:
+def update_references(
+    cores: str, quick: bool, replicates: int, sweep_replicates: int | None
+) -> None:
     """Replace the references of the regression check, in a git checkout."""
     from phasecoupling._workflow import launch
 

@@ -1,5 +1,6 @@
 """Preconditioned conjugate gradients in single precision, refined in double."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,12 +8,20 @@ from numpy.linalg import norm
 from numpy.typing import DTypeLike, NDArray
 from scipy.linalg import eigvalsh_tridiagonal
 
-from phasecoupling._estimation.system import Inverse, Preconditioner, apply_system
+from phasecoupling._estimation.system import Preconditioner, apply_system
 from phasecoupling._model.samples import Samples
 
 MAX_STEPS = 2000
 # A single-precision stage stalls at a relative error of about this times the condition of C.
 _SINGLE_NOISE = 1e-9
+# Long data are preconditioned by rough solves on a subset, of this many samples a channel.
+_SUBSET_PER_CHANNEL = 40
+_MIN_STRIDE = 5
+_ROUGH_ERROR, _ROUGH_STEPS = 0.2, 50
+_TRIAL_ERROR, _EASY_STEPS = 0.01, 6  # a problem that gets this far so soon gains nothing
+_DEGENERATE = 1e-3  # a lowest preconditioned eigenvalue far below those of dense couplings
+
+Inverse = Callable[[NDArray], NDArray]
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,10 @@ class Solver:
     def __init__(self, samples: Samples, correlation: NDArray) -> None:
         self._samples = samples
         self._preconditioner = Preconditioner(correlation)
+        self._subset = None
+        stride = samples.count // (_SUBSET_PER_CHANNEL * samples.channels)
+        if stride >= _MIN_STRIDE:
+            self._subset = Solver(samples.thinned(stride), correlation)
 
     def solve(
         self,
@@ -40,12 +53,11 @@ class Solver:
     ) -> Solution:
         stall = _SINGLE_NOISE * self._preconditioner.condition(penalty)
         dtype = np.float32 if stall < 1e-2 else np.float64
-        precondition = self._preconditioner.at(penalty, dtype)
         solution = np.zeros_like(target) if start is None else start.copy()
         residual = target.copy()
         if start is not None:
             residual -= self._apply(solution, penalty, dtype)
-        direction = precondition(residual)
+        precondition, direction = self._begin(residual, penalty, dtype)
         steps, lowest, error = 0, 1.0, np.inf
 
         while steps < max_steps:
@@ -67,9 +79,30 @@ class Solver:
                 if dtype is np.float64:
                     break
                 dtype = np.float64
-                precondition = self._preconditioner.at(penalty, dtype)
-                direction = precondition(residual)
+                precondition, direction = self._begin(residual, penalty, dtype)
         return Solution(solution, error <= tolerance, steps, error)
+
+    def _begin(
+        self, residual: NDArray, penalty: float, dtype: DTypeLike
+    ) -> tuple[Inverse, NDArray]:
+        """Choose the preconditioner. Return it, and the first direction."""
+        simple, subset = self._preconditioner.at(penalty, dtype), self._subset
+        if subset is None:
+            return simple, simple(residual)
+
+        def roughly(target: NDArray, error: float) -> tuple[NDArray, int, float]:
+            solution = np.zeros_like(target)
+            steps, lowest = subset._descend(
+                solution, target.copy(), simple(target), penalty, simple, dtype,
+                goal=error, floor=0.0, lowest=1.0, max_steps=_ROUGH_STEPS,
+            )  # fmt: skip
+            return solution, steps, lowest
+
+        direction, steps, lowest = roughly(residual, _TRIAL_ERROR)
+        # A subset is degenerate if, for one, its stride is a period of the data.
+        if steps <= _EASY_STEPS or steps == _ROUGH_STEPS or lowest < _DEGENERATE:
+            return simple, simple(residual)
+        return lambda target: roughly(target, _ROUGH_ERROR)[0], direction
 
     def _apply(self, packed: NDArray, penalty: float, dtype: DTypeLike) -> NDArray:
         result = apply_system(self._samples, packed, dtype)
@@ -111,7 +144,8 @@ class Solver:
                 lowest = min(lowest, _lowest_ritz_value(lengths, ratios))
                 if size <= max(floor, allowed * lowest):
                     break
-            direction = step + ratios[-1] * direction
+            # Not `ratios[-1]`: this form also holds for a preconditioner that varies.
+            direction = step - np.vdot(step, image) / curvature * direction
         return len(lengths), lowest
 
 

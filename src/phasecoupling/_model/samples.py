@@ -44,6 +44,10 @@ class Samples:
             for first in range(start, stop, rows)
         ]
 
+    def thinned(self, stride: int) -> "Samples":
+        spans = [(-(-a // stride), -(-b // stride)) for a, b in self.spans or []]
+        return Samples(self.phases[::stride], spans, self.team)
+
     @contextmanager
     def threaded(self) -> Iterator["Samples"]:
         lanes = len(self.chunks) // 2 if self.channels < _BLAS_THREADS_FROM else 1
