@@ -30,7 +30,9 @@ def _sites(axes: Axes, sites: pd.DataFrame, colours: Mapping[str, str]) -> None:
     nearest = KDTree(points).query(points, 2)[0][:, 1]
     room = _PANEL_POINTS * np.percentile(nearest, 5) / np.ptp(points, axis=0).max()
     diameter = float(np.clip(room, 2, 11))
-    axes.scatter(*points.T, s=diameter**2, c=faces, edgecolors=GREY, linewidths=0.5)
+    axes.scatter(
+        points[:, 0], points[:, 1], s=diameter**2, c=faces, edgecolors=GREY, linewidths=0.5
+    )
     # Crowded sites go unlabelled, and panel b's legend names the two that are coloured.
     for channel, (x, y) in zip(sites["channel"], points, strict=True) if diameter > 8 else ():
         ink = "white" if channel in colours else "#444444"
