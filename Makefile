@@ -29,8 +29,9 @@ references: $(READY)
 	$(BIN)/phasecoupling update-references --cores $(CORES) --quick
 	$(BIN)/phasecoupling update-references --cores $(CORES) --sweep-replicates 8
 
+# The tests run side by side, so idle BLAS threads would only spin.
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -38,7 +38,7 @@ def test_a_plotting_change_only_redraws_and_gives_the_same_bytes(project, finish
     assert project.planned() == set()
     project.touch_up("src/phasecoupling/_plots/style.mplstyle")
     assert project.planned() == DRAWING
-    project.snakemake()
+    assert "rule draw_figure3" in project.snakemake("quick/figures/figure3.png")
     assert contents(project.root, "quick/figures/*") == contents(finished.root, "quick/figures/*")
 
 

@@ -33,23 +33,17 @@ def test_the_wheel_carries_the_workflow(finished, tmp_path, source):
     (packages,) = environment.glob("lib/*/site-packages")
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
 
-    reproduce = [
-        environment / "bin/phasecoupling",
-        "reproduce",
-        "my paper",
-        "--cores",
-        2,
-        "--quick",
-    ]
-    if source == "git":
-        run([*reproduce, "figures/figure1.png"], tmp_path)
-        pattern = "figures/figure1.png"
-    else:
-        run([*reproduce, "all", "check"], tmp_path)
-        document = json.loads((tmp_path / "my paper/results/provenance.json").read_text())
-        assert (document["commit"], document["dirty"]) == (commit, False)
-        pattern = "results/figure_data/*.csv"
-    assert contents(tmp_path / "my paper", pattern) == contents(finished.root / "quick", pattern)
+    bundle = packages / "phasecoupling/_bundle"
+    for pattern in ("scripts/*.py", "workflow/**/*.*", "tests/reference/quick/*"):
+        assert contents(bundle, pattern) == contents(ROOT, pattern)
+    assert json.loads((bundle / "origin.json").read_text()) == {"commit": commit, "dirty": False}
+
+    # One table from each kind of source keeps this short.
+    table = "figure3_matrices" if source == "git" else "figure1_joint"
+    target = f"results/figure_data/{table}.csv"
+    command = [environment / "bin/phasecoupling", "reproduce", "my paper", "--cores", 2, "--quick"]
+    run([*command, target], tmp_path)
+    assert contents(tmp_path / "my paper", target) == contents(finished.root / "quick", target)
 
 
 def test_use_as_a_module(tmp_path):
