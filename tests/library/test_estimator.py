@@ -13,7 +13,7 @@ from phasecoupling._estimation import solver
 from phasecoupling._estimation.explicit import FactoredSystem
 from phasecoupling._estimation.penalty import cross_validate, folds
 from phasecoupling._estimation.system import apply_system, right_hand_side
-from phasecoupling._model.kernels import unpack
+from phasecoupling._model.kernels import pack, unpack
 from phasecoupling._model.samples import Samples
 from phasecoupling._simulation.networks import dense, sample_tree, tree
 
@@ -71,6 +71,18 @@ def test_a_subset_saves_steps_on_long_dense_data(rng, monkeypatch):
     without = pc.fit(phases)
     assert with_subset.steps < 0.7 * without.steps
     np.testing.assert_allclose(with_subset.coupling, without.coupling, rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("d", [30, 31, 64, 89])
+def test_chunks_blocks_and_kept_planes_give_the_plain_formula(rng, d):
+    phases = rng.uniform(-np.pi, np.pi, (2500, d))
+    samples, x = Samples(phases), np.exp(1j * phases)
+    for dtype, tolerance in [(np.float32, 1e-5), (np.float32, 1e-5), (np.float64, 1e-12)]:
+        coupling = dense(d, rng)
+        half = 1j * (x * (x.conj() * (x @ coupling.T)).imag).T @ x.conj() / len(x)
+        expected = (half + half.conj().T) * (1 - np.eye(d))
+        found = unpack(apply_system(samples, pack(coupling), dtype))
+        assert np.linalg.norm(found - expected) < tolerance * np.linalg.norm(expected)
 
 
 def test_thinning_stays_inside_the_spans():

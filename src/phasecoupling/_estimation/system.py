@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from phasecoupling._model.kernels import factors, fill_score, pack, unpack
-from phasecoupling._model.samples import Samples
+from phasecoupling._model.samples import BLOCK_ROWS, Samples
+
+# OpenBLAS has a faster kernel for products of up to 10^6 terms. At these numbers of channels, a
+# block of rows is within that size and a whole chunk is not.
+_BLOCKED_CHANNELS = range(31, 89)
 
 
 def right_hand_side(correlation: NDArray) -> NDArray:
@@ -18,13 +22,18 @@ def right_hand_side(correlation: NDArray) -> NDArray:
 
 def apply_system(samples: Samples, packed: NDArray, dtype: DTypeLike) -> NDArray:
     """The left-hand side: the gradient of the mean squared score with respect to K."""
-    stack = factors(packed, dtype)
+    stack = factors(packed, dtype)[:, None]
 
     def chunk_sum(planes: NDArray, work: NDArray) -> NDArray:
+        _, rows, channels = planes.shape
+        blocked = channels in _BLOCKED_CHANNELS and rows % BLOCK_ROWS == 0
+        shape = (3, -1, BLOCK_ROWS if blocked else rows, channels)
+        planes, work = planes.reshape(shape), work.reshape(shape)
         score = fill_score(planes, stack, work)
         np.multiply(score, planes[1:], out=work[1:])
         np.subtract(work[1], work[2], out=work[0])
-        return np.matmul(planes.transpose(0, 2, 1), work)
+        sums = np.matmul(planes.swapaxes(2, 3), work)
+        return sums.sum(axis=1) if blocked else sums[:, 0]
 
     both, cos, sin = samples.mean(chunk_sum, dtype)
     result = (both - 2 * cos) + (both + 2 * sin).T

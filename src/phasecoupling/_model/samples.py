@@ -12,9 +12,11 @@ from phasecoupling._model.kernels import fill_planes, unpack
 from phasecoupling._model.machine import Workers, workers
 
 Span = tuple[int, int]
-ChunkSum = Callable[[NDArray, NDArray], NDArray]  # planes, scratch planes -> a sum
+ChunkSum = Callable[[NDArray, NDArray], NDArray]  # planes (read only), scratch planes -> a sum
 
 _CHUNK_VALUES = 1 << 15
+BLOCK_ROWS = 128  # a full chunk is a whole number of these
+_KEPT_VALUES = 1 << 20  # up to here, single-precision planes stay in the processor's cache: 12 MB
 # From here on the products dominate, and BLAS's threads need no d x d buffers of their own.
 _BLAS_THREADS_FROM = 512
 
@@ -26,6 +28,7 @@ class Samples:
     phases: NDArray
     spans: Sequence[Span] | None = None
     team: Workers = field(default_factory=Workers)
+    _kept_planes: dict[Span, NDArray] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def channels(self) -> int:
@@ -38,11 +41,21 @@ class Samples:
     @cached_property
     def chunks(self) -> list[Span]:
         rows = max(_CHUNK_VALUES // self.channels, min(2 * self.channels, 2048))
+        rows -= rows % BLOCK_ROWS
         return [
             (first, min(first + rows, stop))
             for start, stop in self.spans or [(0, len(self.phases))]
             for first in range(start, stop, rows)
         ]
+
+    def _planes(self, chunk: Span, buffer: NDArray) -> NDArray:
+        keep = buffer.dtype == np.float32 and self.count * self.channels <= _KEPT_VALUES
+        if keep and chunk in self._kept_planes:
+            return self._kept_planes[chunk]
+        if keep:
+            buffer = self._kept_planes[chunk] = np.empty_like(buffer)
+        fill_planes(self.phases[slice(*chunk)], buffer)
+        return buffer
 
     def thinned(self, stride: int) -> "Samples":
         spans = [(-(-a // stride), -(-b // stride)) for a, b in self.spans or []]
@@ -63,9 +76,8 @@ class Samples:
             buffers = np.empty((2, 3, rows, self.channels), dtype)
             total = None
             for start, stop in self.chunks[lane::lanes]:
-                planes, work = buffers[:, :, : stop - start]
-                fill_planes(self.phases[start:stop], planes)
-                part = chunk_sum(planes, work)
+                buffer, work = buffers[:, :, : stop - start]
+                part = chunk_sum(self._planes((start, stop), buffer), work)
                 total = part if total is None else np.add(total, part, out=total)
             assert total is not None
             return total
