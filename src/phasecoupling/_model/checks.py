@@ -45,6 +45,8 @@ def as_phases(phases: ArrayLike) -> NDArray:
 def looks_like_degrees(angles: NDArray) -> bool:
     """Tell degrees from radians, wrapped or not, on the first rows."""
     head = np.asarray(angles[:5000], dtype=float)
+    if head.size and np.ptp(head) <= 4 * np.pi:  # the usual case, settled without a copy
+        return False
     head = head[np.isfinite(head).all(axis=1)]
     if len(head) < 2 or not 4 * np.pi < np.abs(head).max() <= 360.001:
         return False
