@@ -20,7 +20,7 @@ check-quick: $(READY)
 	$(SNAKEMAKE) check $(QUICK)
 
 report: paper
-	$(BIN)/snakemake --report report.html
+	$(BIN)/snakemake --report report.html --report-stylesheet workflow/report/style.css
 
 verify: $(READY)
 	$(BIN)/phasecoupling verify

@@ -90,8 +90,10 @@ def test_stale_results_do_not_pass_when_snakemake_has_forgotten_them(project):
 
 
 def test_the_report_holds_figures_claims_and_diagnostics(project):
-    project.snakemake("--report", "report.html")
+    style = project.root / "workflow/report/style.css"
+    project.snakemake("--report", "report.html", "--report-stylesheet", str(style))
     page = (project.root / "report.html").read_text()
+    assert "max-height: 97vh" in page
     for name in ("figure4.png", "figure4_edges.csv", "claims.html", "diagnostics.html"):
         assert name in page
 
