@@ -21,4 +21,6 @@ report: "workflow/report/overview.rst"
 rule all:
     default_target: True
     input:
-        default_targets(),
+        results(),
+        out("results/provenance.json"),
+        study_targets(),

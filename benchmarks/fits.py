@@ -16,7 +16,7 @@ from phasecoupling._estimation.estimator import estimate
 from phasecoupling._estimation.explicit import FactoredSystem
 from phasecoupling._estimation.system import right_hand_side
 from phasecoupling._model.kernels import unpack
-from phasecoupling._model.samples import Samples
+from phasecoupling._model.rows import Rows
 from phasecoupling._simulation import networks
 
 
@@ -57,7 +57,7 @@ def against_factoring() -> Iterator[Row]:
     phases = pc.sample(networks.grid(8, 1, 0.5, 0.3, np.random.default_rng(0)), 6400).phases
 
     def factored() -> NDArray:
-        samples = Samples(phases)
+        samples = Rows(phases)
         return unpack(
             FactoredSystem(samples).solve(right_hand_side(samples.correlation())[None])[0]
         )

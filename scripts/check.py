@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from phasecoupling._errors import InputError
-from phasecoupling._workflow.job import Job, run
-from phasecoupling._workflow.provenance import read_fresh_records
-from phasecoupling._workflow.regression import failures, references_for
+from phasecoupling import InputError
+from phasecoupling_paper.workflow.job import Job, run
+from phasecoupling_paper.workflow.records import fresh_records
+from phasecoupling_paper.workflow.regression import failures, references_for
 
 
 def main(job: Job) -> None:
@@ -15,7 +15,7 @@ def main(job: Job) -> None:
     if lines:
         heading = f"The figure data differ from the '{references.name}' references:"
         raise InputError("\n  ".join([heading, *lines]))
-    read_fresh_records(job.input.records, config, root)
+    fresh_records(job.input.tables, config, root)
     print(f"All {len(job.input.tables)} tables agree with the '{references.name}' references.")
 
 

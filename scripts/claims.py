@@ -3,9 +3,9 @@
 import numpy as np
 
 from phasecoupling._files import write_text
-from phasecoupling._paper.claims import claims_table
-from phasecoupling._paper.pages import html, markdown
-from phasecoupling._workflow.job import Job, run
+from phasecoupling_paper.claims import claims_table
+from phasecoupling_paper.pages import html, markdown
+from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from phasecoupling._recordings.fitting import fit_pair, from_config
-from phasecoupling._report.results import write_comparison
-from phasecoupling._workflow.job import Job, run
+from phasecoupling._interface.folders import write_comparison
+from phasecoupling._interface.recording import fit_pair
+from phasecoupling._model.options import from_config
+from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

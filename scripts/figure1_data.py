@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from phasecoupling._model.von_mises import fit_von_mises
-from phasecoupling._paper.histograms import density, joint_density, stacked
-from phasecoupling._recordings.filtering import BandFilter, runs
-from phasecoupling._workflow.job import Job, run
+from phasecoupling import fit_von_mises
+from phasecoupling._signals.filtering import BandFilter, runs
+from phasecoupling_paper.histograms import density, joint_density, stacked
+from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -4,10 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
-from phasecoupling._model.distribution import phase_correlation
-from phasecoupling._paper.columns import edge_table
-from phasecoupling._paper.histograms import density, joint_density, stacked
-from phasecoupling._workflow.job import Job, run
+from phasecoupling import phase_correlation
+from phasecoupling_paper.columns import edge_table
+from phasecoupling_paper.histograms import density, joint_density, stacked
+from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -5,10 +5,10 @@ from math import isqrt
 import numpy as np
 import pandas as pd
 
-from phasecoupling._paper.columns import edge_table
-from phasecoupling._paper.histograms import stacked
 from phasecoupling._simulation.networks import grid_positions
-from phasecoupling._workflow.job import Job, run
+from phasecoupling_paper.columns import edge_table
+from phasecoupling_paper.histograms import stacked
+from phasecoupling_paper.workflow.job import Job, run
 
 COLUMNS = ("truth", "estimate", "correlation")
 

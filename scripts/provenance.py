@@ -4,13 +4,14 @@ import json
 from pathlib import Path
 
 from phasecoupling._files import write_text
-from phasecoupling._workflow.job import Job, run
-from phasecoupling._workflow.provenance import provenance, read_fresh_records
+from phasecoupling_paper.workflow.job import Job, run
+from phasecoupling_paper.workflow.provenance import provenance
+from phasecoupling_paper.workflow.records import fresh_records
 
 
 def main(job: Job) -> None:
     config = job.params.config
-    records = read_fresh_records(job.input.records, config, Path(job.params.root))
+    records = fresh_records(job.input, config, Path(job.params.root))
     document = provenance(records, config, job.params.origin)
     write_text(job.output.provenance, json.dumps(document, indent=1) + "\n")
 

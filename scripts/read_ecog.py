@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from phasecoupling._errors import InputError
-from phasecoupling._recordings.layout import find_layout
-from phasecoupling._recordings.recording import Options
-from phasecoupling._recordings.selection import require_rate, select
-from phasecoupling._recordings.sources import open_source
-from phasecoupling._workflow.job import Job, run
+from phasecoupling import InputError
+from phasecoupling._model.options import Options
+from phasecoupling._readers.layout import find_layout
+from phasecoupling._readers.sources import open_source
+from phasecoupling._signals.selection import require_rate, select
+from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

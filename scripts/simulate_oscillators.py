@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from phasecoupling import simulate_hamiltonian, simulate_kuramoto
 from phasecoupling._simulation.networks import linked
-from phasecoupling._simulation.oscillators import simulate_hamiltonian, simulate_kuramoto
-from phasecoupling._workflow.job import Job, run
+from phasecoupling_paper.workflow.job import Job, run
 
 SYSTEMS = {"hamiltonian": simulate_hamiltonian, "kuramoto": simulate_kuramoto}
 

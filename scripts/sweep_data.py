@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from phasecoupling._model.metrics import mse, q95
-from phasecoupling._workflow.job import Job, run
+from phasecoupling import mse, q95
+from phasecoupling_paper.workflow.job import Job, run
 
 KEYS = ["dimension", "samples_per_dimension"]
 

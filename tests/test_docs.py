@@ -3,7 +3,7 @@ import re
 import pytest
 from projects import ROOT
 
-from phasecoupling._workflow.config import resolve
+from phasecoupling_paper.workflow.config import resolve
 
 GUIDE = (ROOT / "docs/reviewers.md").read_text()
 
@@ -27,13 +27,15 @@ def names_under(heading):
 def test_the_guide_names_real_functions_rules_and_tests():
     for name in names_under("Function"):
         module, function = name.split(":")
-        assert f"def {function}(" in (ROOT / "src/phasecoupling" / module).read_text(), name
+        assert f"def {function}(" in text_of(f"src/*/{module}"), name
     for heading, pattern, form in [
-        ("Rule", "workflow/rules/*.smk", "rule {}:"),
-        ("Test", "tests/*/test_*.py", "def {}("),
+        ("Rule", "workflow/rules/*.smk", r"rule {0}:|as {0} with:"),
+        ("Test", "tests/*/test_*.py", r"def {}\("),
     ]:
         text = text_of(pattern)
-        assert [name for name in names_under(heading) if form.format(name) not in text] == []
+        assert [
+            name for name in names_under(heading) if not re.search(form.format(name), text)
+        ] == []
 
 
 def test_the_guide_names_real_tables_and_every_claim():

@@ -9,16 +9,15 @@ from typing import TYPE_CHECKING, Any
 from phasecoupling._errors import ConvergenceWarning, DataWarning, InputError
 
 if TYPE_CHECKING:
-    from phasecoupling._comparison import compare
-    from phasecoupling._fit import Fit, fit
+    from phasecoupling._interface.comparison import compare
+    from phasecoupling._interface.fit import Fit, fit, load
+    from phasecoupling._interface.recording import fit_recording
     from phasecoupling._model.distribution import energy, phase_correlation, score
     from phasecoupling._model.metrics import mse, q95
     from phasecoupling._model.von_mises import fit_von_mises
-    from phasecoupling._recordings.filtering import band_phases
-    from phasecoupling._recordings.fitting import fit_recording
     from phasecoupling._sampling.hmc import Sample, sample
+    from phasecoupling._signals.filtering import band_phases
     from phasecoupling._simulation.oscillators import simulate_hamiltonian, simulate_kuramoto
-    from phasecoupling._storage import load
 
 __version__ = "0.1.0"
 __all__ = [
@@ -45,25 +44,24 @@ __all__ = [
 
 # Loaded on first use: a workflow job then runs no code outside its fingerprint.
 _MODULES = {
-    "_comparison": ["compare"],
-    "_fit": ["Fit", "fit"],
+    "_interface.comparison": ["compare"],
+    "_interface.fit": ["Fit", "fit", "load"],
     "_model.distribution": ["energy", "phase_correlation", "score"],
     "_model.metrics": ["mse", "q95"],
     "_model.von_mises": ["fit_von_mises"],
-    "_recordings.filtering": ["band_phases"],
-    "_recordings.fitting": ["fit_recording"],
+    "_signals.filtering": ["band_phases"],
+    "_interface.recording": ["fit_recording"],
     "_sampling.hmc": ["Sample", "sample"],
     "_simulation.oscillators": ["simulate_hamiltonian", "simulate_kuramoto"],
-    "_storage": ["load"],
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
-            return globals()[name]
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

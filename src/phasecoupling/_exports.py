@@ -1,6 +1,6 @@
 """A fit in other libraries' terms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import networkx as nx
@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from phasecoupling._model.results import Layout
+
 
 def to_networkx(
-    edges: pd.DataFrame, names: Sequence[str], layout: Mapping[str, Any] | None, weight: str
+    edges: pd.DataFrame, names: Sequence[str], layout: Layout | None, weight: str
 ) -> nx.Graph:
     graph = nx.Graph()
     graph.add_nodes_from(names)
-    for name, (x, y) in zip(names, layout["positions"], strict=True) if layout else ():
+    for name, (x, y) in zip(names, layout.positions, strict=True) if layout else ():
         graph.nodes[name].update(x=x, y=y)
     for row in edges.to_dict("records"):
         graph.add_edge(row["channel_a"], row["channel_b"], weight=row[weight], **row)

@@ -10,12 +10,9 @@ from typing import Any
 import numpy as np
 
 from phasecoupling._errors import InputError
-from phasecoupling._estimation.penalty import CrossValidation
 from phasecoupling._files import PathLike, replacing
-from phasecoupling._fit import Fit
-from phasecoupling._inference.covariance import Uncertainty
-from phasecoupling._inference.information import Information
-from phasecoupling._inference.model_check import ModelCheck
+from phasecoupling._model.information import Information
+from phasecoupling._model.results import CrossValidation, Layout, ModelCheck, Uncertainty
 
 FORMAT = "phasecoupling-fit"
 FORMAT_VERSION = 1
@@ -32,17 +29,17 @@ _PARTS = {
 }
 
 
-def save(fit: Fit, path: PathLike) -> None:
+def write(path: PathLike, fit: dict[str, Any]) -> None:
     header = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
-        **{name: getattr(fit, name) for name in _VALUES},
-        "layout": fit._layout,
-        "information": fit._information and asdict(fit._information),
+        **{name: fit[name] for name in _VALUES},
+        "layout": fit["layout"] and asdict(fit["layout"]),
+        "information": fit["information"] and asdict(fit["information"]),
     }
-    arrays: dict[str, Any] = {name: getattr(fit, name) for name in _ARRAYS}
-    parts = {"cross_validation": fit.cross_validation, "model_check": fit._model_check}
-    for part, value in (parts | fit._uncertainties).items():
+    arrays: dict[str, Any] = {name: fit[name] for name in _ARRAYS}
+    parts = {"cross_validation": fit["cross_validation"], "model_check": fit["model_check"]}
+    for part, value in (parts | fit["uncertainties"]).items():
         if value is not None:
             arrays |= {f"{part}.{name}": array for name, array in vars(value).items()}
     arrays[_HEADER_KEY] = json.dumps(header, default=lambda value: value.tolist())
@@ -57,25 +54,24 @@ def is_saved_fit(path: Path) -> bool:
         return f"{_HEADER_KEY}.npy" in archive.namelist()
 
 
-def _read(archive: Any, header: dict[str, Any]) -> Fit:
+def _read(archive: Any, header: dict[str, Any]) -> dict[str, Any]:
     parts: dict[str, Any] = {}
     for part, kind in _PARTS.items():
         stored = {k.partition(".")[2]: archive[k] for k in archive if k.startswith(f"{part}.")}
         if stored:
             parts[part] = kind(**{k: v if v.ndim else v.item() for k, v in stored.items()})
-    return Fit(
+    return dict(
         **{name: archive[name] for name in _ARRAYS},
         **{name: header[name] for name in _VALUES},
         cross_validation=parts.pop("cross_validation", None),
-        _model_check=parts.pop("model_check", None),
-        _uncertainties=parts,
-        _layout=header["layout"],
-        _information=header["information"] and Information(**header["information"]),
+        model_check=parts.pop("model_check", None),
+        uncertainties=parts,
+        layout=header["layout"] and Layout(**header["layout"]),
+        information=header["information"] and Information(**header["information"]),
     )
 
 
-def load(path: PathLike) -> Fit:
-    """Read what `Fit.save` wrote."""
+def read(path: PathLike) -> dict[str, Any]:
     path = Path(path)
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check the path.")

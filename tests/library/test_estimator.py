@@ -11,10 +11,11 @@ from threadpoolctl import threadpool_limits
 import phasecoupling as pc
 from phasecoupling._estimation import solver
 from phasecoupling._estimation.explicit import FactoredSystem
-from phasecoupling._estimation.penalty import cross_validate, folds
+from phasecoupling._estimation.phase import PhaseModel
 from phasecoupling._estimation.system import apply_system, right_hand_side
+from phasecoupling._estimation.validation import cross_validate, folds
 from phasecoupling._model.kernels import pack, unpack
-from phasecoupling._model.samples import Samples
+from phasecoupling._model.rows import Rows
 from phasecoupling._simulation.networks import dense, sample_tree, tree
 
 
@@ -55,10 +56,10 @@ def test_hard_problems_reach_their_tolerance(rng, kind, threads):
         phases = sample_tree(tree(36, rng), 4000, rng) + 100 * np.arange(4000)[:, None]
     with threadpool_limits(threads):
         fit = pc.fit(phases)
-    system, target = FactoredSystem(Samples(phases)), right_hand_side(fit.correlation)
+    system, target = FactoredSystem(Rows(phases)), right_hand_side(fit.correlation)
     packed = system.solve(target[None])[0]
     # When nearly locked, the factorisation alone is less accurate than the fit.
-    packed += system.solve((target - apply_system(Samples(phases), packed, float))[None])[0]
+    packed += system.solve((target - apply_system(Rows(phases), packed, float))[None])[0]
     exact = unpack(packed)
     assert fit.converged
     assert np.linalg.norm(fit.coupling - exact) < 1e-6 * np.linalg.norm(exact)
@@ -76,7 +77,7 @@ def test_a_subset_saves_steps_on_long_dense_data(rng, monkeypatch):
 @pytest.mark.parametrize("d", [30, 31, 64, 89])
 def test_chunks_blocks_and_kept_planes_give_the_plain_formula(rng, d):
     phases = rng.uniform(-np.pi, np.pi, (2500, d))
-    samples, x = Samples(phases), np.exp(1j * phases)
+    samples, x = Rows(phases), np.exp(1j * phases)
     for dtype, tolerance in [(np.float32, 1e-5), (np.float32, 1e-5), (np.float64, 1e-12)]:
         coupling = dense(d, rng)
         half = 1j * (x * (x.conj() * (x @ coupling.T)).imag).T @ x.conj() / len(x)
@@ -86,7 +87,7 @@ def test_chunks_blocks_and_kept_planes_give_the_plain_formula(rng, d):
 
 
 def test_thinning_stays_inside_the_spans():
-    samples = Samples(np.arange(100.0)[:, None], [(0, 0), (3, 21), (50, 71)]).thinned(10)
+    samples = Rows(np.arange(100.0)[:, None], [(0, 0), (3, 21), (50, 71)]).thinned(10)
     assert [x for a, b in samples.chunks for x in samples.phases[a:b, 0]] == [10, 20, 50, 60, 70]
 
 
@@ -176,7 +177,10 @@ def test_folds_hold_out_each_sample_once_and_keep_their_distance(n, gap):
 
 
 def test_cross_validation_is_not_fooled_by_repeated_samples(rng):
+    def validate(phases, effective):
+        return cross_validate(PhaseModel(phases), len(phases), effective)
+
     noise = np.repeat(rng.uniform(-np.pi, np.pi, (60, 12)), 10, axis=0)
-    assert cross_validate(noise, effective=60).best >= 10
-    assert cross_validate(rng.permutation(noise), effective=600).best_score > 0.1  # the control
-    assert cross_validate(sample_tree(tree(12, rng), 5000, rng), effective=5000).best < 0.1
+    assert validate(noise, effective=60).best >= 10
+    assert validate(rng.permutation(noise), effective=600).best_score > 0.1  # the control
+    assert validate(sample_tree(tree(12, rng), 5000, rng), effective=5000).best < 0.1

@@ -7,10 +7,10 @@ import pytest
 from scipy.signal import lfilter
 
 import phasecoupling as pc
-from phasecoupling._inference import covariance
-from phasecoupling._inference.information import Information, measured_samples
-from phasecoupling._paper.calibration import Setting, rates
+from phasecoupling._estimation import sandwich
+from phasecoupling._model.information import Information, measured_samples
 from phasecoupling._simulation.networks import linked, sample_tree, tree
+from phasecoupling_paper.calibration import Setting, rates
 
 NAMES = list("abcde")
 
@@ -34,7 +34,7 @@ def test_lagged_test_holds_under_strong_mixing_of_a_short_recording(rng, monkeyp
         return np.mean([fit.edges()["p_lagged"] < 0.05 for fit in fits])
 
     assert 0.02 < rate() < 0.08
-    monkeypatch.setattr(covariance, "_LEVERAGE_TERMS", ())
+    monkeypatch.setattr(sandwich, "_LEVERAGE_TERMS", ())
     assert rate() > 0.08
 
 
@@ -57,7 +57,7 @@ def test_tests_ignore_the_penalty_and_q_values_are_benjamini_hochberg(fit):
 
 def test_matrix_free_tests_agree_with_the_factored_ones(fit, monkeypatch):
     expected = fit.edges()
-    monkeypatch.setattr(covariance, "MAX_CHANNELS", 2)
+    monkeypatch.setattr(sandwich, "MAX_CHANNELS", 2)
     again = pc.fit(fit.phases, NAMES)
     np.testing.assert_allclose(again.edges()["se_imag"], expected["se_imag"], rtol=0.02)
     with pytest.raises(pc.InputError, match="stops at 2 channels"):

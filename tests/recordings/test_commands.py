@@ -10,7 +10,6 @@ from signals import signals
 
 import phasecoupling as pc
 from phasecoupling._command.main import main
-from phasecoupling._report import results
 
 TUTORIAL = Path(__file__).parents[2] / "docs/tutorial.md"
 HOSTILE = ["=1+1", "<script>alert(1)</script>", r"$\frac{$", "Ωmega & co"]
@@ -47,7 +46,7 @@ def test_a_result_survives_a_second_run_and_a_failed_one(monkeypatch):
         raise OSError("No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(results.nx, "write_graphml", full_disk)
+        patch.setattr(nx, "write_graphml", full_disk)
         assert command(FIT + " --force --penalty 5").exit_code == 2
     assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
     command(FIT + " --force --penalty 5")

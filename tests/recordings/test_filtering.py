@@ -6,8 +6,8 @@ from scipy.signal import hilbert
 from signals import SFREQ, quick_fit, signals
 
 import phasecoupling as pc
-from phasecoupling._recordings import extraction
-from phasecoupling._recordings.filtering import BandFilter
+from phasecoupling._signals import extraction
+from phasecoupling._signals.filtering import BandFilter
 
 
 @given(st.floats(0.5, 30), st.floats(1, 15), st.floats(0, 1))

@@ -8,19 +8,14 @@ rule diagnostics:
     output:
         table=out("results/diagnostics.csv"),
         page=reported(out("results/diagnostics.html"), "diagnostics", "Sampler diagnostics"),
-        record=record_file("diagnostics"),
     log:
-        log_file("diagnostics"),
+        **logs("diagnostics"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings(),
-        code=code("diagnostics"),
+        **tracked("diagnostics"),
     script:
         "../../scripts/diagnostics.py"
 
@@ -44,19 +39,14 @@ rule claims:
         table=reported(out("results/claims.csv"), "claims", "Claims"),
         markdown=out("results/claims.md"),
         page=reported(out("results/claims.html"), "claims", "Claims"),
-        record=record_file("claims"),
     log:
-        log_file("claims"),
+        **logs("claims"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings("claims", "plots.edge_threshold"),
-        code=code("claims"),
+        **tracked("claims", "claims", "plots.edge_threshold"),
     script:
         "../../scripts/claims.py"
 
@@ -64,18 +54,15 @@ rule claims:
 rule provenance:
     """Record what made each output."""
     input:
-        records=all_records(),
+        results(),
     output:
         provenance=reported(out("results/provenance.json"), "provenance", "Provenance"),
     log:
-        log_file("provenance"),
+        **logs("provenance"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
         config=lambda wildcards: CONFIG,
         root=lambda wildcards: str(ROOT),
@@ -94,16 +81,12 @@ rule check:
     """Compare the figure data with the references. Having no output, it always runs."""
     input:
         tables=all_tables(),
-        records=figure_data_records(),
     log:
-        log_file("check"),
+        **logs("check"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
         config=lambda wildcards: CONFIG,
         root=lambda wildcards: str(ROOT),

@@ -15,9 +15,9 @@ if (ROOT / "src/phasecoupling").is_dir():
 from snakemake.exceptions import WorkflowError
 
 from phasecoupling._errors import InputError
-from phasecoupling._workflow.config import lookup as config_value, resolve
-from phasecoupling._workflow.fingerprint import code_hash
-from phasecoupling._workflow.provenance import origin
+from phasecoupling_paper.workflow.config import lookup as config_value, resolve
+from phasecoupling_paper.workflow.fingerprint import code_hash
+from phasecoupling_paper.workflow.provenance import origin
 
 # Not `configfile:`, which a module that is given a config would skip.
 try:
@@ -26,6 +26,7 @@ except InputError as error:
     raise WorkflowError(str(error)) from None
 
 ENVIRONMENT = str(ROOT / "environment.yml")
+SMALL = {"runtime": 5, "mem_mb": 1000, "disk_mb": 1000}
 
 FIGURE_TABLES = {
     "figure1": ["summary", "sites", "traces", "joint", "difference", "von_mises", "marginals"],
@@ -60,12 +61,9 @@ def estimates_file(name):
     return out(f"results/estimates/{name}.npz")
 
 
-def log_file(job):
-    return out(f"logs/{job}.log")
-
-
-def record_file(job):
-    return out(f"results/records/{job}.json")
+def logs(job):
+    """A job's messages, and its record: the code, settings and files that its rule declares."""
+    return {"text": out(f"logs/{job}.log"), "record": out(f"results/records/{job}.json")}
 
 
 def tables(figure, names=None):
@@ -100,29 +98,36 @@ def figure_files(figure, caption=None, category=None):
     }
 
 
-def settings(*keys):
-    """The config values that a job may read. A change in one of them reruns it."""
+def tracked(script, *keys):
+    """All that reruns a job: its script, the library code that it reaches, and its settings.
 
-    def values(wildcards):
-        named = (key.format(**dict(wildcards.items())) for key in keys)
+    `keys` are the config values that it may read, or functions of the wildcards that list them.
+    """
+    path = f"scripts/{script}.py"
+
+    def settings(wildcards):
+        listed = [name for key in keys for name in (key(wildcards) if callable(key) else [key])]
+        named = (key.format(**dict(wildcards.items())) for key in listed)
         return {key: config_value(CONFIG, key) for key in named}
 
-    return values
+    return {
+        "settings": settings,
+        "code": lambda wildcards: {"script": path, "code_hash": code_hash(ROOT / path)},
+    }
 
 
-def code(script):
-    """A hash of the script and of all the library code that it reaches."""
-    path = f"scripts/{script}.py"
-    return lambda wildcards: {"script": path, "code_hash": code_hash(ROOT / path)}
+def sized(size):
+    """Resources for sampling or fitting. The time is about ten times a current core's need."""
 
+    def minutes(wildcards):
+        samples, d = size(wildcards)
+        return int(5 + samples * (d**2 + 1000) / 5e8)
 
-def minutes(samples, d):
-    """A generous limit for sampling or fitting: about ten times a current core's need."""
-    return int(5 + samples * (d**2 + 1000) / 5e8)
+    def megabytes(wildcards):
+        samples, d = size(wildcards)
+        return int(800 + (16 * samples * (d + 10) + 400 * d**2) / 1e6)
 
-
-def megabytes(samples, d):
-    return int(800 + (16 * samples * (d + 10) + 400 * d**2) / 1e6)
+    return {**SMALL, "runtime": minutes, "mem_mb": megabytes}
 
 
 def sweep_batches():
@@ -140,22 +145,6 @@ def hmc_runs():
     return [*fitted, "example", *sweep_batches(), "grid_state0", "grid_state1"]
 
 
-def figure_data_records():
-    fits = [*SYSTEMS.values(), *(run for run in hmc_runs() if not run.startswith("fitted"))]
-    jobs = [
-        "figure1_recording",
-        *(f"sample_{name}" for name in [*SYSTEMS.values(), *hmc_runs()]),
-        *(f"estimate_{name}" for name in fits),
-        *(f"{name}_data" for name in ["figure1", *SYSTEMS, "example", "sweep", "figure4"]),
-    ]
-    return [record_file(job) for job in jobs]
-
-
-def all_records():
-    jobs = ["diagnostics", "claims", *(f"draw_{figure}" for figure in FIGURE_TABLES)]
-    return figure_data_records() + [record_file(job) for job in jobs]
-
-
 def all_tables():
     return [path for figure in FIGURE_TABLES for path in tables(figure).values()]
 
@@ -169,22 +158,24 @@ def study_targets():
     ]
 
 
-def default_targets():
+def results():
     return [
         *(out(f"figures/{name}.{kind}") for name in FIGURE_TABLES for kind in ("pdf", "png")),
         *all_tables(),
         *(out(f"results/claims.{kind}") for kind in ("csv", "md", "html")),
         *(out(f"results/diagnostics.{kind}") for kind in ("csv", "html")),
-        out("results/provenance.json"),
-        *study_targets(),
     ]
 
 
-def chain_size():
+def fitted_size(wildcards):
+    return CONFIG["oscillators"]["model_samples"], 3
+
+
+def chain_size(wildcards):
     return CONFIG["oscillators"]["samples"] * CONFIG["oscillators"]["seeds"], 3
 
 
-def example_size():
+def example_size(wildcards):
     example = CONFIG["example"]
     return example["samples"] * example["seeds"], example["dimension"]
 
@@ -194,7 +185,7 @@ def batch_size(wildcards):
     return trials * d * max(CONFIG["sweep"]["samples_per_dimension"]), d
 
 
-def grid_size():
+def grid_size(wildcards):
     return CONFIG["grid"]["samples"], CONFIG["grid"]["side"] ** 2
 
 
@@ -216,7 +207,7 @@ def calibration_parts():
 def grid_settings(wildcards):
     keys = ["side", "samples", "neighbour_scale", "falloff", "offset_sd"]
     keys += ["added_links"] if wildcards.state == "1" else []
-    return settings("seed", "replicate", "sampler", *(f"grid.{key}" for key in keys))(wildcards)
+    return ["seed", "replicate", "sampler", *(f"grid.{key}" for key in keys)]
 
 
 def source_files(path, layout):
@@ -239,7 +230,7 @@ def compared_files(wildcards):
 
 def comparison_settings(wildcards):
     members = [f"recordings.{name}" for name in CONFIG["comparisons"][wildcards.name]]
-    return settings("comparisons.{name}", *members)(wildcards)
+    return ["comparisons.{name}", *members]
 
 
 def study_resource(key, default):

@@ -6,19 +6,14 @@ if CONFIG["figure1"]["recording"] is None:
     rule simulate_ecog:
         output:
             recording=samples_file("figure1_recording"),
-            record=record_file("figure1_recording"),
         log:
-            log_file("figure1_recording"),
+            **logs("figure1_recording"),
         conda:
             ENVIRONMENT
-        threads: 1
         resources:
-            runtime=5,
-            mem_mb=1000,
-            disk_mb=1000,
+            **SMALL,
         params:
-            settings=settings("seed", "figure1.simulation", "figure1.channels"),
-            code=code("simulate_ecog"),
+            **tracked("simulate_ecog", "seed", "figure1.simulation", "figure1.channels"),
         script:
             "../../scripts/simulate_ecog.py"
 
@@ -29,19 +24,16 @@ else:
             source_files(CONFIG["figure1"]["recording"], CONFIG["figure1"]["layout"]),
         output:
             recording=samples_file("figure1_recording"),
-            record=record_file("figure1_recording"),
         log:
-            log_file("figure1_recording"),
+            **logs("figure1_recording"),
         conda:
             ENVIRONMENT
-        threads: 1
         resources:
             runtime=10,
             mem_mb=2000,
             disk_mb=1000,
         params:
-            settings=settings("figure1.recording", "figure1.channels", "figure1.layout"),
-            code=code("read_ecog"),
+            **tracked("read_ecog", "figure1.recording", "figure1.channels", "figure1.layout"),
         script:
             "../../scripts/read_ecog.py"
 
@@ -52,19 +44,14 @@ rule figure1_data:
         recording=samples_file("figure1_recording"),
     output:
         **figure_data("figure1"),
-        record=record_file("figure1_data"),
     log:
-        log_file("figure1_data"),
+        **logs("figure1_data"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings("figure1.band", "figure1.bins", "figure1.trace_seconds"),
-        code=code("figure1_data"),
+        **tracked("figure1_data", "figure1.band", "figure1.bins", "figure1.trace_seconds"),
     script:
         "../../scripts/figure1_data.py"
 
@@ -75,18 +62,13 @@ rule draw_figure1:
         **tables("figure1"),
     output:
         **figure_files("figure1"),
-        record=record_file("draw_figure1"),
     log:
-        log_file("draw_figure1"),
+        **logs("draw_figure1"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings("plots.dpi"),
-        code=code("draw_figure1"),
+        **tracked("draw_figure1", "plots.dpi"),
     script:
         "../../scripts/draw_figure1.py"

@@ -5,44 +5,27 @@ rule sample_grid:
     """Draw the grid's couplings, and sample one state by HMC."""
     output:
         samples=samples_file("grid_state{state}"),
-        record=record_file("sample_grid_state{state}"),
     log:
-        log_file("sample_grid_state{state}"),
+        **logs("sample_grid_state{state}"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=minutes(*grid_size()),
-        mem_mb=megabytes(*grid_size()),
-        disk_mb=1000,
+        **sized(grid_size),
     params:
-        settings=grid_settings,
-        code=code("sample_grid"),
+        **tracked("sample_grid", grid_settings),
     script:
         "../../scripts/sample_grid.py"
 
 
-rule estimate_grid:
-    """Fit one state."""
+use rule estimate_oscillators as estimate_grid with:
     input:
         samples=samples_file("grid_state{state}"),
     output:
         estimates=estimates_file("grid_state{state}"),
-        record=record_file("estimate_grid_state{state}"),
     log:
-        log_file("estimate_grid_state{state}"),
-    conda:
-        ENVIRONMENT
-    threads: 1
+        **logs("estimate_grid_state{state}"),
     resources:
-        runtime=minutes(*grid_size()),
-        mem_mb=megabytes(*grid_size()),
-        disk_mb=1000,
-    params:
-        settings=settings(),
-        code=code("estimate"),
-    script:
-        "../../scripts/estimate.py"
+        **sized(grid_size),
 
 
 rule figure4_data:
@@ -52,19 +35,14 @@ rule figure4_data:
         state1=estimates_file("grid_state1"),
     output:
         **figure_data("figure4"),
-        record=record_file("figure4_data"),
     log:
-        log_file("figure4_data"),
+        **logs("figure4_data"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings(),
-        code=code("figure4_data"),
+        **tracked("figure4_data"),
     script:
         "../../scripts/figure4_data.py"
 
@@ -75,18 +53,13 @@ rule draw_figure4:
         **tables("figure4"),
     output:
         **figure_files("figure4"),
-        record=record_file("draw_figure4"),
     log:
-        log_file("draw_figure4"),
+        **logs("draw_figure4"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings("plots.dpi", "plots.edge_threshold", "plots.max_edges"),
-        code=code("draw_figure4"),
+        **tracked("draw_figure4", "plots.dpi", "plots.edge_threshold", "plots.max_edges"),
     script:
         "../../scripts/draw_figure4.py"

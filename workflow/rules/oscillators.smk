@@ -5,18 +5,15 @@ rule simulate_oscillators:
     """Integrate the equations of motion."""
     output:
         samples=samples_file("{system}"),
-        record=record_file("sample_{system}"),
     log:
-        log_file("sample_{system}"),
+        **logs("sample_{system}"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=minutes(*chain_size()),
-        mem_mb=megabytes(*chain_size()),
-        disk_mb=1000,
+        **sized(chain_size),
     params:
-        settings=settings(
+        **tracked(
+            "simulate_oscillators",
             "seed",
             "replicate",
             "oscillators.links",
@@ -24,7 +21,6 @@ rule simulate_oscillators:
             "oscillators.seeds",
             "oscillators.{system}",
         ),
-        code=code("simulate_oscillators"),
     script:
         "../../scripts/simulate_oscillators.py"
 
@@ -35,19 +31,15 @@ rule estimate_oscillators:
         samples=samples_file("{system}"),
     output:
         estimates=estimates_file("{system}"),
-        record=record_file("estimate_{system}"),
     log:
-        log_file("estimate_{system}"),
+        **logs("estimate_{system}"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=minutes(*chain_size()),
-        mem_mb=megabytes(*chain_size()),
-        disk_mb=1000,
+        **sized(chain_size),
     params:
-        settings=settings(),
-        code=code("estimate"),
+        **tracked("estimate"),
+        sweep=None,
     script:
         "../../scripts/estimate.py"
 
@@ -58,19 +50,14 @@ rule sample_fitted:
         estimates=estimates_file("{system}"),
     output:
         samples=samples_file("fitted_{system}"),
-        record=record_file("sample_fitted_{system}"),
     log:
-        log_file("sample_fitted_{system}"),
+        **logs("sample_fitted_{system}"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=minutes(CONFIG["oscillators"]["model_samples"], 3),
-        mem_mb=megabytes(CONFIG["oscillators"]["model_samples"], 3),
-        disk_mb=1000,
+        **sized(fitted_size),
     params:
-        settings=settings("seed", "replicate", "sampler", "oscillators.model_samples"),
-        code=code("sample_fitted"),
+        **tracked("sample_fitted", "seed", "replicate", "sampler", "oscillators.model_samples"),
     script:
         "../../scripts/sample_fitted.py"
 
@@ -83,19 +70,14 @@ rule figure2_data:
         estimates=lambda wildcards: estimates_file(SYSTEMS[wildcards.figure]),
     output:
         **figure_data("{figure}", FIGURE_TABLES["figure2"], "Figure 2"),
-        record=record_file("{figure}_data"),
     log:
-        log_file("{figure}_data"),
+        **logs("{figure}_data"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=minutes(*chain_size()),
-        mem_mb=megabytes(*chain_size()),
-        disk_mb=1000,
+        **sized(chain_size),
     params:
-        settings=settings("oscillators.bins"),
-        code=code("figure2_data"),
+        **tracked("figure2_data", "oscillators.bins"),
     script:
         "../../scripts/figure2_data.py"
 
@@ -106,19 +88,14 @@ rule draw_figure2:
         **tables("{figure}", FIGURE_TABLES["figure2"]),
     output:
         **figure_files("{figure}", "figure2", "Figure 2"),
-        record=record_file("draw_{figure}"),
     log:
-        log_file("draw_{figure}"),
+        **logs("draw_{figure}"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings("plots.dpi"),
-        code=code("draw_figure2"),
+        **tracked("draw_figure2", "plots.dpi"),
         system=lambda wildcards: SYSTEMS[wildcards.figure],
     script:
         "../../scripts/draw_figure2.py"

@@ -16,19 +16,16 @@ rule fit_recording:
         page=out("results/recordings/{name}/report.html"),
         graph=out("results/recordings/{name}/network.graphml"),
         fit=out("results/recordings/{name}/fit.npz"),
-        record=record_file("fit_recording_{name}"),
     log:
-        log_file("fit_recording_{name}"),
+        **logs("fit_recording_{name}"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         runtime=study_resource("runtime", 60),
         mem_mb=study_resource("mem_mb", 4000),
         disk_mb=1000,
     params:
-        settings=settings("recordings.{name}"),
-        code=code("fit_recording"),
+        **tracked("fit_recording", "recordings.{name}"),
     script:
         "../../scripts/fit_recording.py"
 
@@ -43,18 +40,15 @@ rule compare_recordings:
         graph=out("results/comparisons/{name}/network.graphml"),
         fit_a=out("results/comparisons/{name}/fit_a.npz"),
         fit_b=out("results/comparisons/{name}/fit_b.npz"),
-        record=record_file("compare_recordings_{name}"),
     log:
-        log_file("compare_recordings_{name}"),
+        **logs("compare_recordings_{name}"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         runtime=study_resource("runtime", 60),
         mem_mb=study_resource("mem_mb", 4000),
         disk_mb=1000,
     params:
-        settings=comparison_settings,
-        code=code("compare_recordings"),
+        **tracked("compare_recordings", comparison_settings),
     script:
         "../../scripts/compare_recordings.py"

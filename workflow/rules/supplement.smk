@@ -11,46 +11,36 @@ rule sample_trees:
     """Draw a random tree, and sample it exactly."""
     output:
         samples=samples_file("tree_d{d}_trial{trial}"),
-        record=record_file("sample_tree_d{d}_trial{trial}"),
     log:
-        log_file("sample_tree_d{d}_trial{trial}"),
+        **logs("sample_tree_d{d}_trial{trial}"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=lambda wildcards: minutes(*tree_size(wildcards)),
-        mem_mb=lambda wildcards: megabytes(*tree_size(wildcards)),
-        disk_mb=1000,
+        **sized(tree_size),
     params:
-        settings=settings(
-            "seed", "replicate", "large_sweep.kappa", "large_sweep.samples_per_dimension.max"
+        **tracked(
+            "sample_trees",
+            "seed",
+            "replicate",
+            "large_sweep.kappa",
+            "large_sweep.samples_per_dimension.max",
         ),
-        code=code("sample_trees"),
     script:
         "../../scripts/sample_trees.py"
 
 
-rule estimate_trees:
-    """Fit a tree at every size."""
+use rule estimate_oscillators as estimate_trees with:
     input:
         samples=samples_file("tree_d{d}_trial{trial}"),
     output:
         estimates=estimates_file("tree_d{d}_trial{trial}"),
-        record=record_file("estimate_tree_d{d}_trial{trial}"),
     log:
-        log_file("estimate_tree_d{d}_trial{trial}"),
-    conda:
-        ENVIRONMENT
-    threads: 1
+        **logs("estimate_tree_d{d}_trial{trial}"),
     resources:
-        runtime=lambda wildcards: minutes(*tree_size(wildcards)),
-        mem_mb=lambda wildcards: megabytes(*tree_size(wildcards)),
-        disk_mb=1000,
+        **sized(tree_size),
     params:
-        settings=settings("large_sweep.samples_per_dimension"),
-        code=code("estimate"),
-    script:
-        "../../scripts/estimate.py"
+        **tracked("estimate", "large_sweep.samples_per_dimension"),
+        sweep="large_sweep",
 
 
 rule large_sweep_data:
@@ -60,19 +50,16 @@ rule large_sweep_data:
     output:
         trials=out("results/large_sweep_trials.csv"),
         sweep=out("results/figure_data/supplement/large_sweep.csv"),
-        record=record_file("large_sweep_data"),
     log:
-        log_file("large_sweep_data"),
+        **logs("large_sweep_data"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         runtime=10,
         mem_mb=2000,
         disk_mb=1000,
     params:
-        settings=settings(),
-        code=code("sweep_data"),
+        **tracked("sweep_data"),
     script:
         "../../scripts/sweep_data.py"
 
@@ -83,19 +70,14 @@ rule draw_large_sweep:
         sweep=out("results/figure_data/supplement/large_sweep.csv"),
     output:
         **figure_files("large_sweep", category="Supplement"),
-        record=record_file("draw_large_sweep"),
     log:
-        log_file("draw_large_sweep"),
+        **logs("draw_large_sweep"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings("plots.dpi"),
-        code=code("draw_large_sweep"),
+        **tracked("draw_large_sweep", "plots.dpi"),
     script:
         "../../scripts/draw_large_sweep.py"
 
@@ -110,18 +92,17 @@ rule calibrate:
     """Run every calibration setting for one number of channels."""
     output:
         rates=out("results/calibration/d{d}.csv"),
-        record=record_file("calibrate_d{d}"),
     log:
-        log_file("calibrate_d{d}"),
+        **logs("calibrate_d{d}"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         runtime=120,
         mem_mb=lambda wildcards: 1000 + int(wildcards.d) ** 4 // 25000,
         disk_mb=1000,
     params:
-        settings=settings(
+        **tracked(
+            "calibrate",
             "seed",
             "replicate",
             "calibration.durations",
@@ -129,7 +110,6 @@ rule calibrate:
             "calibration.pairs",
             "calibration.min_repeats",
         ),
-        code=code("calibrate"),
     script:
         "../../scripts/calibrate.py"
 
@@ -140,19 +120,14 @@ rule calibration_data:
         parts=calibration_parts(),
     output:
         rates=out("results/figure_data/supplement/calibration.csv"),
-        record=record_file("calibration_data"),
     log:
-        log_file("calibration_data"),
+        **logs("calibration_data"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings(),
-        code=code("calibration_data"),
+        **tracked("calibration_data"),
     script:
         "../../scripts/calibration_data.py"
 
@@ -163,18 +138,13 @@ rule draw_calibration:
         rates=out("results/figure_data/supplement/calibration.csv"),
     output:
         **figure_files("calibration", category="Supplement"),
-        record=record_file("draw_calibration"),
     log:
-        log_file("draw_calibration"),
+        **logs("draw_calibration"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings("plots.dpi"),
-        code=code("draw_calibration"),
+        **tracked("draw_calibration", "plots.dpi"),
     script:
         "../../scripts/draw_calibration.py"

@@ -5,44 +5,27 @@ rule sample_example:
     """Draw the example's models, and sample each by HMC."""
     output:
         samples=samples_file("example"),
-        record=record_file("sample_example"),
     log:
-        log_file("sample_example"),
+        **logs("sample_example"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=minutes(*example_size()),
-        mem_mb=megabytes(*example_size()),
-        disk_mb=1000,
+        **sized(example_size),
     params:
-        settings=settings("seed", "replicate", "sampler", "example"),
-        code=code("sample_example"),
+        **tracked("sample_example", "seed", "replicate", "sampler", "example"),
     script:
         "../../scripts/sample_example.py"
 
 
-rule estimate_example:
-    """Fit each of the example's seeds."""
+use rule estimate_oscillators as estimate_example with:
     input:
         samples=samples_file("example"),
     output:
         estimates=estimates_file("example"),
-        record=record_file("estimate_example"),
     log:
-        log_file("estimate_example"),
-    conda:
-        ENVIRONMENT
-    threads: 1
+        **logs("estimate_example"),
     resources:
-        runtime=minutes(*example_size()),
-        mem_mb=megabytes(*example_size()),
-        disk_mb=1000,
-    params:
-        settings=settings(),
-        code=code("estimate"),
-    script:
-        "../../scripts/estimate.py"
+        **sized(example_size),
 
 
 rule example_data:
@@ -51,19 +34,14 @@ rule example_data:
         estimates=estimates_file("example"),
     output:
         **figure_data("figure3", ["matrices", "example"]),
-        record=record_file("example_data"),
     log:
-        log_file("example_data"),
+        **logs("example_data"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings(),
-        code=code("example_data"),
+        **tracked("example_data"),
     script:
         "../../scripts/example_data.py"
 
@@ -72,46 +50,32 @@ rule sample_sweep:
     """Draw a batch of models, and sample each by HMC at the largest size."""
     output:
         samples=samples_file("sweep_d{d}_trials{first}-{last}"),
-        record=record_file("sample_sweep_d{d}_trials{first}-{last}"),
     log:
-        log_file("sample_sweep_d{d}_trials{first}-{last}"),
+        **logs("sample_sweep_d{d}_trials{first}-{last}"),
     priority: 2
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=lambda wildcards: minutes(*batch_size(wildcards)),
-        mem_mb=lambda wildcards: megabytes(*batch_size(wildcards)),
-        disk_mb=1000,
+        **sized(batch_size),
     params:
-        settings=settings("seed", "replicate", "sampler", "sweep.samples_per_dimension.max"),
-        code=code("sample_sweep"),
+        **tracked("sample_sweep", "seed", "replicate", "sampler", "sweep.samples_per_dimension.max"),
     script:
         "../../scripts/sample_sweep.py"
 
 
-rule estimate_sweep:
-    """Fit a batch at every size."""
+use rule estimate_oscillators as estimate_sweep with:
     input:
         samples=samples_file("sweep_d{d}_trials{first}-{last}"),
     output:
         estimates=estimates_file("sweep_d{d}_trials{first}-{last}"),
-        record=record_file("estimate_sweep_d{d}_trials{first}-{last}"),
     log:
-        log_file("estimate_sweep_d{d}_trials{first}-{last}"),
+        **logs("estimate_sweep_d{d}_trials{first}-{last}"),
     priority: 1
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
-        runtime=lambda wildcards: minutes(*batch_size(wildcards)),
-        mem_mb=lambda wildcards: megabytes(*batch_size(wildcards)),
-        disk_mb=1000,
+        **sized(batch_size),
     params:
-        settings=settings("sweep.samples_per_dimension"),
-        code=code("estimate"),
-    script:
-        "../../scripts/estimate.py"
+        **tracked("estimate", "sweep.samples_per_dimension"),
+        sweep="sweep",
 
 
 rule sweep_data:
@@ -121,19 +85,14 @@ rule sweep_data:
     output:
         **figure_data("figure3", ["sweep"]),
         trials=out("results/sweep_trials.csv"),
-        record=record_file("sweep_data"),
     log:
-        log_file("sweep_data"),
+        **logs("sweep_data"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings(),
-        code=code("sweep_data"),
+        **tracked("sweep_data"),
     script:
         "../../scripts/sweep_data.py"
 
@@ -144,18 +103,13 @@ rule draw_figure3:
         **tables("figure3"),
     output:
         **figure_files("figure3"),
-        record=record_file("draw_figure3"),
     log:
-        log_file("draw_figure3"),
+        **logs("draw_figure3"),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        runtime=5,
-        mem_mb=1000,
-        disk_mb=1000,
+        **SMALL,
     params:
-        settings=settings("plots.dpi"),
-        code=code("draw_figure3"),
+        **tracked("draw_figure3", "plots.dpi"),
     script:
         "../../scripts/draw_figure3.py"

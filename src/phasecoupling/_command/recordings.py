@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from phasecoupling._errors import InputError
-from phasecoupling._recordings.recording import ORIENTATIONS
+from phasecoupling._model.options import ORIENTATIONS
 
 _PATH = click.Path(path_type=Path)
 _SHARED = [
@@ -52,8 +52,9 @@ def _require_one_kind(options: dict[str, Any]) -> None:
 def fit(file: Path, out: Path, force: bool, **options: Any) -> None:
     """Fit the coupling network of one recording."""
     _require_one_kind(options)
-    from phasecoupling._recordings.fitting import fit_source, make_options
-    from phasecoupling._report.results import check_destination, write_fit
+    from phasecoupling._interface.folders import check_destination, write_fit
+    from phasecoupling._interface.recording import fit_source
+    from phasecoupling._model.options import make_options
     from phasecoupling._storage import is_saved_fit
 
     check_destination(out, force)
@@ -73,9 +74,11 @@ def compare(file_a: Path, file_b: Path | None, out: Path, force: bool, **options
 
     The sides are two recordings, two annotations of one recording, or two saved fits.
     """
-    from phasecoupling._recordings.fitting import fit_pair, make_options
-    from phasecoupling._report.results import check_destination, write_comparison
-    from phasecoupling._storage import is_saved_fit, load
+    from phasecoupling._interface.fit import load
+    from phasecoupling._interface.folders import check_destination, write_comparison
+    from phasecoupling._interface.recording import fit_pair
+    from phasecoupling._model.options import make_options
+    from phasecoupling._storage import is_saved_fit
 
     files = [file_a, file_b or file_a]
     labels = [options.pop(f"annotation_{side}") or options["annotation"] for side in "ab"]

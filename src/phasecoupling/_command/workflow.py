@@ -35,7 +35,7 @@ def reproduce(
 
     Further ARGUMENTS go to Snakemake: a target such as check, or an option such as --unlock.
     """
-    from phasecoupling._workflow import launch
+    from phasecoupling_paper.workflow import launch
 
     if slurm:
         arguments += ("--profile", str(launch.workflow_root() / "workflow/profiles/slurm"))
@@ -46,7 +46,7 @@ def reproduce(
 @click.argument("folder", metavar="[DIR]", type=_FOLDER, default=".")
 def verify(folder: Path) -> None:
     """Compare the results in DIR with the checksums in their provenance."""
-    from phasecoupling._workflow.provenance import mismatches, read_provenance
+    from phasecoupling_paper.workflow.provenance import mismatches, read_provenance
 
     document = read_provenance(folder)
     if problems := list(mismatches(folder, document["outputs"])):
@@ -67,7 +67,7 @@ def update_references(
     cores: str, quick: bool, replicates: int, sweep_replicates: int | None
 ) -> None:
     """Replace the references of the regression check, in a git checkout."""
-    from phasecoupling._workflow import launch
+    from phasecoupling_paper.workflow import launch
 
     folder = launch.update_references(quick, replicates, sweep_replicates or replicates, cores)
     click.echo(f"Wrote {folder}.")

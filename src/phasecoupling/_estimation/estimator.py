@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,18 +11,10 @@ from phasecoupling._estimation.solver import MAX_STEPS, Solver
 from phasecoupling._estimation.system import right_hand_side
 from phasecoupling._model.kernels import pack, unpack
 from phasecoupling._model.machine import require_memory
-from phasecoupling._model.samples import Samples
+from phasecoupling._model.results import Estimate
+from phasecoupling._model.rows import Rows
 
 _BYTES_PER_ENTRY = 300  # the solver's d x d matrices and chunk buffers
-
-
-@dataclass(frozen=True)
-class Estimate:
-    coupling: NDArray
-    correlation: NDArray
-    converged: bool
-    steps: int
-    error: float
 
 
 def refuse_locked(correlation: NDArray, names: Sequence[str] | None) -> None:
@@ -53,7 +44,7 @@ def estimate(
     )
     if tolerance is None:
         tolerance = 1e-9 if channels <= 32 else 1e-6  # small fits get the extra digits for free
-    with Samples(phases).threaded() as samples:
+    with Rows(phases).threaded() as samples:
         correlation = samples.correlation()
         refuse_locked(correlation, names)
         guess = None if start is None else pack(start)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 
 from phasecoupling._model.machine import require_memory
-from phasecoupling._model.samples import Samples
+from phasecoupling._model.rows import Rows
 
 MAX_CHANNELS = 100
 
@@ -19,7 +19,7 @@ def off_diagonal(channels: int) -> NDArray:
     return ~np.eye(channels, dtype=bool)
 
 
-def _phasors(samples: Samples, rows: int) -> Iterator[NDArray]:
+def _phasors(samples: Rows, rows: int) -> Iterator[NDArray]:
     for start in range(0, samples.count, rows):
         yield np.exp(1j * samples.phases[start : start + rows].T.astype(float, order="C"))
 
@@ -27,7 +27,7 @@ def _phasors(samples: Samples, rows: int) -> Iterator[NDArray]:
 class FactoredSystem:
     """Raises `numpy.linalg.LinAlgError` if the samples do not determine K."""
 
-    def __init__(self, samples: Samples) -> None:
+    def __init__(self, samples: Rows) -> None:
         d = samples.channels
         size = d * (d - 1)
         require_memory(8 * size**2, f"Testing the edges of {d} channels", "Select fewer channels.")

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 from scipy.linalg import eigvalsh_tridiagonal
 
 from phasecoupling._estimation.system import Preconditioner, apply_system
-from phasecoupling._model.samples import Samples
+from phasecoupling._model.rows import Rows
 
 MAX_STEPS = 2000
 # A single-precision stage stalls at a relative error of about this times the condition of C.
@@ -35,7 +35,7 @@ class Solution:
 class Solver:
     """Solves the system of one set of samples, for any penalty and right-hand side."""
 
-    def __init__(self, samples: Samples, correlation: NDArray) -> None:
+    def __init__(self, samples: Rows, correlation: NDArray) -> None:
         self._samples = samples
         self._preconditioner = Preconditioner(correlation)
         self._subset = None

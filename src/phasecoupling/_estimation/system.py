@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from phasecoupling._model.kernels import factors, fill_score, pack, unpack
-from phasecoupling._model.samples import BLOCK_ROWS, Samples
+from phasecoupling._model.rows import BLOCK_ROWS, Rows
 
 # OpenBLAS has a faster kernel for products of up to 10^6 terms. At these numbers of channels, a
 # block of rows is within that size and a whole chunk is not.
@@ -20,7 +20,7 @@ def right_hand_side(correlation: NDArray) -> NDArray:
     return packed
 
 
-def apply_system(samples: Samples, packed: NDArray, dtype: DTypeLike) -> NDArray:
+def apply_system(samples: Rows, packed: NDArray, dtype: DTypeLike) -> NDArray:
     """The left-hand side: the gradient of the mean squared score with respect to K."""
     stack = factors(packed, dtype)[:, None]
 

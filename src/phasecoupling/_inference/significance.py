@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from phasecoupling._inference.covariance import Uncertainty
+from phasecoupling._model.results import Uncertainty
 
 
 def _false_discovery(p_values: NDArray) -> NDArray:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from phasecoupling._model.checks import as_coupling, as_phases
-from phasecoupling._model.samples import Samples
+from phasecoupling._model.rows import Rows
 
 
 def wrap(angles: NDArray) -> NDArray:
@@ -23,15 +23,47 @@ def _local_field(phases: ArrayLike, coupling: ArrayLike) -> NDArray:
 
 
 def energy(phases: ArrayLike, K: ArrayLike) -> NDArray:
-    """The energy -x^H K x / 2 of each row of `phases` (radians)."""
+    """The energy -x^H K x / 2, where x = exp(i theta).
+
+    Args:
+        phases: radians, of shape (n_samples, n_channels), or one sample.
+        K: the coupling matrix: complex, Hermitian, with a zero diagonal.
+
+    Returns:
+        The energy of each sample.
+
+    >>> pc.energy([[0.0, 0.0]], [[0, 2], [2, 0]])
+    array([-2.])
+    """
     return -0.5 * _local_field(phases, K).real.sum(axis=-1)
 
 
 def score(phases: ArrayLike, K: ArrayLike) -> NDArray:
-    """The gradient of the log-density with respect to each phase: Im(conj(x) * (K x))."""
+    """The gradient of the log-density with respect to each phase.
+
+    Args:
+        phases: radians, of shape (n_samples, n_channels), or one sample.
+        K: the coupling matrix: complex, Hermitian, with a zero diagonal.
+
+    Returns:
+        Im(conj(x) * (K x)), in the shape of `phases`.
+
+    >>> pc.score([np.pi / 2, 0], [[0, 2], [2, 0]])
+    array([-2.,  2.])
+    """
     return _local_field(phases, K).imag
 
 
 def phase_correlation(phases: ArrayLike) -> NDArray:
-    """C[i, j] = <x_i conj(x_j)>. Its modulus is the phase-locking value."""
-    return Samples(as_phases(phases)).correlation()
+    """The phase correlation of each pair of channels.
+
+    Args:
+        phases: radians, of shape (n_samples, n_channels).
+
+    Returns:
+        The matrix C[i, j] = <x_i conj(x_j)>. Its modulus is the phase-locking value.
+
+    >>> print(abs(pc.phase_correlation([[0.0, 1.0], [2.0, 3.0]])[0, 1]).round(6))
+    1.0
+    """
+    return Rows(as_phases(phases)).correlation()

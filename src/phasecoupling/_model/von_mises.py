@@ -19,7 +19,18 @@ class VonMises(NamedTuple):
 
 
 def fit_von_mises(differences: ArrayLike) -> VonMises:
-    """The maximum-likelihood concentration and offset of a vector of angles in radians."""
+    """Fit a von Mises distribution by maximum likelihood.
+
+    Args:
+        differences: a vector of angles in radians.
+
+    Returns:
+        The concentration `kappa`, the offset `mu`, and `density(angles)`.
+
+    >>> found = pc.fit_von_mises(np.random.default_rng(0).vonmises(0.5, 2, 10_000))
+    >>> round(found.kappa), round(found.mu, 1)
+    (2, 0.5)
+    """
     from scipy.optimize import brentq
 
     angles = np.asarray(differences)

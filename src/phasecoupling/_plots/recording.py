@@ -9,10 +9,9 @@ from matplotlib.patches import Circle
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from phasecoupling._estimation.penalty import CrossValidation
+from phasecoupling._model.results import CrossValidation, Layout
 from phasecoupling._plots.network import draw_network, phase_key, width_key
 from phasecoupling._plots.style import BLUE, GREY, ORANGE, PAGE_WIDTH, literal, styled
-from phasecoupling._recordings.layout import Layout
 
 _WIDTH = 3.2
 _MOST_LABELS = 130

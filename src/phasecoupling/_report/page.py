@@ -13,10 +13,9 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from phasecoupling import __version__
-from phasecoupling._fit import Fit
 from phasecoupling._plots.recording import diagnostics, side_by_side
 from phasecoupling._plots.style import styled
-from phasecoupling._recordings.layout import Layout, find_layout
+from phasecoupling._report.side import Side
 from phasecoupling._report.wording import LEVEL, description, side_label, significance
 
 _ROWS = 20
@@ -42,7 +41,7 @@ def _cell(value: Any) -> str:
 
 
 def _render(
-    fits: Sequence[Fit],
+    fits: Sequence[Side],
     edges: pd.DataFrame,
     figures: list[tuple[dict[str, Any], str]],
     tested: tuple[str, Any],
@@ -50,7 +49,7 @@ def _render(
     **text: Any,
 ) -> str:
     first = fits[0]
-    layout = Layout(**first._layout) if first._layout else find_layout(first.names)
+    layout = first.layout
     noun, values = tested
     if edges["q_value"].notna().any():
         panels = {
@@ -71,10 +70,10 @@ def _render(
                     fit.cross_validation,
                     fit.penalty,
                     fit.correlation,
-                    fit.check_model().correlation,
+                    fit.check.correlation,
                 )
             ),
-            "check": fit.check_model().message,
+            "check": fit.check.message,
             "settings": description(fit),
             "notes": fit.notes,
         }
@@ -98,7 +97,7 @@ def _render(
     )
 
 
-def fit_page(fit: Fit, edges: pd.DataFrame, cautions: Sequence[str]) -> str:
+def fit_page(fit: Side, edges: pd.DataFrame, cautions: Sequence[str]) -> str:
     pairs = np.triu_indices(len(fit.names), 1)
     panels = {
         "Direct couplings": fit.coupling[pairs],
@@ -111,7 +110,7 @@ def fit_page(fit: Fit, edges: pd.DataFrame, cautions: Sequence[str]) -> str:
     )  # fmt: skip
 
 
-def comparison_page(a: Fit, b: Fit, edges: pd.DataFrame, cautions: Sequence[str]) -> str:
+def comparison_page(a: Side, b: Side, edges: pd.DataFrame, cautions: Sequence[str]) -> str:
     before, after = (edges[f"kappa_{s}"] * np.exp(1j * edges[f"mu_{s}"]) for s in "ab")
     difference = {
         "Change in coupling, B \N{MINUS SIGN} A": after - before,

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pandas as pd
 
-from phasecoupling._fit import Fit
+from phasecoupling._report.side import Side
 
 LEVEL = 0.05
 _LABELS = {
@@ -18,7 +18,7 @@ _LABELS = {
 }
 
 
-def side_label(fit: Fit) -> str:
+def side_label(fit: Side) -> str:
     annotation = ", ".join(fit.settings.get("annotation", []))
     return fit.settings.get("source", "an array") + (f" ({annotation})" if annotation else "")
 
@@ -29,7 +29,7 @@ def _text(value: object) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def description(fit: Fit) -> list[tuple[str, str]]:
+def description(fit: Side) -> list[tuple[str, str]]:
     rows = [
         (_LABELS.get(key, key.replace("_", " ").capitalize()), _text(value))
         for key, value in fit.settings.items()

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-MIXED_RHAT = 1.05
 _PAIRS = 12
 
 

@@ -9,7 +9,8 @@ from phasecoupling._errors import InputError
 from phasecoupling._model.checks import as_count, as_coupling, as_positive
 from phasecoupling._model.distribution import wrap
 from phasecoupling._model.machine import require_memory, workers
-from phasecoupling._sampling.diagnostics import MIXED_RHAT, invariants, rhat_and_ess
+from phasecoupling._model.results import MIXED_RHAT
+from phasecoupling._sampling.diagnostics import invariants, rhat_and_ess
 from phasecoupling._sampling.dynamics import Dynamics
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
@@ -21,7 +22,19 @@ _GROUP_VALUES = 6000  # phases that a thread needs at each step to outweigh its 
 
 @dataclass(frozen=True)
 class Sample:
-    """Draws from the distribution, one chain after another, and their diagnostics."""
+    """What `sample` returns.
+
+    Attributes:
+        phases: (n_samples, n_channels) radians, one chain after another.
+        acceptance_rate, step_size: after the warm-up.
+        chains: how many.
+        diagnostics: the R-hat and effective sample size of each quantity that is watched.
+        rhat, ess: the worst of those.
+        mixed: whether R-hat is at most 1.05.
+
+    >>> pc.sample([[0, 1], [1, 0]], 4000).mixed
+    True
+    """
 
     phases: NDArray
     acceptance_rate: float
@@ -99,10 +112,22 @@ def sample(
     leapfrog_steps: int = 50,
     target_acceptance: float = 0.9,
 ) -> Sample:
-    """Draw `n` samples from the distribution with coupling matrix `K`.
+    """Draw samples from the distribution by Hamiltonian Monte Carlo.
 
-    The step size adapts during `warmup` transitions only. By default there is one chain for each
-    100 samples, from 4 to 128. Check `mixed` on the result: dense strong couplings trap chains.
+    Args:
+        K: the coupling matrix: complex, Hermitian, with a zero diagonal.
+        n: how many samples.
+        seed: of the random numbers, or a NumPy generator.
+        chains: by default one for each 100 samples, from 4 to 128.
+        warmup: transitions of each chain that adapt the step size, and are dropped.
+        leapfrog_steps: in each transition.
+        target_acceptance: the share of proposals that the step size is adapted to.
+
+    Returns:
+        A `Sample`. Check its `mixed`: dense strong couplings trap chains.
+
+    >>> pc.sample([[0, 2], [2, 0]], 1000).phases.shape
+    (1000, 2)
     """
     coupling = as_coupling(K)
     n, channels = as_count(n, "n"), len(coupling)

@@ -76,10 +76,24 @@ def simulate_hamiltonian(
     copies: int = 1000,
     burn_in: int = 40,
 ) -> NDArray:
-    """(n, d) phases of the paper's frictionless oscillators, one copy after another.
+    """Simulate the paper's frictionless oscillators.
 
-    Each sample ends a segment of between half and all of `interval`, which starts with new N(0, 1)
-    velocities. No step is rejected, so keep `time_step` well below 1 / sqrt(kappa).
+    Args:
+        K: the coupling matrix: complex, Hermitian, with a zero diagonal.
+        n: how many samples.
+        seed: of the random numbers, or a NumPy generator.
+        time_step: of the integrator. No step is rejected, so keep it well below 1 / sqrt(kappa).
+        interval: each sample ends a segment of between half and all of this time, which
+            starts with new N(0, 1) velocities.
+        copies: independent systems that share the samples; 1 gives one time series.
+        burn_in: samples of each copy that are dropped.
+
+    Returns:
+        (n, n_channels) phases in radians, one copy after another.
+
+    >>> phases = pc.simulate_hamiltonian([[0, 2], [2, 0]], 20_000)
+    >>> round(float(pc.fit(phases).kappa[0, 1]))
+    2
     """
     return _Hamiltonian(K, n, seed, time_step, interval, copies).run(burn_in)
 
@@ -94,9 +108,22 @@ def simulate_kuramoto(
     copies: int = 1000,
     burn_in: int = 40,
 ) -> NDArray:
-    """(n, d) phases of Kuramoto oscillators with equal frequencies and noise sqrt(2) dW.
+    """Simulate Kuramoto oscillators with equal frequencies and noise sqrt(2) dW.
 
-    Samples lie `interval` apart, one copy after another; `copies=1` gives one time series.
-    Keep `time_step` well below 1 / kappa.
+    Args:
+        K: the coupling matrix: complex, Hermitian, with a zero diagonal.
+        n: how many samples.
+        seed: of the random numbers, or a NumPy generator.
+        time_step: of the integrator. Keep it well below 1 / kappa.
+        interval: the time between samples.
+        copies: independent systems that share the samples; 1 gives one time series.
+        burn_in: samples of each copy that are dropped.
+
+    Returns:
+        (n, n_channels) phases in radians, one copy after another.
+
+    >>> phases = pc.simulate_kuramoto([[0, 2], [2, 0]], 20_000)
+    >>> round(float(pc.fit(phases).kappa[0, 1]))
+    2
     """
     return _Kuramoto(K, n, seed, time_step, interval, copies).run(burn_in)

@@ -1,0 +1,1 @@
+"""The public interface, which joins the layers below it."""

@@ -1,0 +1,1 @@
+"""Files and objects of every format, as a `Recording`."""

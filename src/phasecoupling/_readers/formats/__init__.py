@@ -1,0 +1,1 @@
+"""One file for each format. `_readers.registry` lists them."""

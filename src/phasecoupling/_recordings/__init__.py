@@ -1,1 +1,0 @@
-"""From a file of signals to phases."""

@@ -1,0 +1,22 @@
+"""What a report shows of one fit."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from phasecoupling._model.results import CrossValidation, Layout, ModelCheck
+
+
+@dataclass(frozen=True)
+class Side:
+    names: list[str]
+    coupling: NDArray
+    correlation: NDArray
+    penalty: float
+    cross_validation: CrossValidation | None
+    check: ModelCheck
+    layout: Layout
+    settings: dict[str, Any]
+    left_out: dict[str, str]
+    notes: list[str]

@@ -1,0 +1,28 @@
+"""The simulated recording of Figure 1."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._simulation.networks import grid_positions
+from phasecoupling._simulation.voltages import pink_noise
+
+
+def ecog_like(
+    side: int,
+    duration: float,
+    sfreq: float,
+    rhythm: float,
+    reach: float,
+    lag: float,
+    rng: np.random.Generator,
+) -> NDArray:
+    """(channels, times) microvolts: a rhythm that travels down a grid, over 1/f noise.
+
+    Its coherence falls by e every `reach` spacings, and each row lags the last by `lag` radians.
+    """
+    positions, times = grid_positions(side), round(duration * sfreq)
+    distance = np.linalg.norm(positions[:, None] - positions, axis=2)
+    sources = np.linalg.cholesky(np.exp(-distance / reach)) @ rng.standard_normal((side**2, times))
+    peak = np.exp(-0.5 * (np.fft.rfftfreq(times, 1 / sfreq) - rhythm) ** 2)
+    wave = np.fft.irfft(np.fft.rfft(sources) * peak * np.exp(-1j * lag * positions[:, 1:]), times)
+    return 40 * wave / wave.std() + 50 * pink_noise(side**2, times, sfreq, rng)

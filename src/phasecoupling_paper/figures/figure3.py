@@ -1,0 +1,75 @@
+"""Figure 3: recovery of dense random couplings."""
+
+from collections.abc import Mapping
+from math import isqrt
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure, SubFigure
+
+from phasecoupling._plots.style import (
+    PAGE_WIDTH,
+    PHASE_COLOURS,
+    PHASE_TICKS,
+    letter,
+    stacked_parts,
+    styled,
+)
+from phasecoupling_paper.columns import complex_values
+from phasecoupling_paper.figures.sweep import curves
+
+
+def _matrices(area: SubFigure, table: pd.DataFrame, example: pd.Series) -> None:
+    d = isqrt(len(table))
+    table = table.sort_values(["row", "column"])
+    truth, estimate = (complex_values(table, name).reshape(d, d) for name in ("truth", "estimate"))
+    largest = max(np.abs(truth).max(), np.abs(estimate).max())
+    grid = area.subplots(2, 3)
+    cells = {"extent": (0.5, d + 0.5, d + 0.5, 0.5), "interpolation": "none"}
+    for column, (matrix, name) in enumerate(
+        [(truth, "True $K$"), (estimate, r"Estimate $\hat K$")]
+    ):
+        amplitude = grid[0, column].imshow(np.abs(matrix), vmin=0, vmax=largest, **cells)
+        colours = PHASE_COLOURS.to_rgba(np.angle(matrix))
+        colours[..., 3] = np.abs(matrix) / largest
+        grid[1, column].imshow(colours, **cells)
+        grid[0, column].set_title(f"{name}: amplitude")
+        grid[1, column].set_title(f"{name}: angle")
+    error = grid[0, 2].imshow(
+        table["squared_error"].to_numpy().reshape(d, d), cmap="magma", **cells
+    )
+    grid[0, 2].set_title("Element-wise error")
+    for mappable, axes, label in [
+        (amplitude, grid[0, 1], r"$\kappa$"),
+        (error, grid[0, 2], r"$|K - \hat K|^2 / 2$"),
+        (PHASE_COLOURS, grid[1, 1], r"$\mu$ (opacity: $\kappa$)"),
+    ]:
+        bar = area.colorbar(mappable, cax=axes.inset_axes((1.05, 0, 0.06, 1)), label=label)
+    bar.set_ticks(PHASE_TICKS[0], labels=PHASE_TICKS[1])
+    for axes in grid.flat:
+        axes.set(xticks=[1, d], yticks=[1, d])
+        axes.spines[:].set_visible(True)
+    for panel, axes in zip("abc", grid[0], strict=True):
+        letter(axes, panel)
+    summary = (
+        f"d = {d}\nN = {example['samples_per_dimension'] * d:,.0f}\n"
+        f"mse = {example['mse']:.4f}\n$Q_{{.95}}$ = {example['q95']:.2f}"
+    )
+    grid[1, 2].text(0.5, 0.5, summary, ha="center", va="center", fontsize=8, linespacing=1.6,
+                    transform=grid[1, 2].transAxes)  # fmt: skip
+    grid[1, 2].set_axis_off()
+
+
+@styled
+def draw(tables: Mapping[str, pd.DataFrame]) -> Figure:
+    example = tables["example"].iloc[0]
+    figure = Figure(figsize=(PAGE_WIDTH, 6.4))
+    top, bottom = stacked_parts(figure, 1.5, 1)
+    _matrices(top, tables["matrices"], example)
+    for axes, panel, metric in zip(bottom.subplots(1, 2), "de", ("mse", "q95"), strict=True):
+        curves(axes, tables["sweep"], metric)
+        point = example["samples_per_dimension"], example[metric]
+        axes.plot(*point, "D", color="black", mec="white", mew=0.6, markersize=6, label="example")
+        letter(axes, panel)
+    axes.legend(loc="lower right", ncols=2)
+    return figure

@@ -1,0 +1,102 @@
+"""Start the workflow, from a checkout or from the copy in the wheel."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import yaml
+
+from phasecoupling import InputError
+from phasecoupling._files import write_text
+from phasecoupling_paper.workflow.config import Config, merged, read_yaml, resolve
+from phasecoupling_paper.workflow.fingerprint import PACKAGE
+from phasecoupling_paper.workflow.provenance import read_provenance
+
+FIRST_REFERENCE_REPLICATE = 1001  # far from those that people try by hand
+_SWEEP_TABLE = "figure3_sweep"  # nearly 90% of a full run's time
+
+
+def workflow_root() -> Path:
+    bundle = PACKAGE / "_bundle"
+    return bundle if bundle.is_dir() else PACKAGE.parent.parent
+
+
+def _overlay(quick: bool) -> Config:
+    small = read_yaml(workflow_root() / "workflow/configs/quick.yaml") if quick else {}
+    return {**small, "output_dir": "."}
+
+
+def _snakemake(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> int:
+    # A file, not --config: cluster jobs read it again, and it shows what was asked for.
+    overlay_file = folder.resolve() / ".snakemake/overlay.yaml"
+    write_text(overlay_file, yaml.safe_dump(overlay))
+    command = [
+        sys.executable, "-m", "snakemake",
+        "--snakefile", str(workflow_root() / "Snakefile"),
+        "--directory", str(folder),
+        "--configfile", str(overlay_file),
+        "--cores", cores, "--rerun-incomplete", *arguments,
+    ]  # fmt: skip
+    return subprocess.run(command, check=False).returncode
+
+
+def _anchor_paths(overlay: Config, config: Config) -> Config:
+    """The workflow runs in its own folder, but the user's paths start from here."""
+
+    def anchored(entry: Config, keys: Sequence[str]) -> Config:
+        paths = {key: Path(entry[key]).expanduser() for key in keys if entry.get(key)}
+        return {key: str(path.absolute()) for key, path in paths.items() if path.exists()}
+
+    recordings = {n: anchored(e, ["path", "layout"]) for n, e in config["recordings"].items()}
+    figure1 = anchored(config["figure1"], ["recording", "layout"])
+    overlay = {**overlay, "recordings": config["recordings"]}
+    return merged(overlay, {"figure1": figure1, "recordings": recordings})
+
+
+def reproduce(
+    folder: Path, cores: str, quick: bool, overlays: Sequence[Path], arguments: Sequence[str]
+) -> int:
+    overlay = _overlay(quick)
+    for path in overlays:
+        overlay = merged(overlay, read_yaml(path))
+    overlay["output_dir"] = "."
+    config = resolve(workflow_root(), overlay)
+    if quick and (folder / "results/provenance.json").exists():
+        earlier = read_provenance(folder)["config"]
+        if earlier["grid"]["samples"] > config["grid"]["samples"]:
+            raise InputError(
+                f"{folder} holds a larger run, which --quick would replace. Name another folder."
+            )
+    return _snakemake(folder, _anchor_paths(overlay, config), cores, arguments)
+
+
+def update_references(quick: bool, replicates: int, sweep_replicates: int, cores: str) -> Path:
+    """Run the figure data once for each replicate, and store their mean and tolerances."""
+    from phasecoupling_paper.workflow.regression import (
+        build_references,
+        read_folder,
+        write_references,
+    )
+
+    root, overlay = workflow_root(), _overlay(quick)
+    if not (root / "pyproject.toml").exists():
+        raise InputError("References belong to the source. Run this command in a git checkout.")
+    numbers = range(FIRST_REFERENCE_REPLICATE, FIRST_REFERENCE_REPLICATE + replicates)
+    runs: list[Config] = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for number in numbers:
+            print(f"Replicate {len(runs) + 1} of {replicates}", file=sys.stderr, flush=True)
+            data, targets = Path(scratch, "results/figure_data"), ["figure_data"]
+            if len(runs) >= sweep_replicates:
+                (data / f"{_SWEEP_TABLE}.csv").unlink(missing_ok=True)
+                targets = [f"results/figure_data/{t}.csv" for t in runs[0] if t != _SWEEP_TABLE]
+            arguments = [*targets, "--quiet", "rules", "progress", "host"]
+            if _snakemake(Path(scratch), {**overlay, "replicate": number}, cores, arguments):
+                raise InputError("The workflow failed, so the references are unchanged.")
+            runs.append(read_folder(data))
+    folder = root / "tests/reference" / ("quick" if quick else "full")
+    made_from = {"replicates": numbers, "sweep_replicates": numbers[:sweep_replicates]}
+    write_references(folder, build_references(runs), resolve(root, overlay), made_from)
+    return folder

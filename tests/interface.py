@@ -1,0 +1,65 @@
+"""A description of the public interface. `python tests/interface.py` prints it, for a release."""
+
+import inspect
+import json
+import re
+import warnings
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+import phasecoupling as pc
+from phasecoupling._command.main import main
+
+
+def _parameters(function):
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def _config_keys(schema, prefix=""):
+    for key, inner in schema.get("properties", {}).items():
+        yield prefix + key
+        yield from _config_keys(inner, f"{prefix}{key}.")
+    if isinstance(others := schema.get("additionalProperties"), dict):
+        yield from _config_keys(others, f"{prefix}*.")
+
+
+def describe(root):
+    signals = np.random.default_rng(0).standard_normal((2, 3000, 3))
+    with warnings.catch_warnings(action="ignore"):
+        a, b = (pc.fit_recording(side, sfreq=100, check=False) for side in signals)
+    objects = {
+        "Fit": a,
+        "Sample": pc.sample(np.zeros((2, 2)), 10),
+        "check_model": a.check_model(),
+        "cross_validation": a.cross_validation,
+        "fit_von_mises": pc.fit_von_mises(signals[0, :, 0]),
+    }
+    functions = {name: getattr(pc, name) for name in pc.__all__}
+    functions |= {f"Fit.{name}": f for name, f in vars(pc.Fit).items() if name[0] != "_"}
+    rules = "\n".join(p.read_text() for p in [root / "Snakefile", *root.glob("workflow/rules/*")])
+    schema = yaml.safe_load((root / "workflow/schemas/config.schema.yaml").read_text())
+    return {
+        "signatures": {n: _parameters(f) for n, f in functions.items() if inspect.isfunction(f)},
+        "columns": {"edges": list(a.edges()), "compare": list(pc.compare(a, b))},
+        "names": {
+            "pc": pc.__all__,
+            **{name: [n for n in dir(item) if n[0] != "_"] for name, item in objects.items()},
+            "settings": list(a.settings),
+            **{
+                f"command {name}": [flag for p in command.params for flag in p.opts]
+                for name, command in main.commands.items()
+            },
+            "config": list(_config_keys(schema)),
+            "rules": sorted(re.findall(r"(?:rule|as) (\w+)(?::| with:)", rules)),
+            "make": re.findall(r"^([a-z-]+):", (root / "Makefile").read_text(), re.MULTILINE),
+        },
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(describe(Path.cwd()), indent=1))

@@ -1,0 +1,63 @@
+"""The released interface keeps working, and each public name is documented."""
+
+import doctest
+import inspect
+import json
+
+import numpy as np
+import pytest
+from interface import describe
+from projects import ROOT
+
+import phasecoupling as pc
+
+RELEASED = json.loads((ROOT / "tests/released_interface.json").read_text())
+PUBLIC = {name: getattr(pc, name) for name in pc.__all__} | {
+    f"Fit.{name}": method
+    for name, method in vars(pc.Fit).items()
+    if name[0] != "_" and inspect.isfunction(method)
+}
+
+
+@pytest.fixture(scope="module")
+def current():
+    return describe(ROOT)
+
+
+def test_released_names_flags_keys_and_targets_remain(current):
+    for kind, names in RELEASED["names"].items():
+        assert set(names) - set(current["names"][kind]) == set(), kind
+
+
+def test_released_columns_keep_their_places(current):
+    for table, columns in RELEASED["columns"].items():
+        assert current["columns"][table][: len(columns)] == columns
+
+
+def test_released_calls_mean_the_same(current):
+    for function, before in RELEASED["signatures"].items():
+        now = current["signatures"][function]
+        positional = [p for p in before if p[1] != "KEYWORD_ONLY"]
+        assert now[: len(positional)] == positional, function
+        assert [p for p in before if p not in now] == [], function
+        assert all(p[2] is not None for p in now if p not in before), function
+
+
+@pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_name_documents_its_arguments_with_an_example_that_runs(
+    name, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    item, text = PUBLIC[name], inspect.getdoc(PUBLIC[name])
+    if inspect.isfunction(item):
+        signature = inspect.signature(item)
+        described = " ".join(line.split(":")[0] for line in text.splitlines() if ": " in line)
+        words = described.replace(",", " ").split()
+        assert [p for p in signature.parameters if p not in ("self", *words)] == []
+        assert "Returns:" in text or signature.return_annotation is None
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    example.globs.update(pc=pc, np=np)
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
+    assert tried
+    assert not failed

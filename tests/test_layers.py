@@ -1,0 +1,60 @@
+"""Imports run one way: docs/contributing.md has the layers."""
+
+import ast
+from graphlib import TopologicalSorter
+
+from projects import ROOT
+
+SOURCE = ROOT / "src"
+LAYERS = [
+    {"_errors", "_files", "_progress"},
+    {"_model"},
+    {"_sampling", "_simulation"},
+    {"_readers"},
+    {"_signals"},
+    {"_estimation"},
+    {"_inference"},
+    {"_storage", "_exports", "_plots", "_report"},
+    {"_interface"},
+    {"phasecoupling_paper"},
+    {"_command", "__main__"},
+]
+TREES = {
+    ".".join(path.relative_to(SOURCE).with_suffix("").parts): ast.parse(path.read_bytes())
+    for path in SOURCE.glob("*/**/*.py")
+    if path.stem != "__init__"
+}
+
+
+def imported(tree):
+    names = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+        elif isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+    return names & set(TREES)
+
+
+def level(module):
+    part = module.removeprefix("phasecoupling.").split(".")[0]
+    return next(index for index, layer in enumerate(LAYERS) if part in layer)
+
+
+def test_each_module_imports_only_from_its_layer_and_below_and_none_in_a_circle():
+    graph = {module: imported(tree) for module, tree in TREES.items()}
+    assert [(a, b) for a in graph for b in graph[a] if level(b) > level(a)] == []
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_no_module_reaches_into_a_fit():
+    reaches = [
+        f"{module}: {ast.unparse(node)}"
+        for module, tree in TREES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute)
+        and node.attr.startswith("_")
+        and not node.attr.endswith("__")
+        and ast.unparse(node.value) not in ("self", "subset", "phasecoupling")
+    ]
+    assert reaches == []
