@@ -12,6 +12,7 @@ include: "workflow/rules/sweep.smk"
 include: "workflow/rules/grid.smk"
 include: "workflow/rules/audit.smk"
 include: "workflow/rules/supplement.smk"
+include: "workflow/rules/calibration.smk"
 include: "workflow/rules/recordings.smk"
 
 

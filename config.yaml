@@ -32,6 +32,8 @@ oscillators:               # Figure 2
   model_samples: 10000     # [paper] HMC samples from the fitted model
   seeds: 20                # [ours] repeats that give the claims their range; the first is drawn
   bins: 18                 # [ours]
+  copies: 1000             # [ours] independent systems that share a seed's samples
+  burn_in: 40              # [ours] samples of each copy that are dropped
   hamiltonian: {time_step: 0.025, interval: 4}  # [ours] new velocities after each interval
   kuramoto: {time_step: 0.02, interval: 1}      # [ours]
 
@@ -95,8 +97,13 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   channels: [8, 16, 32, 64]
   durations: [20, 60, 300] # seconds
   bandwidths: [2, 5, 15]   # Hz
-  pairs: 4000              # repeat each setting until this many edges are tested...
+  pairs: 2000              # repeat each setting until this many edges are tested...
   min_repeats: 4           # ...and at least this often
+  real_study: ../shared/data/study/recordings.tsv  # from here; if absent, `real` scenarios are skipped
+  signals: {durations: [60, 300, 1200], pairs: 2500, min_repeats: 12}
+  scenarios:
+    signals: [loops, bursts, oscillators, stuart_landau, real, average, noisy_reference, ica,
+              rhythm_beside, locking, sensor_noise, fast_oscillators, long_delays]
 
 recordings: {}             # your own files: see docs/recordings.md
 comparisons: {}

@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from threadpoolctl import threadpool_info
 
-from benchmarks import commands, fits, sampler
+from benchmarks import commands, fits, sampler, signals
 from benchmarks.measure import Row, collect
 
 BENCHMARKS = {
@@ -21,6 +21,8 @@ BENCHMARKS = {
         fits.memory_map,
         commands.recording,
         fits.edges_256,
+        signals.against_plv,
+        signals.amplitude_1024,
     ]
 }
 
@@ -28,7 +30,7 @@ BENCHMARKS = {
 def main(names: list[str]) -> int:
     if not set(names) <= set(BENCHMARKS):
         sys.exit(f"Choose among: {' '.join(BENCHMARKS)}")
-    blas = threadpool_info()[0]
+    blas = next(library for library in threadpool_info() if library["user_api"] == "blas")
     print(*(blas.get(key) for key in ("internal_api", "version", "architecture")), end=", ")
     print(f"{blas['num_threads']} threads\n\n| Work | Measured | Target | Met |\n|---|---|---|---|")
     missed = False

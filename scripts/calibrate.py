@@ -4,7 +4,7 @@ from itertools import product
 
 import pandas as pd
 
-from phasecoupling_paper.calibration import Setting, rates
+from phasecoupling_paper.calibration.sizes import Setting, rates
 from phasecoupling_paper.workflow.job import Job, run
 
 

@@ -1,4 +1,4 @@
-"""Figure 3: the first seed's true and estimated matrices, and their errors."""
+"""Figure 3: the first seed's true and estimated matrices, and the errors of it and of all seeds."""
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,12 @@ def main(job: Job) -> None:
         "mse": mse(truth, found),
         "q95": q95(truth, found),
     }
+    pairs = list(zip(fits["truth"], fits["estimate"][:, 0], strict=True))
+    example["seeds"] = len(pairs)
+    for metric in (mse, q95):
+        spread = np.percentile([metric(*pair) for pair in pairs], [50, 0, 100])
+        names = (f"{metric.__name__}_{part}" for part in ("median", "least", "most"))
+        example |= dict(zip(names, spread, strict=True))
     job.save_tables({"matrices": pd.DataFrame(matrices), "example": pd.DataFrame([example])})
 
 

@@ -13,7 +13,8 @@ def main(job: Job) -> None:
     recording = np.load(job.input.recording)
     signals, sfreq = recording["signals"], float(recording["sfreq"])
     channels, bins = recording["channels"].tolist(), job["figure1.bins"]
-    band = BandFilter.design(job["figure1.band"], sfreq)
+    low, high = job["figure1.band"]
+    band = BandFilter.design((low, high), sfreq, transition=high - low)
 
     spans = runs(np.isfinite(signals).all(axis=0))  # NaN marks what must not be filtered across
     first, last = max(spans, key=lambda span: span[1] - span[0])

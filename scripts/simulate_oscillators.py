@@ -16,6 +16,8 @@ def main(job: Job) -> None:
             truth,
             job["oscillators.samples"],
             job.noise_rng(f"{system}/seed={seed}"),
+            copies=job["oscillators.copies"],
+            burn_in=job["oscillators.burn_in"],
             **job[f"oscillators.{system}"],
         )
         for seed in range(job["oscillators.seeds"])

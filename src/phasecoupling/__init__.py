@@ -10,8 +10,9 @@ from phasecoupling._errors import ConvergenceWarning, DataWarning, InputError
 
 if TYPE_CHECKING:
     from phasecoupling._interface.comparison import compare
-    from phasecoupling._interface.fit import Fit, fit, load
+    from phasecoupling._interface.fit import fit
     from phasecoupling._interface.recording import fit_recording
+    from phasecoupling._interface.result import Fit, load
     from phasecoupling._model.distribution import energy, phase_correlation, score
     from phasecoupling._model.metrics import mse, q95
     from phasecoupling._model.von_mises import fit_von_mises
@@ -45,7 +46,8 @@ __all__ = [
 # Loaded on first use: a workflow job then runs no code outside its fingerprint.
 _MODULES = {
     "_interface.comparison": ["compare"],
-    "_interface.fit": ["Fit", "fit", "load"],
+    "_interface.fit": ["fit"],
+    "_interface.result": ["Fit", "load"],
     "_model.distribution": ["energy", "phase_correlation", "score"],
     "_model.metrics": ["mse", "q95"],
     "_model.von_mises": ["fit_von_mises"],

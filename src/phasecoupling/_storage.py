@@ -2,7 +2,6 @@
 
 import json
 import zipfile
-import zlib
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -12,21 +11,28 @@ import numpy as np
 from phasecoupling._errors import InputError
 from phasecoupling._files import PathLike, replacing
 from phasecoupling._model.information import Information
-from phasecoupling._model.results import CrossValidation, Layout, ModelCheck, Uncertainty
+from phasecoupling._model.observed import Design
+from phasecoupling._model.results import CrossValidation, Layout, ModelCheck, Spectrum, Uncertainty
 
 FORMAT = "phasecoupling-fit"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 lacks the optional arrays and the design: it is the phase model
 _HEADER_KEY = "phasecoupling"
-_ARRAYS = ("coupling", "correlation", "phases")
-_VALUES = (
-    "names", "penalty", "converged", "steps", "error", "settings", "left_out", "notes", "warnings",
-)  # fmt: skip
-_PARTS = {
-    "cross_validation": CrossValidation,
-    "model_check": ModelCheck,
-    "robust": Uncertainty,
-    "classical": Uncertainty,
-}
+_ARRAYS = ["coupling", "correlation", "phases"]
+_OPTIONAL = ["amplitudes", "scale", "lost", "marginal", "sum_coupling"]
+_VALUES = [
+    "names",
+    "penalty",
+    "converged",
+    "steps",
+    "error",
+    "settings",
+    "left_out",
+    "notes",
+    "warnings",
+]
+_RECORDS = {"layout": Layout, "information": Information, "design": Design}
+_PARTS = {"cross_validation": CrossValidation, "model_check": ModelCheck, "spectrum": Spectrum}
+_UNCERTAINTIES = ["robust", "classical", "amplitude_robust", "amplitude_classical"]
 
 
 def write(path: PathLike, fit: dict[str, Any]) -> None:
@@ -34,59 +40,110 @@ def write(path: PathLike, fit: dict[str, Any]) -> None:
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         **{name: fit[name] for name in _VALUES},
-        "layout": fit["layout"] and asdict(fit["layout"]),
-        "information": fit["information"] and asdict(fit["information"]),
+        **{name: fit[name] and asdict(fit[name]) for name in _RECORDS},
     }
-    arrays: dict[str, Any] = {name: fit[name] for name in _ARRAYS}
-    parts = {"cross_validation": fit["cross_validation"], "model_check": fit["model_check"]}
-    for part, value in (parts | fit["uncertainties"]).items():
+    arrays: dict[str, Any] = {name: fit[name] for name in _ARRAYS + _OPTIONAL}
+    parts = {name: fit[name] for name in _PARTS} | fit["uncertainties"]
+    parts |= {f"{model}_validation": found for model, found in fit["validations"].items()}
+    for part, value in parts.items():
         if value is not None:
             arrays |= {f"{part}.{name}": array for name, array in vars(value).items()}
     arrays[_HEADER_KEY] = json.dumps(header, default=lambda value: value.tolist())
     with replacing(path) as scratch, open(scratch, "wb") as file:
-        np.savez(file, **arrays)
+        np.savez(file, **{name: array for name, array in arrays.items() if array is not None})
 
 
 def is_saved_fit(path: Path) -> bool:
-    if not zipfile.is_zipfile(path):
+    """Also if it is damaged, so that `read` can say so."""
+    if not path.is_file():
         return False
-    with zipfile.ZipFile(path) as archive:
-        return f"{_HEADER_KEY}.npy" in archive.namelist()
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = set(archive.namelist())
+        return f"{_HEADER_KEY}.npy" in names or {f"{name}.npy" for name in _ARRAYS} <= names
+    except Exception:  # a broken directory raises many kinds
+        with open(path, "rb") as file:
+            start = file.read(64)
+        return start.startswith(b"PK") and b"coupling.npy" in start
+
+
+def _part(archive: Any, part: str, kind: type) -> Any:
+    stored = {k.partition(".")[2]: archive[k] for k in archive if k.startswith(f"{part}.")}
+    return kind(**{k: v if v.ndim else v.item() for k, v in stored.items()}) if stored else None
 
 
 def _read(archive: Any, header: dict[str, Any]) -> dict[str, Any]:
-    parts: dict[str, Any] = {}
-    for part, kind in _PARTS.items():
-        stored = {k.partition(".")[2]: archive[k] for k in archive if k.startswith(f"{part}.")}
-        if stored:
-            parts[part] = kind(**{k: v if v.ndim else v.item() for k, v in stored.items()})
-    return dict(
+    if header["format_version"] == 1:
+        header["design"] = asdict(Design())
+    header["design"]["tests"] = tuple(header["design"]["tests"])
+    uncertainties = {name: _part(archive, name, Uncertainty) for name in _UNCERTAINTIES}
+    validations = {
+        m: _part(archive, f"{m}_validation", CrossValidation) for m in ("phase", "amplitude")
+    }
+    if header["format_version"] == 1:
+        validations["phase"] = _part(archive, "cross_validation", CrossValidation)
+    return {
         **{name: archive[name] for name in _ARRAYS},
+        **{name: archive.get(name) for name in _OPTIONAL},
         **{name: header[name] for name in _VALUES},
-        cross_validation=parts.pop("cross_validation", None),
-        model_check=parts.pop("model_check", None),
-        uncertainties=parts,
-        layout=header["layout"] and Layout(**header["layout"]),
-        information=header["information"] and Information(**header["information"]),
-    )
+        **{name: header[name] and kind(**header[name]) for name, kind in _RECORDS.items()},
+        **{name: _part(archive, name, kind) for name, kind in _PARTS.items()},
+        "uncertainties": {name: found for name, found in uncertainties.items() if found},
+        "validations": {name: found for name, found in validations.items() if found},
+    }
+
+
+def _require_consistent(fit: dict[str, Any]) -> None:
+    (n, d), design = fit["phases"].shape, fit["design"]
+    shapes: dict[str, tuple[int, ...]] = {
+        "coupling": (d, d),
+        "correlation": (d, d),
+        "phases": (n, d),
+    }
+    if "amplitude" in (design.model, *design.tests) or fit["amplitudes"] is not None:
+        shapes |= {"amplitudes": (n, d), "scale": (d,), "lost": (d, np.shape(fit["lost"])[1])}
+    shapes |= {"marginal": (d,)} if design.marginals else {}
+    shapes |= {"sum_coupling": (d, d)} if design.sums else {}
+    for name, shape in shapes.items():
+        if np.shape(fit[name]) != shape or not np.isfinite(fit[name]).all():
+            raise ValueError(f"{name} has the wrong shape, or missing values")
+    pairs = d * (d - 1) // 2
+    kinds = {"names": list, "settings": dict, "left_out": dict, "notes": list, "warnings": list}
+    if not (
+        all(isinstance(fit[name], kind) for name, kind in kinds.items())
+        and len(set(fit["names"])) == len(fit["names"]) == d
+        and fit["penalty"] >= 0
+        and {design.model, *design.tests} <= {"phase", "amplitude"}
+        and (not fit["layout"] or np.shape(fit["layout"].positions) == (d, 2))
+        and (not fit["model_check"] or fit["model_check"].correlation.shape == (d, d))
+        and all(
+            (u.estimate.shape, u.covariance.shape) == ((pairs,), (3, pairs))
+            for u in fit["uncertainties"].values()
+        )
+    ):
+        raise ValueError("its parts do not agree with each other")
 
 
 def read(path: PathLike) -> dict[str, Any]:
     path = Path(path)
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check the path.")
+    if not is_saved_fit(path):
+        raise InputError(f"{path} is not a saved fit, or is truncated. Use Fit.save's file.")
     try:
-        if not is_saved_fit(path):
-            raise InputError(f"{path} is not a saved fit, or is truncated. Use Fit.save's file.")
-        with np.load(path, allow_pickle=False) as archive:
+        with open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
             header = json.loads(str(archive[_HEADER_KEY]))
             if header["format_version"] > FORMAT_VERSION:
                 raise InputError(
                     f"{path} has format version {header['format_version']}, and this release reads "
                     f"up to {FORMAT_VERSION}. Upgrade phasecoupling."
                 )
-            return _read(archive, header)
+            fit = _read(archive, header)
+        _require_consistent(fit)
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError, OSError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"The saved fit {path} is damaged ({error}). Fit again.") from error
+    except Exception as error:  # zipfile, zlib, NumPy and JSON each have their own kinds
+        raise InputError(
+            f"The saved fit {path} is damaged or truncated ({error}). Fit again."
+        ) from error
+    return fit

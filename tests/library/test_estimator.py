@@ -169,7 +169,8 @@ def test_score_is_the_von_mises_log_likelihood_above_uniform(rng):
 @given(st.integers(10, 500), st.integers(0, 50))
 def test_folds_hold_out_each_sample_once_and_keep_their_distance(n, gap):
     held_out = []
-    for training, (start, stop) in folds(n, gap):
+    for training, block in folds(n, 2, gap):
+        start, stop = block.start, block.stop
         held_out += range(start, stop)
         rows = np.concatenate([np.arange(*span) for span in training])
         assert np.all((rows < start - min(gap, n // 10)) | (rows >= stop + min(gap, n // 10)))
@@ -178,7 +179,9 @@ def test_folds_hold_out_each_sample_once_and_keep_their_distance(n, gap):
 
 def test_cross_validation_is_not_fooled_by_repeated_samples(rng):
     def validate(phases, effective):
-        return cross_validate(PhaseModel(phases), len(phases), effective)
+        return cross_validate(
+            PhaseModel(phases, pc.phase_correlation(phases)), phases.shape, effective
+        )
 
     noise = np.repeat(rng.uniform(-np.pi, np.pi, (60, 12)), 10, axis=0)
     assert validate(noise, effective=60).best >= 10

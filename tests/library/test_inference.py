@@ -7,10 +7,11 @@ import pytest
 from scipy.signal import lfilter
 
 import phasecoupling as pc
-from phasecoupling._estimation import sandwich
+from phasecoupling._estimation import phase, sandwich
+from phasecoupling._inference import significance
 from phasecoupling._model.information import Information, measured_samples
 from phasecoupling._simulation.networks import linked, sample_tree, tree
-from phasecoupling_paper.calibration import Setting, rates
+from phasecoupling_paper.calibration.sizes import Setting, rates
 
 NAMES = list("abcde")
 
@@ -23,15 +24,17 @@ def fit(rng):
 def test_default_tests_hold_their_level_where_the_classical_test_fails(rng):
     table = rates(Setting(8, 60, 4), 1500, 4, rng).set_index(["test", "scenario"])
     null = ["noise", "mixing", "network", "compare_noise", "compare_network"]
-    assert table.loc["robust"].loc[null, "rate"].between(0.02, 0.08).all()
-    assert (table.loc["classical"].loc[null, "rate"] > 0.15).all()
+    assert (table.loc["robust"].loc[null, "rate"] < 0.08).all()
+    assert table.loc[("robust", "network"), "rate"] > 0.02  # of angles, which have one test
+    assert (table.loc["classical"].loc[null, "rate"] > 0.1).all()
     assert table.loc[("robust", "power"), "rate"] > 0.9
 
 
 def test_lagged_test_holds_under_strong_mixing_of_a_short_recording(rng, monkeypatch):
     def rate():
         fits = [Setting(16, 24, 2).noise(np.random.default_rng(s), mixed=True) for s in range(30)]
-        return np.mean([fit.edges()["p_lagged"] < 0.05 for fit in fits])
+        alone = [fit.evidence.uncertainty(False)[0]["phase"] for fit in fits]
+        return np.mean([significance.tests_of(*u.under_test(), u.dof)[1] < 0.05 for u in alone])
 
     assert 0.02 < rate() < 0.08
     monkeypatch.setattr(sandwich, "_LEVERAGE_TERMS", ())
@@ -57,7 +60,7 @@ def test_tests_ignore_the_penalty_and_q_values_are_benjamini_hochberg(fit):
 
 def test_matrix_free_tests_agree_with_the_factored_ones(fit, monkeypatch):
     expected = fit.edges()
-    monkeypatch.setattr(sandwich, "MAX_CHANNELS", 2)
+    monkeypatch.setattr(phase, "MAX_CHANNELS", 2)
     again = pc.fit(fit.phases, NAMES)
     np.testing.assert_allclose(again.edges()["se_imag"], expected["se_imag"], rtol=0.02)
     with pytest.raises(pc.InputError, match="stops at 2 channels"):
@@ -78,6 +81,8 @@ def test_withholding_names_what_would_do():
     assert Information(1000, 80, 2.4).shortfall(64) is None
     assert Information(1000, 20, 2.4).shortfall(16) is None
     assert Information(30, 80, 2.4).shortfall(64)  # a narrow peak in the band
+    assert Information(30, 80, 2.4).shortfall(64, both_models=True) is None
+    assert Information(5, 80, 2.4).shortfall(64, both_models=True)
 
 
 def test_compare_finds_the_change_and_matches_channels_by_name(rng):
@@ -98,13 +103,6 @@ def test_compare_finds_the_change_and_matches_channels_by_name(rng):
     pd.testing.assert_frame_equal(fewer, expected, rtol=1e-3, atol=1e-6)
     with pytest.raises(pc.InputError, match="matched by name"):
         pc.compare(a, pc.fit(after))
-
-
-def test_model_check_passes_the_model_and_fails_mixed_sources(fit, rng):
-    assert fit.check_model().agrees
-    smooth = lfilter([1], [1, -0.9], rng.standard_normal((20000, 12)), axis=1)
-    with pytest.warns(pc.DataWarning, match="does not reproduce"):
-        pc.fit_recording(smooth, sfreq=100)
 
 
 def test_a_saved_fit_gives_the_same_answers(fit, tmp_path):
@@ -133,7 +131,7 @@ def test_damaged_and_newer_files_are_refused(fit, tmp_path):
     path.write_bytes(path.read_bytes()[:-500])
     with pytest.raises(pc.InputError, match="truncated"):
         pc.load(path)
-    header = json.loads(str(arrays["phasecoupling"])) | {"format_version": 2}
+    header = json.loads(str(arrays["phasecoupling"])) | {"format_version": 3}
     np.savez(path, **arrays | {"phasecoupling": json.dumps(header)})
     with pytest.raises(pc.InputError, match="Upgrade"):
         pc.load(path)

@@ -71,7 +71,7 @@ def test_epochs_are_pooled_or_taken_across_trials():
     assert pooled.settings["mode"] == "epochs, pooled over time"
     assert across.settings["mode"] == "epochs, across trials at 0.5 s"
     np.testing.assert_allclose(pooled.phases, phases_of(*trials), atol=1e-5)
-    each = [pc.band_phases(trial, SFREQ, (8, 12)) for trial in trials]
+    each = [pc.band_phases(trial, SFREQ, (8, 12), transition=2) for trial in trials]
     edge = (2 * SFREQ - len(each[0])) // 2
     np.testing.assert_allclose(across.phases, [p[SFREQ - edge] for p in each], atol=1e-5)
     with pytest.raises(pc.InputError, match="too close to the ends"):

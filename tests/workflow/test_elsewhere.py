@@ -98,7 +98,11 @@ def test_the_supplementary_targets(tmp_path):
     )
     sweep = pd.read_csv(tmp_path / "quick/results/figure_data/supplement/large_sweep.csv")
     assert sweep["mse_mean"].is_monotonic_decreasing
-    assert set(contents(tmp_path, "quick/figures/*.png")) == {"large_sweep.png", "calibration.png"}
+    assert set(contents(tmp_path, "quick/figures/*.png")) == {
+        "large_sweep.png",
+        "calibration.png",
+        "calibration_signals.png",
+    }
 
 
 def test_a_bad_config_stops_before_any_job(tmp_path):

@@ -3,10 +3,10 @@
 import pytest
 
 LIBRARY = "src/phasecoupling/"
-ESTIMATE = LIBRARY + "_estimation/estimator.py", "unpack(solution.packed),"
+ESTIMATE = LIBRARY + "_estimation/estimator.py", "(unpack(solution.packed))"
 FAULTS = {
-    "K conjugated": (*ESTIMATE, "unpack(solution.packed).conj(),", "estimate_imag"),
-    "K scaled by 1.1": (*ESTIMATE, "1.1 * unpack(solution.packed),", "estimate_real"),
+    "K conjugated": (*ESTIMATE, "(unpack(solution.packed).conj())", "estimate_imag"),
+    "K scaled by 1.1": (*ESTIMATE, "(1.1 * unpack(solution.packed))", "estimate_real"),
     "force flipped": (
         LIBRARY + "_sampling/trajectory.py",
         "moves[i] + kick",
@@ -15,8 +15,8 @@ FAULTS = {
     ),
     "wrong temperature": (
         LIBRARY + "_sampling/hmc.py",
-        "Dynamics(coupling, count)",
-        "Dynamics(coupling / 1.2, count)",
+        "Dynamics(model.coupling, count)",
+        "Dynamics(model.coupling / 1.2, count)",
         "table figure4_edges, column correlation_real",
     ),
     "link missing": (

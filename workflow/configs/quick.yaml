@@ -11,4 +11,10 @@ sweep:
 grid: {samples: 8000}
 plots: {dpi: 120}
 large_sweep: {dimensions: [32, 64], samples_per_dimension: [5, 20], trials: 2}
-calibration: {channels: [8], durations: [10, 60], bandwidths: [2, 5], pairs: 200}
+calibration:
+  channels: [8]
+  durations: [10, 60]
+  bandwidths: [2, 5]
+  pairs: 200
+  signals: {durations: [60], pairs: 100, min_repeats: 2}
+  scenarios: {signals: [loops, ica]}

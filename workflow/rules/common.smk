@@ -27,6 +27,7 @@ except InputError as error:
 
 ENVIRONMENT = str(ROOT / "environment.yml")
 SMALL = {"runtime": 5, "mem_mb": 1000, "disk_mb": 1000}
+LONG = {"runtime": 120, "mem_mb": 2000, "disk_mb": 1000}
 
 FIGURE_TABLES = {
     "figure1": ["summary", "sites", "traces", "joint", "difference", "von_mises", "marginals"],
@@ -71,6 +72,10 @@ def tables(figure, names=None):
         name: out(f"results/figure_data/{figure}_{name}.csv")
         for name in names or FIGURE_TABLES[figure]
     }
+
+
+def supplement(name):
+    return out(f"results/figure_data/supplement/{name}.csv")
 
 
 def reported(path, caption, category):
@@ -202,6 +207,22 @@ def tree_estimates():
 
 def calibration_parts():
     return [out(f"results/calibration/d{d}.csv") for d in CONFIG["calibration"]["channels"]]
+
+
+def real_study():
+    """The table of real recordings that the calibration may draw on, if it is there."""
+    table = CONFIG["calibration"]["real_study"]
+    return [str(ROOT / table)] if table and (ROOT / table).is_file() else []
+
+
+def real_study_if_needed(wildcards):
+    return real_study() if wildcards.scenario.startswith("real") else []
+
+
+def scenario_parts(kind):
+    names = CONFIG["calibration"]["scenarios"][kind]
+    possible = [name for name in names if real_study() or not name.startswith("real")]
+    return [out(f"results/calibration/{kind}_{name}.csv") for name in possible]
 
 
 def grid_settings(wildcards):

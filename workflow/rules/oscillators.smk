@@ -19,6 +19,8 @@ rule simulate_oscillators:
             "oscillators.links",
             "oscillators.samples",
             "oscillators.seeds",
+            "oscillators.copies",
+            "oscillators.burn_in",
             "oscillators.{system}",
         ),
     script:

@@ -1,4 +1,4 @@
-# Targets beyond the paper: `large_sweep` and `calibration`.
+# The target `large_sweep`.
 
 
 rule large_sweep:
@@ -49,7 +49,7 @@ rule large_sweep_data:
         estimates=tree_estimates(),
     output:
         trials=out("results/large_sweep_trials.csv"),
-        sweep=out("results/figure_data/supplement/large_sweep.csv"),
+        sweep=supplement("large_sweep"),
     log:
         **logs("large_sweep_data"),
     conda:
@@ -67,7 +67,7 @@ rule large_sweep_data:
 rule draw_large_sweep:
     """Draw the large sweep."""
     input:
-        sweep=out("results/figure_data/supplement/large_sweep.csv"),
+        sweep=supplement("large_sweep"),
     output:
         **figure_files("large_sweep", category="Supplement"),
     log:
@@ -80,71 +80,3 @@ rule draw_large_sweep:
         **tracked("draw_large_sweep", "plots.dpi"),
     script:
         "../../scripts/draw_large_sweep.py"
-
-
-rule calibration:
-    """False-positive rates and power of the edge tests, on data whose truth is known."""
-    input:
-        out("figures/calibration.png"),
-
-
-rule calibrate:
-    """Run every calibration setting for one number of channels."""
-    output:
-        rates=out("results/calibration/d{d}.csv"),
-    log:
-        **logs("calibrate_d{d}"),
-    conda:
-        ENVIRONMENT
-    resources:
-        runtime=120,
-        mem_mb=lambda wildcards: 1000 + int(wildcards.d) ** 4 // 25000,
-        disk_mb=1000,
-    params:
-        **tracked(
-            "calibrate",
-            "seed",
-            "replicate",
-            "calibration.durations",
-            "calibration.bandwidths",
-            "calibration.pairs",
-            "calibration.min_repeats",
-        ),
-    script:
-        "../../scripts/calibrate.py"
-
-
-rule calibration_data:
-    """Gather the rates."""
-    input:
-        parts=calibration_parts(),
-    output:
-        rates=out("results/figure_data/supplement/calibration.csv"),
-    log:
-        **logs("calibration_data"),
-    conda:
-        ENVIRONMENT
-    resources:
-        **SMALL,
-    params:
-        **tracked("calibration_data"),
-    script:
-        "../../scripts/calibration_data.py"
-
-
-rule draw_calibration:
-    """Draw the calibration experiment."""
-    input:
-        rates=out("results/figure_data/supplement/calibration.csv"),
-    output:
-        **figure_files("calibration", category="Supplement"),
-    log:
-        **logs("draw_calibration"),
-    conda:
-        ENVIRONMENT
-    resources:
-        **SMALL,
-    params:
-        **tracked("draw_calibration", "plots.dpi"),
-    script:
-        "../../scripts/draw_calibration.py"

@@ -68,6 +68,8 @@ properties:
       model_samples: *samples
       seeds: *count
       bins: *bins
+      copies: *count
+      burn_in: *natural
       hamiltonian: *integration
       kuramoto: *integration
   example:
@@ -123,6 +125,21 @@ properties:
       bandwidths: *positives
       pairs: *count
       min_repeats: *count
+      real_study: {type: [string, "null"], minLength: 1}
+      signals:
+        type: object
+        additionalProperties: false
+        properties: {durations: *positives, pairs: *count, min_repeats: *count}
+      scenarios:
+        type: object
+        additionalProperties: false
+        properties:
+          signals:
+            <<: *texts
+            items:
+              type: string
+              enum: [loops, bursts, oscillators, stuart_landau, real, average, noisy_reference, ica,
+                     rhythm_beside, locking, sensor_noise, fast_oscillators, long_delays]
   recordings:
     type: object
     propertyNames: *name
@@ -150,6 +167,12 @@ properties:
         decimal: {type: string, enum: [".", ","]}
         layout: *text
         penalty: {type: number, minimum: 0}
+        model: {type: string, enum: [auto, phase, amplitude]}
+        reference: {type: string, enum: [auto, recorded, free]}
+        transition: *positive
+        marginals: {type: boolean}
+        sums: {type: boolean}
+        sparse: {type: boolean}
         mem_mb: *count
         runtime: *count
   comparisons:

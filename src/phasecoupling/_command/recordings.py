@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from phasecoupling._errors import InputError
-from phasecoupling._model.options import ORIENTATIONS
+from phasecoupling._model.options import MODELS, ORIENTATIONS, REFERENCES
 
 _PATH = click.Path(path_type=Path)
 _SHARED = [
@@ -22,17 +22,34 @@ _SHARED = [
     click.option("--tmax", type=float, metavar="SECONDS", help="End of the time range."),
     click.option("--annotation", multiple=True, help="Use only spans or epochs with this label."),
     click.option(
-        "--across-trials-at", type=float, metavar="SECONDS",
+        "--across-trials-at",
+        type=float,
+        metavar="SECONDS",
         help="Take one sample from each epoch, at this time, instead of pooling over time.",
     ),
     click.option("--penalty", type=float, help="Ridge weight. By default it is cross-validated."),
+    click.option(
+        "--model", type=click.Choice(MODELS), help="By default the better on held-out data."
+    ),
+    click.option(
+        "--reference",
+        type=click.Choice(REFERENCES),
+        help="free: the same under any common reference.",
+    ),
+    click.option("--transition", type=float, metavar="HZ", help="The filter's; by default 2 Hz."),
+    click.option(
+        "--marginals/--no-marginals",
+        default=None,
+        help="Allow for preferred phases; by default across trials.",
+    ),
+    click.option("--sums", is_flag=True, help="Also fit couplings of sums of phases."),
     click.option("--layout", help="A positions table, a standard montage's name, or grid:8x8."),
     click.option("--variable", help="The array to read from a MATLAB or .npz file."),
     click.option("--orientation", type=click.Choice(ORIENTATIONS), help="The axes of an array."),
     click.option("--encoding", help="Of a text file that is not Unicode, such as cp1251."),
     click.option("--decimal", type=click.Choice([".", ","]), help="A text file's decimal mark."),
     click.option("--force", is_flag=True, help="Replace an existing result."),
-]  # fmt: skip
+]
 
 
 def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -74,9 +91,9 @@ def compare(file_a: Path, file_b: Path | None, out: Path, force: bool, **options
 
     The sides are two recordings, two annotations of one recording, or two saved fits.
     """
-    from phasecoupling._interface.fit import load
     from phasecoupling._interface.folders import check_destination, write_comparison
     from phasecoupling._interface.recording import fit_pair
+    from phasecoupling._interface.result import load
     from phasecoupling._model.options import make_options
     from phasecoupling._storage import is_saved_fit
 

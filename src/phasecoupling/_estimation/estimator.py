@@ -11,7 +11,7 @@ from phasecoupling._estimation.solver import MAX_STEPS, Solver
 from phasecoupling._estimation.system import right_hand_side
 from phasecoupling._model.kernels import pack, unpack
 from phasecoupling._model.machine import require_memory
-from phasecoupling._model.results import Estimate
+from phasecoupling._model.results import Estimate, Parameters
 from phasecoupling._model.rows import Rows
 
 _BYTES_PER_ENTRY = 300  # the solver's d x d matrices and chunk buffers
@@ -27,38 +27,53 @@ def refuse_locked(correlation: NDArray, names: Sequence[str] | None) -> None:
         )
 
 
+def require_room(channels: int, more: int = 0) -> None:
+    """`more` counts further bytes for each entry of K."""
+    require_memory(
+        (_BYTES_PER_ENTRY + more) * channels**2,
+        f"A fit of {channels:,} channels",
+        "Select fewer with --channels (channels=), and check that the data are not transposed.",
+    )
+
+
+def checked_correlation(phases: NDArray, names: Sequence[str] | None) -> NDArray:
+    require_room(phases.shape[1])
+    with Rows(phases).threaded() as samples:
+        correlation = samples.correlation()
+    refuse_locked(correlation, names)
+    return correlation
+
+
+def default_tolerance(channels: int) -> float:
+    return 1e-9 if channels <= 32 else 1e-6  # small fits get the extra digits for free
+
+
+def warn_unconverged(steps: int, error: float, tolerance: float) -> None:
+    warnings.warn(
+        f"The fit did not converge: after {steps} steps its estimated relative error is "
+        f"{error:.1e}, above {tolerance:.0e}. The samples are too few or too alike for these "
+        "channels. Use more samples, fewer channels or a penalty.",
+        ConvergenceWarning,
+        stacklevel=6,
+    )
+
+
 def estimate(
     phases: NDArray,
+    correlation: NDArray,
     penalty: float = 0.0,
-    names: Sequence[str] | None = None,
     tolerance: float | None = None,
     max_steps: int = MAX_STEPS,
     start: NDArray | None = None,
 ) -> Estimate:
     """Solve the paper's equation 4 for checked phases. Warn if the solver falls short."""
-    channels = phases.shape[1]
-    require_memory(
-        _BYTES_PER_ENTRY * channels**2,
-        f"A fit of {channels:,} channels",
-        "Select fewer channels, and check that the data are not transposed.",
-    )
-    if tolerance is None:
-        tolerance = 1e-9 if channels <= 32 else 1e-6  # small fits get the extra digits for free
+    tolerance = tolerance or default_tolerance(phases.shape[1])
     with Rows(phases).threaded() as samples:
-        correlation = samples.correlation()
-        refuse_locked(correlation, names)
         guess = None if start is None else pack(start)
         solution = Solver(samples, correlation).solve(
             right_hand_side(correlation), penalty, tolerance, guess, max_steps
         )
     if not solution.converged:
-        warnings.warn(
-            f"The fit did not converge: after {solution.steps} steps its estimated relative error "
-            f"is {solution.error:.1e}, above {tolerance:.0e}. The samples are too few or too alike "
-            "for these channels. Use more samples, fewer channels or a penalty.",
-            ConvergenceWarning,
-            stacklevel=4,
-        )
-    return Estimate(
-        unpack(solution.packed), correlation, solution.converged, solution.steps, solution.error
-    )
+        warn_unconverged(solution.steps, solution.error, tolerance)
+    fitted = Parameters(unpack(solution.packed))
+    return Estimate(fitted, solution.converged, solution.steps, solution.error)

@@ -1,80 +1,151 @@
 """The paper's model of phases alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import i0e
 
-from phasecoupling._estimation import sandwich
+from phasecoupling._errors import InputError
 from phasecoupling._estimation.estimator import estimate
+from phasecoupling._estimation.explicit import MAX_CHANNELS, FactoredSystem
 from phasecoupling._estimation.protocol import Fold, Scorer
+from phasecoupling._estimation.sandwich import block_errors
+from phasecoupling._estimation.scoring import von_mises_score
 from phasecoupling._estimation.solver import Solver
-from phasecoupling._estimation.system import right_hand_side
-from phasecoupling._model.kernels import factors
-from phasecoupling._model.results import Estimate, Uncertainty
+from phasecoupling._estimation.system import apply_system, right_hand_side
+from phasecoupling._estimation.validation import RIDGE_PENALTIES
+from phasecoupling._model.kernels import pack, unpack
+from phasecoupling._model.observed import phasors
+from phasecoupling._model.results import Estimate, Influence, Parameters
 from phasecoupling._model.rows import Rows, Span
+from phasecoupling._progress import progress
 from phasecoupling._sampling.hmc import sample
 
-_FOLD_TOLERANCE = 1e-3  # far below the differences between folds
-_CHAINS = 32
+FOLD_TOLERANCE = 0.01  # far below the differences between folds
+CHAINS = 128
+_WARMUP = 40
 
 
-def conditional_log_likelihood(samples: Rows, packed: NDArray) -> float:
-    """Each phase is von Mises given the rest. Nats a channel and sample, relative to uniform."""
-    stack = factors(packed, np.float64)
+def draw_from_data(fitted: Parameters, phases: NDArray, n: int) -> tuple[NDArray, float]:
+    """Chains that start at random stick in vortices. If the model is right, the data are draws."""
+    drawn = sample(
+        fitted.coupling,
+        n,
+        chains=CHAINS,
+        warmup=_WARMUP,
+        marginal=fitted.marginal,
+        sum_coupling=fitted.sum_coupling,
+        start=phases,
+    )
+    return drawn.phases, drawn.rhat
 
-    def chunk_sum(planes: NDArray, work: NDArray) -> NDArray:
-        both, from_cos, from_sin = np.matmul(planes, stack, out=work)
-        real, imaginary = both - from_sin, both - from_cos
-        kappa = np.sqrt(real**2 + imaginary**2)
-        terms = planes[1] * real + planes[2] * imaginary - kappa - np.log(i0e(kappa))
-        return terms.sum(axis=0)
 
-    return float(samples.mean(chunk_sum, np.float64).mean())
-
-
-def _scorer(training: Rows, held_out: Rows) -> Scorer:
-    correlation = training.correlation()
+def _scorer(training: Rows, held_out: NDArray) -> Scorer:
+    correlation, x = training.correlation(), phasors(held_out).astype(np.complex64)
     solver, target = Solver(training, correlation), right_hand_side(correlation)
     start = None
 
     def score(penalty: float) -> float:
         nonlocal start
-        solution = solver.solve(target, penalty, _FOLD_TOLERANCE, start)
+        solution = solver.solve(target, penalty, FOLD_TOLERANCE, start)
         start = solution.packed
-        return conditional_log_likelihood(held_out, start) if solution.converged else np.nan
+        field = x @ unpack(start).T.astype(np.complex64)
+        return von_mises_score(x, field) if solution.converged else np.nan
 
     return score
+
+
+def _pairs(packed: NDArray) -> NDArray:
+    """The entries i < j of K, from a stack of packed matrices."""
+    a, b = np.triu_indices(packed.shape[-1], 1)
+    upper, lower = packed[..., a, b], packed[..., b, a]
+    return (upper + lower) / 2 + 0.5j * (upper - lower)
+
+
+def _iterative(samples: Rows, correlation: NDArray) -> Callable[[NDArray, float], NDArray]:
+    solver = Solver(samples, correlation)
+
+    def solve(targets: NDArray, tolerance: float) -> NDArray:
+        solutions = [solver.solve(target, 0.0, tolerance) for target in targets]
+        if not all(solution.converged for solution in solutions):
+            raise np.linalg.LinAlgError("the solver did not converge")
+        return np.array([solution.packed for solution in solutions])
+
+    return solve
 
 
 @dataclass(frozen=True)
 class PhaseModel:
     phases: NDArray
-    names: Sequence[str] | None = None
+    correlation: NDArray
 
-    def estimate(self, penalty: float) -> Estimate:
-        return estimate(self.phases, penalty, self.names)
+    def penalties(self) -> NDArray:
+        return RIDGE_PENALTIES
+
+    def estimate(self, penalty: float, **solver: Any) -> Estimate:
+        return estimate(self.phases, self.correlation, penalty, **solver)
 
     @contextmanager
     def scorers(self, folds: Sequence[Fold]) -> Iterator[list[Scorer]]:
         with Rows(self.phases).threaded() as rows:
             yield [
-                _scorer(
-                    Rows(self.phases, training, rows.team), Rows(self.phases, [block], rows.team)
-                )
-                for training, block in folds
+                _scorer(Rows(self.phases, training, rows.team), self.phases[held_out])
+                for training, held_out in folds
             ]
 
-    def uncertainty(self, blocks: Sequence[Span] | None, show: bool) -> Uncertainty:
-        with Rows(self.phases).threaded() as rows:
-            correlation = rows.correlation()
-        if blocks is None:
-            return sandwich.classical(self.phases, correlation, show)
-        return sandwich.robust(self.phases, correlation, blocks, show)
+    def draw(self, fitted: Parameters, penalty: float, n: int) -> tuple[NDArray, float]:
+        return draw_from_data(fitted, self.phases, n)
 
-    def predicted(self, coupling: NDArray, samples: int) -> tuple[NDArray, float]:
-        drawn = sample(coupling, samples, seed=0, chains=_CHAINS)
-        return Rows(drawn.phases).correlation(), drawn.rhat
+    def influence(self, blocks: Sequence[Span] | None, show: bool) -> Influence:
+        d, target = self.phases.shape[1], right_hand_side(self.correlation)[None]
+        if blocks is None and d > MAX_CHANNELS:
+            raise InputError(
+                f"The classical test inverts the full system, so it stops at {MAX_CHANNELS} "
+                f"channels, and there are {d}. The default test is valid for independent samples "
+                "too."
+            )
+        # One factorisation serves all blocks at once, while it fits.
+        system = FactoredSystem(Rows(self.phases)) if d <= MAX_CHANNELS else None
+        if system:
+            packed = system.solve(target)[0]
+        else:
+            with Rows(self.phases).threaded() as rows:
+                packed = _iterative(rows, self.correlation)(target, 1e-5)[0]
+        if system and blocks is None:
+            errors = self._sample_errors(system, unpack(packed), show)
+        else:
+            errors = self._block_errors(system, packed, blocks or [], show)
+        return Influence(_pairs(packed)[None], slice(0, 1), errors)
+
+    def _block_errors(
+        self, system: FactoredSystem | None, packed: NDArray, spans: Sequence[Span], show: bool
+    ) -> Iterator[NDArray]:
+        with Rows(self.phases).threaded() as rows:
+            solve = (lambda b, _: system.solve(b)) if system else _iterative(rows, self.correlation)
+
+            def apply(span: Span, vector: NDArray) -> NDArray:
+                return apply_system(Rows(self.phases, [span], rows.team), vector, np.float64)
+
+            def target(span: Span) -> NDArray:
+                return right_hand_side(Rows(self.phases, [span], rows.team).correlation())
+
+            batches = [spans] if system else [[span] for span in spans]
+            for batch in progress(batches, "Testing edges", show):
+                shares = block_errors(batch, rows.count, packed, apply, target, solve)
+                yield _pairs(shares)[:, None]
+
+    def _sample_errors(
+        self, system: FactoredSystem, coupling: NDArray, show: bool
+    ) -> Iterator[NDArray]:
+        n, d = self.phases.shape
+        rows = max(256, (1 << 20) // d**2)
+        for start in progress(range(0, n, rows), "Testing edges", show):
+            x = np.exp(1j * self.phases[start : start + rows].astype(float))
+            score = (x.conj() * (x @ coupling.T)).imag
+            psi = (
+                (1j * (score[:, :, None] - score[:, None]) - 2) * x[:, :, None] * x[:, None].conj()
+            )
+            yield _pairs(system.solve(pack(psi)))[:, None] / n

@@ -1,43 +1,48 @@
-"""Choose the ridge penalty by blocked cross-validation."""
+"""Choose the penalty by blocked cross-validation."""
 
 from itertools import pairwise
 
 import numpy as np
 
 from phasecoupling._errors import InputError
-from phasecoupling._estimation.protocol import Fold, Model
+from phasecoupling._estimation.protocol import Estimator, Fold
 from phasecoupling._model.results import CrossValidation
 from phasecoupling._progress import progress
 
 FOLDS = 5
-PENALTIES = 10 ** np.arange(2, -5.1, -0.5)
+RIDGE_PENALTIES = 10 ** np.arange(2, -5.1, -0.5)
 _PATIENCE = 2  # penalties tried beyond the best one
+_SCORED_VALUES = 1 << 17  # of each block: more would not change the choice
 
 
-def folds(n: int, gap: int) -> list[Fold]:
+def folds(n: int, channels: int, gap: int) -> list[Fold]:
     """Training spans and a held-out block. The gap keeps a block's neighbours out of training."""
     gap = min(gap, n // (2 * FOLDS))
     bounds = np.linspace(0, n, FOLDS + 1).astype(int).tolist()
+    stride = max(1, n // FOLDS * channels // _SCORED_VALUES)
     return [
-        ([(0, max(start - gap, 0)), (min(stop + gap, n), n)], (start, stop))
+        ([(0, max(start - gap, 0)), (min(stop + gap, n), n)], slice(start, stop, stride))
         for start, stop in pairwise(bounds)
     ]
 
 
-def cross_validate(model: Model, n: int, effective: float, show: bool = False) -> CrossValidation:
+def cross_validate(
+    model: Estimator, shape: tuple[int, ...], effective: float, show: bool = False
+) -> CrossValidation:
     """Descend the penalties, each fit starting from the last, until the score has turned down."""
+    (n, channels), penalties = shape, model.penalties()
     if n < 2 * FOLDS:
         raise InputError(
             f"{n} samples are too few to choose a penalty, which takes {2 * FOLDS}. "
             "Use more data, or give the penalty."
         )
     scores: list[list[float]] = []
-    with model.scorers(folds(n, int(2 * n / effective))) as scorers:
-        for penalty in progress(PENALTIES, "Choosing the penalty", show):
+    with model.scorers(folds(n, channels, int(2 * n / effective))) as scorers:
+        for penalty in progress(penalties, "Choosing the penalty", show):
             row = [score(penalty) for score in scorers]
             if np.isnan(row).any():
                 break  # smaller penalties are harder still
             scores.append(row)
             if len(scores) - 1 - np.mean(scores, axis=1).argmax() >= _PATIENCE:
                 break
-    return CrossValidation(PENALTIES[: len(scores)], np.array(scores))
+    return CrossValidation(penalties[: len(scores)], np.array(scores))

@@ -3,24 +3,57 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._estimation.protocol import Model
-from phasecoupling._model.results import ModelCheck
+from phasecoupling._estimation.phase import CHAINS
+from phasecoupling._model.observed import Design, Observed, phasors
+from phasecoupling._model.results import MIXED_RHAT, ModelCheck
 
-_SAMPLES = 8000
+SAMPLES = 8000
 _NEGLIGIBLE = 0.05
 _NOISE_MULTIPLE = 1.5
 _OUTLIER_MULTIPLE = 2.5  # noise alone puts 0.2% of pairs this far out
 
 
-def check_model(model: Model, coupling: NDArray, observed: NDArray, effective: float) -> ModelCheck:
-    correlation, rhat = model.predicted(coupling, _SAMPLES)
-    pairs = np.triu_indices(len(coupling), 1)
-    miss = np.abs(correlation - observed)[pairs]
-    noise = np.sqrt((1 - np.abs(observed[pairs]) ** 2) * (1 / effective + 1 / _SAMPLES))
-    limit = max(_NEGLIGIBLE, _NOISE_MULTIPLE * _rms(noise))
-    outliers = np.mean(miss > np.maximum(2 * _NEGLIGIBLE, _OUTLIER_MULTIPLE * noise))
-    return ModelCheck(correlation, _rms(miss), limit, float(outliers), rhat)
+def _correlations(phases: NDArray) -> tuple[NDArray, NDArray]:
+    """Of the phases, and of twice the phases, which tell one shape of distribution from another."""
+    x = phasors(phases).astype(np.complex64)
+    return x.T @ x.conj() / len(x), (x * x).T @ (x * x).conj() / len(x)
 
 
 def _rms(values: NDArray) -> float:
     return float(np.sqrt(np.mean(values**2)))
+
+
+def _advice(phases: NDArray, has_amplitudes: bool, design: Design, effective: float) -> str:
+    if not design.marginals and np.abs(phasors(phases).mean(axis=0)).max() ** 2 > 10 / effective:
+        return "Some channels have a preferred phase: fit with --marginals (marginals=True)."
+    if design.model == "phase" and has_amplitudes and design.named:
+        return "Next, try the amplitude model: leave out --model and --penalty (model=, penalty=)."
+    if design.model == "phase" and not has_amplitudes:
+        return "If these phases come from signals, fit the signals: the amplitude model needs them."
+    return (
+        "Next, fit one steady state at a time (--tmin, --tmax, --annotation), mark artefacts as "
+        "bad, and leave the penalty to cross-validation."
+    )
+
+
+def check_model(
+    drawn: NDArray,
+    rhat: float,
+    observed: Observed,
+    correlation: NDArray,
+    design: Design,
+    effective: float,
+) -> ModelCheck:
+    pairs = np.triu_indices(len(correlation), 1)
+    thinned = observed.phases[:: max(1, len(observed.phases) // SAMPLES)]
+    (modelled, modelled_shape), (_, shape) = _correlations(drawn), _correlations(thinned)
+    # Chains that hardly move are each worth one sample.
+    variance = 1 / min(effective, SAMPLES) + 1 / (SAMPLES if rhat <= MIXED_RHAT else CHAINS)
+    miss = np.abs(modelled - correlation)[pairs]
+    noise = np.sqrt((1 - np.abs(correlation[pairs]) ** 2) * variance)
+    limit = max(_NEGLIGIBLE, _NOISE_MULTIPLE * _rms(noise))
+    outliers = np.mean(miss > np.maximum(2 * _NEGLIGIBLE, _OUTLIER_MULTIPLE * noise))
+    shape_limit = max(2 * _NEGLIGIBLE, _OUTLIER_MULTIPLE * np.sqrt(variance))
+    shape_misfit = _rms(np.abs(modelled_shape - shape)[pairs]) / shape_limit
+    advice = _advice(thinned, observed.amplitudes is not None, design, effective)
+    return ModelCheck(modelled, _rms(miss), limit, float(outliers), rhat, shape_misfit, advice)

@@ -1,58 +1,72 @@
 """The change in each coupling between two fits."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from phasecoupling._errors import DataWarning, InputError
-from phasecoupling._inference.significance import change_statistics
-from phasecoupling._interface.fit import Fit, fit_checked
+from phasecoupling._inference.significance import change_statistics, reordered
+from phasecoupling._interface.alignment import common_design, refitted
+from phasecoupling._interface.result import Fit
 from phasecoupling._model.names import shared_channels
-from phasecoupling._model.results import Uncertainty
+from phasecoupling._model.observed import Design
 
 
-def _restricted(fit: Fit, names: Sequence[str]) -> Fit:
-    """A coupling is conditional on all other channels, so dropping one means fitting again."""
-    if len(names) == len(fit.names):
-        return fit
-    columns = sorted(fit.names.index(name) for name in names)
-    subset = fit_checked(fit.phases[:, columns], [fit.names[c] for c in columns], fit.penalty)
-    subset.evidence.information = fit.evidence.information
-    return subset
+@dataclass(frozen=True)
+class Comparison:
+    table: pd.DataFrame
+    cautions: list[str]
+    a: Fit  # as compared: on the shared channels, and of one model
+    b: Fit
+    order: np.ndarray  # the place in b of each channel of a
 
 
-def _reordered(uncertainty: Uncertainty, order: np.ndarray) -> Uncertainty:
-    a, b = np.triu_indices(len(order), 1)
-    position = np.zeros((len(order),) * 2, int)
-    position[a, b] = position[b, a] = np.arange(len(a))
-    pairs, sign = position[order[a], order[b]], np.sign(order[b] - order[a])
-    estimate, covariance = uncertainty.estimate[pairs], uncertainty.covariance[:, pairs]
-    covariance[2] *= sign  # a reversed pair holds the conjugate
-    return Uncertainty(estimate.real + 1j * sign * estimate.imag, covariance, uncertainty.dof)
+def _cautions(a: Fit, b: Fit, shared: dict[str, str], design: Design) -> Iterator[str]:
+    alone = [n for n in a.names if n not in shared] + [
+        n for n in b.names if n not in shared.values()
+    ]
+    if alone:
+        yield f"Refitted without the channels that one fit lacks: {', '.join(alone)}."
+    if (band_a := a.settings.get("band")) != (band_b := b.settings.get("band")):
+        yield f"The fits have different bands: {band_a} and {band_b}."
+    for side, fit in zip("AB", (a, b), strict=True):
+        own = fit.evidence.design
+        terms = ("model", "marginals", "sums", "reference_free", "sparse")
+        if changed := [t.replace("_", "-") for t in terms if getattr(own, t) != getattr(design, t)]:
+            yield (
+                f"{side} was refitted, with the {design.model} model, as the two fits differ in: "
+                f"{', '.join(changed)}."
+            )
+        if "amplitude" in own.tests and "amplitude" not in design.tests:
+            yield (
+                "The test is the phase model's alone, as the other fit has no amplitude model. On "
+                "signals it calls indirect changes too: fit both recordings again for the full "
+                "test."
+            )
 
 
-def changes(fit_a: Fit, fit_b: Fit, independent: bool = False) -> tuple[pd.DataFrame, list[str]]:
-    """`compare`'s table, and its warnings."""
+def changes(fit_a: Fit, fit_b: Fit, independent: bool = False) -> Comparison:
     if not (isinstance(fit_a, Fit) and isinstance(fit_b, Fit)):
         raise InputError("compare takes two fits, from fit, fit_recording or load.")
-    shared = shared_channels(fit_a.names, fit_b.names)
-    cautions = []
-    alone = [n for n in fit_a.names if n not in shared]
-    alone += [n for n in fit_b.names if n not in shared.values()]
-    if alone:
-        cautions.append(f"Refitted without the channels that one fit lacks: {', '.join(alone)}.")
-    if (band_a := fit_a.settings.get("band")) != (band_b := fit_b.settings.get("band")):
-        cautions.append(f"The fits have different bands: {band_a} and {band_b}.")
-    a, b = _restricted(fit_a, list(shared)), _restricted(fit_b, list(shared.values()))
-    order = np.array([b.names.index(shared[name]) for name in a.names])
+    shared, design = shared_channels(fit_a.names, fit_b.names), common_design([fit_a, fit_b])
+    cautions = list(_cautions(fit_a, fit_b, shared, design))
 
+    def penalty(own: Fit, other: Fit) -> float:
+        """A penalty means something else in another model, so a refit takes its partner's."""
+        suits = (own.model, own.evidence.design.sparse) == (design.model, design.sparse)
+        return own.penalty if suits else other.penalty
+
+    a = refitted(fit_a, list(shared), design, penalty(fit_a, fit_b))
+    b = refitted(fit_b, list(shared.values()), design, penalty(fit_b, fit_a))
+    order = np.array([b.names.index(shared[name]) for name in a.names])
     (first, reason_a), (second, reason_b) = (
-        a.evidence.uncertainty(independent),
-        b.evidence.uncertainty(independent),
+        fit.evidence.uncertainty(independent) for fit in (a, b)
     )
     cautions += [f"{side}: {r}" for side, r in [("A", reason_a), ("B", reason_b)] if r]
+    second = {model: reordered(found, order) for model, found in second.items()}
     i, j = np.triu_indices(len(order), 1)
     before, after = a.coupling[i, j], b.coupling[order[i], order[j]]
     names = np.array(a.names, object)
@@ -68,18 +82,28 @@ def changes(fit_a: Fit, fit_b: Fit, independent: bool = False) -> tuple[pd.DataF
         "mu_b": np.angle(after),
         "plv_a": np.abs(a.correlation[i, j]),
         "plv_b": np.abs(b.correlation[order[i], order[j]]),
-        **change_statistics(first, _reordered(second, order)),
+        **change_statistics([first, second], design.model, withhold=bool(reason_a or reason_b)),
     }
-    return pd.DataFrame(table), cautions
+    return Comparison(pd.DataFrame(table), cautions, a, b, order)
 
 
 def compare(fit_a: Fit, fit_b: Fit, independent: bool = False) -> pd.DataFrame:
-    """A row for each pair of channels: K_b - K_a, and tests that it is zero.
+    """The change K_b - K_a in each coupling, and tests that it is zero.
 
-    Channels are matched by name. The two fits must rest on different samples. `change` is between
-    the fitted couplings, so give both the same penalty; the tests do not depend on it.
+    Args:
+        fit_a, fit_b: fits of different samples. Channels are matched by name. Fits that differ in
+            channels or model are refitted, with a warning. `change` is between the fitted
+            couplings, so give both the same penalty; the tests do not depend on it.
+        independent: as in `Fit.edges`.
+
+    Returns:
+        A row for each pair of channels.
+
+    >>> weak, strong = (pc.fit(pc.sample([[0, k], [k, 0]], 4000, seed=k).phases) for k in (1, 2))
+    >>> print(pc.compare(weak, strong)["change"].round().tolist())
+    [1.0]
     """
-    table, cautions = changes(fit_a, fit_b, independent)
-    for caution in cautions:
+    comparison = changes(fit_a, fit_b, independent)
+    for caution in comparison.cautions:
         warnings.warn(caution, DataWarning, stacklevel=2)
-    return table
+    return comparison.table

@@ -12,7 +12,7 @@ import pandas as pd
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._exports import to_networkx
 from phasecoupling._interface.comparison import changes
-from phasecoupling._interface.fit import Fit
+from phasecoupling._interface.result import Fit
 from phasecoupling._readers.layout import find_layout
 from phasecoupling._report.page import comparison_page, fit_page
 from phasecoupling._report.side import Side
@@ -81,6 +81,8 @@ def _side(fit: Fit) -> Side:
         fit.settings,
         fit.left_out,
         fit.notes,
+        fit.scores,
+        fit.spectrum,
     )
 
 
@@ -108,7 +110,9 @@ def write_fit(fit: Fit, folder: Path) -> list[str]:
 
 
 def write_comparison(a: Fit, b: Fit, folder: Path) -> list[str]:
-    edges, found = changes(a, b)
+    fits = {"fit_a.npz": a, "fit_b.npz": b}
+    comparison = changes(a, b)
+    edges, found, a, b = comparison.table, comparison.cautions, comparison.a, comparison.b
     own = [
         f"{side}: {text}" for side, fit in zip("AB", (a, b), strict=True) for text in fit.warnings
     ]
@@ -117,7 +121,6 @@ def write_comparison(a: Fit, b: Fit, folder: Path) -> list[str]:
         cautions.append(
             "The penalties differ, which affects the size of a change but not its test."
         )
-    fits = {"fit_a.npz": a, "fit_b.npz": b}
     _write(
         folder, edges, "change", lambda: comparison_page(_side(a), _side(b), edges, cautions), fits
     )

@@ -86,6 +86,35 @@ def as_coupling(coupling: ArrayLike, channels: int | None = None) -> NDArray:
     return (matrix + matrix.conj().T) / 2
 
 
+def as_marginal(marginal: ArrayLike, channels: int) -> NDArray:
+    vector = _finite_complex(marginal, "marginal")
+    if vector.shape != (channels,):
+        raise InputError(f"marginal must have shape ({channels},), not {vector.shape}.")
+    return vector
+
+
+def as_sum_coupling(sum_coupling: ArrayLike, channels: int) -> NDArray:
+    matrix = _finite_complex(sum_coupling, "sum_coupling")
+    if matrix.shape != (channels, channels):
+        raise InputError(f"sum_coupling must have the shape of K, not {matrix.shape}.")
+    if not np.allclose(matrix, matrix.T) or not np.allclose(matrix.diagonal(), 0):
+        raise InputError(
+            "sum_coupling must be symmetric, with a zero diagonal. From an upper triangle U, use "
+            "U + U.T."
+        )
+    return matrix
+
+
+def _finite_complex(values: ArrayLike, name: str) -> NDArray:
+    try:
+        array = np.array(values, dtype=complex)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of numbers.") from error
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds a NaN or infinite value.")
+    return array
+
+
 def as_names(names: Sequence[Any] | None, channels: int) -> list[str]:
     if names is None:
         return [str(index) for index in range(channels)]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 NOMINAL_PER_CHANNEL = 3.0  # bandwidth x duration
 MEASURED_PER_CHANNEL = 2.0  # the autocorrelation also sees a narrow peak in a wide band
 MINIMUM = 20
+MINIMUM_FOR_BOTH = 8  # the larger of two models' p-values holds its level with one sample a block
 _PAIRS = 48
 _WINDOW = 1 << 14
 _WINDOWS = 8
@@ -59,10 +60,16 @@ class Information:
     def effective(self) -> float:
         return min(self.measured, self.nominal)
 
-    def shortfall(self, channels: int) -> str | None:
+    def shortfall(self, channels: int, terms: int = 1, both_models: bool = False) -> str | None:
         """Why p-values are withheld and what would do, or None if they can be given."""
-        limits = [(self.nominal, NOMINAL_PER_CHANNEL), (self.measured, MEASURED_PER_CHANNEL)]
-        factor = max(max(rate * channels, MINIMUM) / count for count, rate in limits)
+        limits = [
+            (self.nominal, terms * NOMINAL_PER_CHANNEL),
+            (self.measured, terms * MEASURED_PER_CHANNEL),
+        ]
+        factor = MINIMUM_FOR_BOTH / self.measured
+        if both_models and np.isfinite(self.nominal):
+            del limits[1]
+        factor = max(factor, *(max(rate * channels, MINIMUM) / count for count, rate in limits))
         if factor <= 1 + 1e-9:
             return None
         if self.seconds:

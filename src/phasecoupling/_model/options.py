@@ -1,7 +1,7 @@
 """What the user asks of a recording."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ ORIENTATIONS = (
     "epochs-by-channels-by-samples",
     "channels-by-samples-by-epochs",
 )
+MODELS = ("auto", "phase", "amplitude")
+REFERENCES = ("auto", "recorded", "free")
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,40 @@ class Options:
     decimal: str | None = None
     check: bool = True
     progress: bool = True
+    model: str = "auto"
+    reference: str = "auto"
+    transition: float | None = None
+    marginals: bool | None = None
+    sums: bool = False
+    sparse: bool = False
 
     @property
     def angles(self) -> bool:
         return self.phases or self.degrees
+
+    @property
+    def fixed_model(self) -> str | None:
+        """The model that these options settle, whatever the data."""
+        if self.model != "auto":
+            return self.model
+        if self.reference == "free":
+            return "amplitude"
+        return "phase" if self.angles or self.sums or self.penalty is not None else None
+
+
+def _refuse_conflicts(options: Options) -> None:
+    needs_amplitudes = options.model == "amplitude" or options.reference == "free"
+    if needs_amplitudes and options.angles:
+        raise InputError(
+            "The amplitude model, and a reference-free fit, need signals: angles have no "
+            "amplitudes. Give the signals and a band, or leave out those options."
+        )
+    if options.reference == "free" and options.model == "phase":
+        raise InputError(
+            "Only the amplitude model can be made reference-free. Leave out --model (model=)."
+        )
+    if needs_amplitudes and options.sums:
+        raise InputError("Only the phase model has sums of phases. Leave out --sums (sums=).")
 
 
 def make_options(**given: Any) -> Options:
@@ -56,10 +88,20 @@ def make_options(**given: Any) -> Options:
             raise InputError(f"{key} must be a number of seconds, not {value!r}.")
     if given.get("penalty") is not None:
         given["penalty"] = as_positive(given["penalty"], "The penalty", zero=True)
-    for key, choices in [("orientation", ORIENTATIONS), ("decimal", (".", ","))]:
+    if given.get("transition") is not None:
+        given["transition"] = as_positive(given["transition"], "The transition")
+    for key, choices in [
+        ("orientation", ORIENTATIONS),
+        ("decimal", (".", ",")),
+        ("model", MODELS),
+        ("reference", REFERENCES),
+    ]:
         if given.get(key) not in (None, *choices):
             raise InputError(f"{key} must be one of {choices}, not {given[key]!r}.")
-    options = Options(**given)
+    if unknown := given.keys() - {field.name for field in fields(Options)}:
+        raise InputError(f"There is no option {min(unknown)!r}. See help(pc.fit_recording).")
+    options = Options(**{key: value for key, value in given.items() if value is not None})
+    _refuse_conflicts(options)
     return replace(options, band=None) if options.angles else options
 
 

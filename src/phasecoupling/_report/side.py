@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from phasecoupling._model.results import CrossValidation, Layout, ModelCheck
+from phasecoupling._model.results import CrossValidation, Layout, ModelCheck, Spectrum
 
 
 @dataclass(frozen=True)
@@ -20,3 +20,5 @@ class Side:
     settings: dict[str, Any]
     left_out: dict[str, str]
     notes: list[str]
+    scores: dict[str, float]
+    spectrum: Spectrum | None

@@ -11,6 +11,9 @@ _LABELS = {
     "band": "Band (Hz)",
     "sfreq": "Sampling rate (Hz)",
     "filter_seconds": "Filter length (s)",
+    "transition": "Filter transition (Hz)",
+    "recorded_seconds": "Recorded (s)",
+    "tests": "Tested under the models",
     "seconds": "Data used (s)",
     "tmin": "From (s)",
     "tmax": "To (s)",
@@ -35,12 +38,13 @@ def description(fit: Side) -> list[tuple[str, str]]:
         for key, value in fit.settings.items()
         if value is not None
     ]
-    penalty = f"{fit.penalty:.3g}"
-    if validation := fit.cross_validation:
-        penalty += (
-            f"; best held-out score {validation.best_score:+.3f} nats a channel above uniform"
-        )
-    rows += [("Penalty", penalty), (f"Channels ({len(fit.names)})", ", ".join(fit.names))]
+    if fit.scores:
+        listed = "; ".join(f"{model} model {score:+.3f}" for model, score in fit.scores.items())
+        rows.append(("Held-out score (nats a channel)", listed))
+    rows += [
+        ("Penalty", f"{fit.penalty:.3g}"),
+        (f"Channels ({len(fit.names)})", ", ".join(fit.names)),
+    ]
     by_reason = defaultdict(list)
     for name, reason in fit.left_out.items():
         by_reason[reason].append(name)

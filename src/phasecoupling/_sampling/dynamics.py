@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling._model.kernels import factors, fill_planes, fill_score, pack
+from phasecoupling._model.observed import phasors
+from phasecoupling._model.results import Parameters
 
 
 class Dynamics:
@@ -38,3 +40,30 @@ class Dynamics:
             angles.ravel(), moves.ravel(), squared, self._stack, self._planes, self._work, count
         )
         return angles, moves / length
+
+
+class TorusDynamics:
+    """The same for a full torus graph, whose energy a common rotation changes."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self._parameters = parameters
+
+    def force(self, angles: NDArray) -> NDArray:
+        x = phasors(angles)
+        return (x.conj() * self._parameters.field(x)).imag
+
+    def energy(self, angles: NDArray) -> NDArray:
+        x, marginal = phasors(angles), self._parameters.marginal
+        # The field counts each pair twice, and each marginal term once.
+        field = self._parameters.field(x) + (0 if marginal is None else marginal)
+        return -0.5 * (x.conj() * field).real.sum(axis=1)
+
+    def leapfrog(
+        self, angles: NDArray, velocities: NDArray, step: NDArray, count: int
+    ) -> tuple[NDArray, NDArray]:
+        length, angles = step[:, None], angles.copy()
+        velocities = velocities + 0.5 * length * self.force(angles)
+        for remaining in reversed(range(count)):
+            angles += length * velocities
+            velocities += (length if remaining else 0.5 * length) * self.force(angles)
+        return angles, velocities

@@ -6,12 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from phasecoupling._errors import InputError
-from phasecoupling._model.checks import as_count, as_coupling, as_positive
+from phasecoupling._model.checks import (
+    as_count,
+    as_coupling,
+    as_marginal,
+    as_phases,
+    as_positive,
+    as_sum_coupling,
+)
 from phasecoupling._model.distribution import wrap
 from phasecoupling._model.machine import require_memory, workers
-from phasecoupling._model.results import MIXED_RHAT
+from phasecoupling._model.results import MIXED_RHAT, Parameters
 from phasecoupling._sampling.diagnostics import invariants, rhat_and_ess
-from phasecoupling._sampling.dynamics import Dynamics
+from phasecoupling._sampling.dynamics import Dynamics, TorusDynamics
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
@@ -60,11 +67,22 @@ class Sample:
 class _Chains:
     """A group of chains that share a step size and a random stream."""
 
-    def __init__(self, coupling: NDArray, count: int, steps: int, rng: np.random.Generator) -> None:
-        self._dynamics, self._steps, self._rng = Dynamics(coupling, count), steps, rng
-        self.angles = rng.uniform(-np.pi, np.pi, (count, len(coupling))).astype(np.float32)
+    def __init__(
+        self,
+        model: Parameters,
+        count: int,
+        steps: int,
+        rng: np.random.Generator,
+        start: NDArray | None,
+    ) -> None:
+        extra = [term for term in (model.marginal, model.sum_coupling) if term is not None]
+        self._dynamics = TorusDynamics(model) if extra else Dynamics(model.coupling, count)
+        self._steps, self._rng, self._rotates = steps, rng, not extra
+        if start is None:
+            start = rng.uniform(-np.pi, np.pi, (count, len(model.coupling)))
+        self.angles = start.astype(np.float32)
         self.energy = self._dynamics.energy(self.angles)
-        stiffness = np.abs(coupling).sum(axis=1).max()
+        stiffness = np.abs(np.column_stack([model.coupling, *extra])).sum(axis=1).max()
         self.step_size = min(_MAX_STEP, 0.5 / np.sqrt(stiffness + 1e-12))
 
     def advance(self) -> tuple[float, float]:
@@ -96,8 +114,8 @@ class _Chains:
         accepted = 0.0
         for draw in range(phases.shape[1]):
             accepted += self.advance()[1]
-            # A common rotation is an exact symmetry, and makes each marginal exactly uniform.
-            turn = self._rng.uniform(-np.pi, np.pi, (len(phases), 1))
+            # With K alone a common rotation is a symmetry, and makes each marginal exactly uniform.
+            turn = self._rng.uniform(-np.pi, np.pi, (len(phases), 1)) * self._rotates
             phases[:, draw], energies[:, draw] = wrap(self.angles + turn), self.energy
         return accepted / phases.shape[1]
 
@@ -111,6 +129,9 @@ def sample(
     warmup: int = 120,
     leapfrog_steps: int = 50,
     target_acceptance: float = 0.9,
+    marginal: ArrayLike | None = None,
+    sum_coupling: ArrayLike | None = None,
+    start: ArrayLike | None = None,
 ) -> Sample:
     """Draw samples from the distribution by Hamiltonian Monte Carlo.
 
@@ -122,6 +143,8 @@ def sample(
         warmup: transitions of each chain that adapt the step size, and are dropped.
         leapfrog_steps: in each transition.
         target_acceptance: the share of proposals that the step size is adapted to.
+        marginal, sum_coupling: h and L of a full torus graph, as in a `Fit`.
+        start: phases, (rows, n_channels), from which the chains start. By default, random ones.
 
     Returns:
         A `Sample`. Check its `mixed`: dense strong couplings trap chains.
@@ -137,6 +160,16 @@ def sample(
         raise InputError(f"target_acceptance must be below 1, not {target_acceptance!r}.")
     require_memory(8 * n * (channels + 60), f"Drawing {n:,} samples", "Draw fewer at a time.")
 
+    model = Parameters(
+        coupling,
+        None if marginal is None else as_marginal(marginal, channels),
+        None if sum_coupling is None else as_sum_coupling(sum_coupling, channels),
+    )
+    origins = None if start is None else as_phases(start)
+    if origins is not None:
+        as_coupling(coupling, origins.shape[1])
+        origins = origins[np.arange(chains) * len(origins) // chains]
+
     draws = -(-n // chains)
     phases, energies = np.empty((chains, draws, channels)), np.empty((chains, draws))
     # Groups follow from the problem's size alone, so the streams ignore the number of threads.
@@ -146,7 +179,11 @@ def sample(
 
     def run(index: int) -> tuple[float, float]:
         rows = slice(bounds[index], bounds[index + 1])
-        group = _Chains(coupling, len(phases[rows]), steps, np.random.default_rng(streams[index]))
+        rng, begin = (
+            np.random.default_rng(streams[index]),
+            None if origins is None else origins[rows],
+        )
+        group = _Chains(model, len(phases[rows]), steps, rng, begin)
         group.warm_up(warmup, target_acceptance)
         return group.record(phases[rows], energies[rows]), group.step_size
 

@@ -1,7 +1,8 @@
-"""From a selection to phases, a block at a time."""
+"""From a selection to phases and amplitudes, a block at a time."""
 
+import mmap
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,111 +14,108 @@ from phasecoupling._model.checks import looks_like_degrees
 from phasecoupling._model.distribution import wrap
 from phasecoupling._model.information import Information, measured_samples
 from phasecoupling._model.names import listed
+from phasecoupling._model.observed import Observed, chunks, phasors
 from phasecoupling._model.options import Options
-from phasecoupling._model.rows import Span
+from phasecoupling._model.results import Spectrum
 from phasecoupling._progress import progress
 from phasecoupling._signals.filtering import BandFilter
-from phasecoupling._signals.selection import BLOCK_VALUES, Selection, require_rate
+from phasecoupling._signals.selection import Selection
+from phasecoupling._signals.survey import Survey
+from phasecoupling._signals.windows import Window, across_trials, along_time
 
-_IN_MEMORY_BYTES = 64e6
+_IN_MEMORY_BYTES = 32e6
 
 
 @dataclass
 class Extracted:
-    phases: NDArray
+    observed: Observed
+    times: NDArray  # the sample of the recording at which each row lies
     information: Information
+    spectrum: Spectrum | None
     settings: dict[str, Any]
     notes: list[str]
     warnings: list[str]
 
 
+@dataclass(frozen=True)
+class Filtering:
+    band: BandFilter
+    survey: Survey
+    rereference: bool  # to the average, so that the samples are the same under any reference
+
+
 def _storage(rows: int, channels: int, dtype: type) -> NDArray:
     """Long recordings go to a temporary file, so that memory does not grow with their length."""
-    if rows * channels * np.dtype(dtype).itemsize <= _IN_MEMORY_BYTES:
+    size = rows * channels * np.dtype(dtype).itemsize
+    if size <= _IN_MEMORY_BYTES:
         return np.empty((rows, channels), dtype)
     with tempfile.TemporaryFile() as file:
-        return np.memmap(file, dtype, "w+", shape=(rows, channels))
+        file.truncate(size)
+        # Not numpy.memmap, which joblib would try to reopen by a name that it does not have.
+        return np.frombuffer(mmap.mmap(file.fileno(), size), dtype).reshape(rows, channels)
 
 
-def _windows(spans: list[Span], length: int, step: int, channels: int) -> Iterator[Span]:
-    """Overlapping reads whose outputs join up into one decimated series for each span."""
-    advance = step * max(4 * length // step + 1, BLOCK_VALUES // channels // step)
-    for start, stop in spans:
-        for first in range(start, stop - length + 1, advance):
-            yield first, min(first + advance - step + length, stop)
+class _Signals:
+    """Collects the analytic signal of each window."""
 
+    def __init__(self, rows: int, names: list[str], filtering: Filtering) -> None:
+        self._names, self._filtering, self._filled = np.array(names), filtering, 0
+        self._phases, self._amplitudes = (_storage(rows, len(names), np.float32) for _ in range(2))
+        self._silent, self._power = np.zeros(len(names), bool), np.zeros(len(names))
 
-def _trial_windows(selection: Selection, time: float, edge: int) -> list[Span]:
-    times = selection.recording.epoch_times
-    if times is None:
-        raise InputError(
-            "A fit across trials needs epochs, and this recording is continuous. Leave out "
-            "--across-trials-at (across_trials_at=), or cut epochs with MNE."
-        )
-    if len(times) <= 2 * edge:
-        return []
-    index = int(np.abs(times - time).argmin())
-    slack = (times[1] - times[0]) / 2 if len(times) > 1 else 0
-    if not times[edge] - slack <= time <= times[-1 - edge] + slack:
-        raise InputError(
-            f"The time {time:g} s is too close to the ends of the epochs, or outside them. Choose "
-            f"one from {times[edge]:.3g} to {times[-1 - edge]:.3g} s, or a wider band."
-        )
-    centres = range(index, selection.recording.length, len(times))
-    windows = ((centre - edge, centre + edge + 1) for centre in centres)
-    return [(start, stop) for start, stop in windows if selection.usable[start:stop].all()]
-
-
-class _Filtering:
-    """Turns blocks of signals into phases, and keeps watch on what it sees."""
-
-    def __init__(self, band: BandFilter, step: int, names: list[str]) -> None:
-        self._band, self._step, self._names = band, step, np.array(names)
-        self._silent = np.zeros(len(names), int)
-        self._covariance = np.zeros((len(names),) * 2)
-
-    def __call__(self, block: NDArray) -> NDArray:
-        analytic = self._band.analytic(block, self._step)
+    def add(self, block: NDArray, window: Window) -> NDArray:
+        """Return which of the window's outputs are kept."""
+        assert window.band is not None
+        analytic = window.band.analytic(block, window.band.decimation)
         # A constant stretch leaves only rounding noise, whose phase means nothing.
         silent = np.abs(analytic) <= 1e-13 * np.abs(block).max(axis=1, keepdims=True)
-        self._silent += silent.sum(axis=1)
-        analytic = analytic[:, ~silent.any(axis=0)]
-        self._covariance += (analytic @ analytic.conj().T).real
-        return np.angle(analytic).T
+        self._silent |= silent.any(axis=1)
+        analytic = analytic[:, ~silent.any(axis=0)].T
+        if self._filtering.rereference:
+            analytic = analytic - analytic.mean(axis=1, keepdims=True)
+        rows, amplitudes = slice(self._filled, self._filled + len(analytic)), np.abs(analytic)
+        self._phases[rows], self._amplitudes[rows] = np.angle(analytic), amplitudes
+        self._filled, self._power = rows.stop, self._power + (amplitudes**2).sum(axis=0)
+        return ~silent.any(axis=0)
 
-    def warnings(self, effective: float) -> Iterator[str]:
+    def observed(self) -> Observed:
+        scale = np.sqrt(np.maximum(self._power / self._filled, 1e-300))
+        for rows in chunks([(0, self._filled)], len(scale)):
+            self._amplitudes[rows] /= scale
+        lost = self._filtering.survey.lost(self._filtering.rereference) * scale[:, None]
+        kept = slice(0, self._filled)
+        return Observed(self._phases[kept], self._amplitudes[kept], scale, np.linalg.qr(lost)[0])
+
+    def warnings(self) -> Iterator[str]:
         if self._silent.any():
-            culprits = listed(self._names[self._silent > 0].tolist())
+            culprits = listed(self._names[self._silent].tolist())
             yield f"Skipped the stretches in which these channels are flat: {culprits}."
-        scale = np.sqrt(np.maximum(self._covariance.diagonal(), 1e-300))
-        values = np.linalg.eigvalsh(self._covariance / np.outer(scale, scale))
-        rank = int(np.sum(values > 1e-11 * values[-1]))
-        if rank < len(values) <= effective:
-            yield (
-                f"The {len(values)} channels have rank {rank}, as after an average reference, ICA "
-                "or interpolation. That dependence itself shows up as zero-lag couplings."
-            )
 
 
 class _Angles:
-    """Turns blocks of angles into wrapped radians."""
+    """Collects angles, as wrapped radians."""
 
-    def __init__(self, degrees: bool) -> None:
+    def __init__(self, rows: int, channels: int, degrees: bool) -> None:
+        self._phases, self._filled = _storage(rows, channels, np.float64), 0
         self._degrees, self._largest = degrees, 0.0
 
-    def __call__(self, block: NDArray) -> NDArray:
+    def add(self, block: NDArray, _: Window) -> NDArray:
         angles = block.T
         self._largest = max(self._largest, np.abs(angles).max())
-        if self._degrees:
-            return wrap(np.radians(angles))
-        if looks_like_degrees(angles):
+        if not self._degrees and looks_like_degrees(angles):
             raise InputError(
                 f"The angles reach {self._largest:.4g}, so they look like degrees. Add --degrees "
                 "(degrees=True); if they are radians, wrap them; if they are signals, give a band."
             )
-        return wrap(angles)
+        rows = slice(self._filled, self._filled + len(angles))
+        self._phases[rows] = wrap(np.radians(angles) if self._degrees else angles)
+        self._filled = rows.stop
+        return np.ones(len(angles), bool)
 
-    def warnings(self, _: float) -> Iterator[str]:
+    def observed(self) -> Observed:
+        return Observed(self._phases)
+
+    def warnings(self) -> Iterator[str]:
         if self._degrees and self._largest <= 2 * np.pi + 1e-3:
             yield "The angles were read as degrees, as asked, but none exceeds 2 pi."
         elif self._largest > (360.001 if self._degrees else 2 * np.pi + 1e-2):
@@ -128,53 +126,105 @@ class _Angles:
             )
 
 
-def extract(selection: Selection, options: Options) -> Extracted:
-    recording, d, spans = selection.recording, len(selection.channels), selection.spans()
-    across, band = options.across_trials_at, None
-    convert: _Angles | _Filtering = _Angles(options.degrees)
-    length, step = 1, 1
-    if not options.angles:
-        band = BandFilter.design(options.band, require_rate(recording, "the band-pass"))
-        length, step = band.length, band.decimation
-        convert = _Filtering(band, step, selection.names)
-    if across is None:
-        windows = list(_windows(spans, length, step, d))
-    else:
-        windows = _trial_windows(selection, across, length // 2)
-
-    counts = [(stop - start - length) // step + 1 for start, stop in windows]
-    phases, filled = _storage(sum(counts), d, np.float32 if band else np.float64), 0
-    for start, stop in progress(windows, "Taking phases", options.progress):
-        part = convert(recording.read(selection.channels, start, stop))
-        phases[filled : filled + len(part)] = part
-        filled += len(part)
-    if band and not windows:
-        what = "The signal" if len(spans) == 1 else "The longest unbroken span or epoch"
-        raise band.too_short(max(stop - start for start, stop in spans), what)
-    if filled < 3:
-        raise InputError(
-            f"The signal is too short: only {filled} samples of phase remain. Use more."
+def _locking_warning(phases: NDArray, moments: NDArray, names: Sequence[str]) -> Iterator[str]:
+    """`moments` is each row's sample within its epoch."""
+    values, counts = np.unique(moments, return_counts=True)
+    common = values[counts >= max(8, counts.max() / 2)]
+    if not len(common):
+        return
+    chosen = common[:: max(1, len(common) // 50)]
+    rayleigh = [
+        np.abs(phasors(p).sum(axis=0)) ** 2 / len(p) for p in (phases[moments == m] for m in chosen)
+    ]
+    locked = np.max(rayleigh, axis=0) > 7 + np.log(len(chosen) * len(names))
+    if locked.sum() >= 2:
+        yield (
+            f"{listed(np.array(names)[locked].tolist())} are locked to the epochs' start, which "
+            "links them when epochs are pooled. Fit with --across-trials-at (across_trials_at=), "
+            "which allows for that, or use MNE's subtract_evoked first."
         )
-    phases, notes = phases[:filled], []
 
-    seconds = None
-    if across is None and recording.sfreq:
-        covered = sum(b - a for a, b in spans if b - a >= length)
-        seconds = covered * filled / sum(counts) / recording.sfreq
-    if across is None and (short := sum(b - a < length for a, b in spans)):
-        notes.append(f"Skipped {short} spans that are shorter than the filter.")
-    information = Information(measured_samples(phases), seconds, band.width if band else None)
-    mode = "continuous in time" if recording.epoch_times is None else "epochs, pooled over time"
-    settings = {
-        "source": recording.label,
-        "mode": mode if across is None else f"epochs, across trials at {across:g} s",
-        "band": band and [band.low, band.high],
-        "sfreq": recording.sfreq,
-        "filter_seconds": band and length / band.sfreq,
-        "decimation": step if across is None else None,
-        "spans": len(spans) if across is None else len(windows),
-        "seconds": seconds,
-        "independent_samples": round(information.effective),
-    }
-    cautions = [*recording.warnings, *convert.warnings(information.effective)]
-    return Extracted(phases, information, settings, [*selection.notes, *notes], cautions)
+
+class Extraction:
+    """One band's windows, to be handed their blocks in order."""
+
+    def __init__(self, selection: Selection, options: Options, filtering: Filtering | None) -> None:
+        self._selection, self._options, self._filtering = selection, options, filtering
+        d, band = len(selection.channels), filtering.band if filtering else None
+        if options.across_trials_at is None:
+            self.windows = list(along_time(selection.spans(), band, d))
+        else:
+            self.windows = list(across_trials(selection, band, options.across_trials_at))
+        self._rows = sum(len(window.times) for window in self.windows)
+        self._times: list[NDArray] = [np.zeros(0, int)]
+        self._samples = (
+            _Signals(self._rows, selection.names, filtering)
+            if filtering
+            else _Angles(self._rows, d, options.degrees)
+        )
+
+    def add(self, block: NDArray, window: Window) -> None:
+        self._times.append(np.array(window.times)[self._samples.add(block, window)])
+
+    def _filter_remarks(self) -> tuple[BandFilter | None, list[str], list[str]]:
+        """The filter that made most rows, with notes and warnings."""
+        if self._filtering is None:
+            return None, [], []
+        used = [w.band for w in self.windows if w.band]
+        usual = used[np.argsort([band.edge for band in used])[len(used) // 2]]
+        shortest = min(used, key=lambda band: band.edge)
+        notes = [shortest.shortened_note] * (shortest != self._filtering.band)
+        return usual, notes, list(self._filtering.survey.warnings(usual, self._selection.names))
+
+    def finish(self) -> Extracted:
+        selection, across, times = (
+            self._selection,
+            self._options.across_trials_at,
+            np.concatenate(self._times),
+        )
+        recording, spans = selection.recording, selection.spans()
+        if len(times) < 3:
+            raise InputError(
+                f"The signal is too short: only {len(times)} samples of phase remain. Use more."
+            )
+        observed, (band, notes, cautions) = self._samples.observed(), self._filter_remarks()
+        shortest, seconds = band.within(0).length if band else 1, None
+        if across is None and recording.sfreq:
+            covered = sum(b - a for a, b in spans if b - a >= shortest)
+            seconds = covered * len(times) / self._rows / recording.sfreq
+        if across is None and (short := sum(b - a < shortest for a, b in spans)):
+            notes.append(f"Skipped {short} spans that are shorter than the filter.")
+        if across is None and recording.epoch_times is not None:
+            moments = times % len(recording.epoch_times)
+            cautions += _locking_warning(observed.phases, moments, selection.names)
+        information = Information(
+            measured_samples(observed.phases), seconds, band.width if band else None
+        )
+        mode = "continuous in time" if recording.epoch_times is None else "epochs, pooled over time"
+        settings = {
+            "source": recording.label,
+            "mode": mode if across is None else f"epochs, across trials at {across:g} s",
+            "band": band and [band.low, band.high],
+            "sfreq": recording.sfreq,
+            "filter_seconds": band and band.length / band.sfreq,
+            "transition": band and round(band.transition, 2),
+            "decimation": (band.decimation if band else 1) if across is None else None,
+            "spans": len(spans) if across is None else len(self.windows),
+            "seconds": seconds,
+            "recorded_seconds": recording.sfreq and recording.length / recording.sfreq,
+            "independent_samples": round(information.effective),
+        }
+        spectrum = self._filtering.survey.spectrum(band) if self._filtering and band else None
+        cautions = [*recording.warnings, *self._samples.warnings(), *cautions]
+        return Extracted(
+            observed, times, information, spectrum, settings, [*selection.notes, *notes], cautions
+        )
+
+
+def extract(selection: Selection, options: Options, filtering: Filtering | None) -> Extracted:
+    extraction = Extraction(selection, options, filtering)
+    for window in progress(extraction.windows, "Taking phases", options.progress):
+        extraction.add(
+            selection.recording.read(selection.channels, window.start, window.stop), window
+        )
+    return extraction.finish()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from phasecoupling import DataWarning, Fit, compare, fit_recording, simulate_kuramoto
+from phasecoupling import DataWarning, Fit, compare, fit, fit_recording, simulate_kuramoto
 from phasecoupling._simulation.networks import tree
 
 LEVEL = 0.05
@@ -17,6 +17,7 @@ _LOW_EDGE = 8  # Hz
 _SPREAD = 2  # channels over which a mixed source falls by e; neighbours then correlate at 0.9
 _KAPPA = (1, 1.5)
 _STEPS = 4  # samples in a unit of the oscillators' time, which lasts 1 / bandwidth seconds
+_MOST_CLASSICAL = 32  # channels: beyond them the classical control would take most of the time
 _SLOWER = 8  # for rhythms that must fit inside the band
 
 
@@ -64,15 +65,22 @@ class Setting:
             yield self._fit(np.cos(carrier + phases), self.sfreq, phases=False)
 
 
-def _p_values(setting: Setting, rng: np.random.Generator) -> Iterator[tuple[str, bool, pd.Series]]:
-    """Two repeats of each scenario, under both tests."""
+def _p_values(
+    setting: Setting, rng: np.random.Generator, control: bool
+) -> Iterator[tuple[str, bool, pd.Series]]:
+    """Two repeats of each scenario. The `control` is the phase model's classical test."""
     coupling = tree(setting.channels, rng, _KAPPA)
     present = coupling[np.triu_indices(setting.channels, 1)] != 0
     noise = [setting.noise(rng) for _ in range(2)]
     mixed = [setting.noise(rng, mixed=True) for _ in range(2)]
     network = list(setting.network(coupling, rng))
     filtered = list(setting.filtered_network(coupling, rng))
-    for classical in (False, True):
+    for classical in (False, True)[: 1 + control]:
+        if classical:
+            noise, mixed, network, filtered = (
+                [fit(side.phases, penalty=1, names=side.names) for side in sides]
+                for sides in (noise, mixed, network, filtered)
+            )
         for repeat in range(2):
             yield "noise", classical, noise[repeat].edges(classical)["p_value"]
             yield "mixing", classical, mixed[repeat].edges(classical)["p_lagged"]
@@ -89,8 +97,9 @@ def rates(setting: Setting, pairs: int, min_repeats: int, rng: np.random.Generat
     edges = setting.channels * (setting.channels - 1) // 2
     pooled = defaultdict(list)
     with warnings.catch_warnings(action="ignore", category=DataWarning):
-        for _ in range(0, max(min_repeats, -(-pairs // edges)), 2):
-            for scenario, classical, p_values in _p_values(setting, rng):
+        for repeat in range(0, max(min_repeats, -(-pairs // edges)), 2):
+            control = setting.channels <= _MOST_CLASSICAL and repeat * edges < pairs / 8
+            for scenario, classical, p_values in _p_values(setting, rng, control):
                 pooled[scenario, "classical" if classical else "robust"].append(p_values)
     rows = []
     for (scenario, test), parts in pooled.items():

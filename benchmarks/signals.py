@@ -1,0 +1,78 @@
+"""From signals to tested edges."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import mne
+import numpy as np
+from mne_connectivity import spectral_connectivity_epochs
+from numpy.typing import NDArray
+
+import phasecoupling as pc
+from benchmarks.measure import Row, one_pass, timed
+from phasecoupling._inference.evidence import Evidence
+from phasecoupling._interface.result import fitted
+from phasecoupling._model.information import Information
+from phasecoupling._model.observed import Design, Observed
+from phasecoupling._simulation.voltages import Link, pink_noise, wired
+
+SFREQ, BAND = 250, (8, 12)
+
+
+def _tree_signals(d: int, seconds: int) -> NDArray:
+    rng = np.random.default_rng(0)
+    links = [Link(int(rng.integers(b)), b, 0.7, rng.uniform(0, 0.01)) for b in range(1, d)]
+    return wired(pink_noise(d, seconds * SFREQ, SFREQ, rng), links, SFREQ)
+
+
+def gaussian_tree(d: int, n: int) -> Observed:
+    """Independent samples of analytic signals, each of which follows one earlier channel."""
+    rng = np.random.default_rng(0)
+    z = rng.standard_normal((d, 2 * n), np.float32).view(np.complex64)
+    for child in range(1, d):
+        z[child] += 0.7 * z[rng.integers(child)]
+    scale = np.sqrt(np.mean(np.abs(z) ** 2, axis=1))
+    rows = np.ascontiguousarray(z.T)
+    return Observed(np.angle(rows), np.abs(rows) / scale, scale, np.zeros((d, 0)))
+
+
+def against_plv() -> Iterator[Row]:
+    signals = _tree_signals(128, 600)
+    epochs = signals.reshape(128, -1, 2 * SFREQ).swapaxes(0, 1)
+    mne.set_log_level("error")
+
+    def plv() -> None:
+        band = {"fmin": BAND[0], "fmax": BAND[1], "faverage": True}
+        spectral_connectivity_epochs(epochs, method="plv", sfreq=SFREQ, **band)
+
+    def ours(model: str) -> None:
+        pc.fit_recording(signals, BAND, SFREQ, model=model, progress=False).edges()
+
+    baseline = timed(plv, 2)[0]
+    for model, limit in [("auto", 4), ("amplitude", 1)]:
+        seconds = timed(partial(ours, model), 2)[0]
+        yield Row(
+            f"128 channels, 10 minutes, model {model}, against mne-connectivity's PLV",
+            f"{seconds / baseline:.2f} times its time ({seconds:.1f} s)",
+            f"{limit} times",
+            seconds <= limit * baseline,
+        )
+
+
+def amplitude_1024() -> Iterator[Row]:
+    observed = gaussian_tree(1024, 20_000)
+    design, names = Design("amplitude", ("amplitude",)), list(map(str, range(1024)))
+
+    def work() -> None:
+        correlation = pc.phase_correlation(observed.phases)
+        evidence = Evidence(observed, correlation, design, Information(20_000), progress=False)
+        fitted(evidence, names, 0.0).edges()
+
+    seconds = timed(work)[0]
+    passes = seconds / one_pass(observed.phases, 2)
+    yield Row(
+        "Amplitude model's fit and tests, d = 1,024, n = 20,000",
+        f"{passes:.1f} passes ({seconds:.1f} s)",
+        "10 passes",
+        passes <= 10,
+    )

@@ -1,0 +1,44 @@
+"""Combinations of channels that are zero, to the precision at which they were stored."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+_ROUNDING_MULTIPLE = 3
+_SINGLE_PRECISION = 6e-8
+
+
+def rounding_variance(rows: NDArray) -> NDArray:
+    """Of each column: from its smallest step, or from single precision if that is coarser."""
+    steps = np.diff(np.sort(rows, axis=0), axis=0)
+    smallest = np.min(steps, axis=0, where=steps > 0, initial=np.inf)
+    return np.maximum(smallest**2 / 12, _SINGLE_PRECISION**2 * np.mean(rows**2, axis=0))
+
+
+def sums_to_zero(covariance: NDArray) -> bool:
+    """As the channels do after an average reference."""
+    return len(covariance) > 2 and bool(covariance.sum() < 1e-3 * covariance.trace())
+
+
+def lost_directions(covariance: NDArray, rounding: NDArray) -> NDArray:
+    """(channels, count) weights whose sums of the channels vanish."""
+    d, spread = len(covariance), np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
+    values, vectors = np.linalg.eigh(covariance / np.outer(spread, spread))
+    values, weights = np.maximum(values, 1e-15), vectors / spread[:, None]
+    small, gap = values[:-1], values[1:] / values[:-1]
+    # A spectrum that slopes down to the rounding, with no gap, is only densely mixed.
+    rounded = (
+        (small <= _ROUNDING_MULTIPLE * (rounding @ weights**2)[:-1]) & (small < 1e-3) & (gap >= 5)
+    )
+    # Data that were rounded more than once, or resampled since, lie above their present rounding.
+    apart = (small < 1e-5) & (gap >= 100) & (np.arange(1, d) < d / 2)
+    counts = np.flatnonzero(rounded | apart) + 1
+    return weights[:, : counts.max(initial=0)]
+
+
+def bridged_pairs(covariance: NDArray) -> NDArray:
+    """Channels that differ far less from each other than channels do from their nearest."""
+    total = np.add.outer(covariance.diagonal(), covariance.diagonal())
+    distance = 1 - 2 * covariance / np.maximum(total, 1e-300)
+    np.fill_diagonal(distance, np.inf)
+    usual = np.quantile(distance.min(axis=1), 0.75)
+    return np.argwhere(np.triu(distance < min(0.01, 0.05 * usual), 1))

@@ -1,0 +1,136 @@
+"""A look at evenly spread pieces of the unfiltered signals: their spectrum, rank and reference."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._model.names import listed
+from phasecoupling._model.options import Options
+from phasecoupling._model.results import Spectrum
+from phasecoupling._model.rows import Span
+from phasecoupling._signals.channels import choose
+from phasecoupling._signals.filtering import BandFilter
+from phasecoupling._signals.rank import (
+    bridged_pairs,
+    lost_directions,
+    rounding_variance,
+    sums_to_zero,
+)
+from phasecoupling._signals.selection import Selection
+
+_FEWEST_PIECES, _MOST_PIECES, _MOST_VALUES = 8, 60, 1 << 22
+_LEAK = 0.25  # of the filtered power
+_HUM = 0.02  # even this much links every pair of a long recording
+_MAINS = (50, 60)
+
+
+@dataclass(frozen=True)
+class Survey:
+    frequencies: NDArray
+    power: NDArray  # (channels, frequencies)
+    pieces: int
+    covariance: NDArray | None  # None if the samples are too few for one
+    rounding: NDArray
+    average_reference: bool
+
+    def lost(self, rereferenced: bool) -> NDArray:
+        d, covariance = len(self.power), self.covariance
+        if covariance is None:
+            return np.ones((d, int(rereferenced)))
+        if rereferenced:
+            half = covariance - covariance.mean(axis=0)
+            covariance = half - half.mean(axis=1, keepdims=True)
+        lost = lost_directions(covariance, self.rounding)
+        return np.ones((d, 1)) if sums_to_zero(covariance) and not lost.size else lost
+
+    def spectrum(self, band: BandFilter) -> Spectrum:
+        shown = self.frequencies <= max(45, 1.5 * band.high)
+        bridged = (
+            np.zeros((0, 2), int) if self.covariance is None else bridged_pairs(self.covariance)
+        )
+        frequencies = self.frequencies[shown]
+        return Spectrum(frequencies, self.power[:, shown], band.gain(frequencies), bridged)
+
+    def warnings(self, band: BandFilter, names: Sequence[str]) -> Iterator[str]:
+        """One channel alone cannot make an edge, so each takes two."""
+        frequencies, gain = self.frequencies, band.gain(self.frequencies) ** 2
+        step, labels = frequencies[1], np.array(names)
+        passed = self.power * gain
+        total = passed.sum(axis=1) + 1e-300
+        outside = (frequencies < band.low - step / 2) | (frequencies > band.high + step / 2)
+        share = passed[:, outside].sum(axis=1) / total
+        if np.sum(leaking := share > _LEAK) >= 2:
+            peak = frequencies[outside][
+                (passed / total[:, None])[leaking][:, outside].sum(axis=0).argmax()
+            ]
+            yield (
+                f"Up to {share.max():.0%} of the filtered power comes from outside the band, most "
+                f"from {peak:.3g} Hz, in {listed(labels[leaking].tolist())}. Edges may belong to "
+                "that rhythm. Move the band, or give a narrower --transition (transition=)."
+            )
+        harmonics = {m * k for m in _MAINS for k in range(1, int((band.high + 1) // m) + 1)}
+        for hum in sorted(h for h in harmonics if h > band.low - 1):
+            away = np.abs(frequencies - hum) / step
+            line, beside = away <= 1.5, (away > 2.5) & (away <= 10)
+            if not (line.any() and beside.any()):
+                continue
+            floor = np.median(self.power[:, beside], axis=1)
+            share = (self.power[:, line] - floor[:, None]) @ gain[line] / total
+            stands_out = self.power[:, line].max(axis=1) > (3 + 16 / self.pieces) * floor
+            if np.sum(humming := stands_out & (share > _HUM)) >= 2:
+                yield (
+                    f"Mains hum at {hum} Hz is up to {share[humming].max():.0%} of the band's "
+                    f"power, in {listed(labels[humming].tolist())}, and links those channels. "
+                    "Choose a band without it, or take it out first with MNE's notch_filter."
+                )
+
+
+def _pieces(spans: Sequence[Span], length: int, channels: int) -> list[Span]:
+    starts = [
+        s for start, stop in spans for s in range(start, stop - length + 1, max(length // 2, 1))
+    ]
+    count = int(np.clip(_MOST_VALUES // (length * channels), _FEWEST_PIECES, _MOST_PIECES))
+    chosen = np.unique(np.linspace(0, len(starts) - 1, count).astype(int))
+    return [(starts[index], starts[index] + length) for index in chosen]
+
+
+def _whole_montage_sums_to_zero(selection: Selection, pieces: Sequence[Span]) -> bool:
+    """Some of the channels of an average-referenced recording still have that reference."""
+    recording = selection.recording
+    others = sorted({*choose(recording, Options())[0]})
+    if not set(selection.channels) < set(others):
+        return False
+    block = np.hstack([np.diff(recording.read(others, *piece)) for piece in pieces[:4]])
+    return len(others) > 2 and bool(np.sum(block.sum(axis=0) ** 2) < 1e-3 * np.sum(block**2))
+
+
+def survey(selection: Selection, band: BandFilter) -> Survey:
+    spans, d = selection.spans(), len(selection.channels)
+    longest = max(stop - start for start, stop in spans)
+    if longest < band.within(0).length:
+        raise band.too_short(
+            longest, "The signal" if len(spans) == 1 else "The longest unbroken span or epoch"
+        )
+    length = min(longest, round(band.sfreq * max(2, 8 / band.width)))
+    pieces, window = _pieces(spans, length, d), np.hanning(length + 2)[1:-1]
+    stride = max(1, len(pieces) * length // max(4096, 8 * d))
+    power, stored, centred = np.zeros((d, length // 2 + 1)), [], []
+    for piece in pieces:
+        block = selection.recording.read(selection.channels, *piece)
+        stored.append(block[:, ::stride].T.copy())
+        block = block - block.mean(axis=1, keepdims=True)
+        centred.append(block[:, ::stride].T.copy())
+        power += np.abs(np.fft.rfft(block * window)) ** 2
+    power *= 2 / (len(pieces) * band.sfreq * (window @ window))
+    rows = np.concatenate(centred)
+    covariance = rows.T @ rows / len(rows)
+    return Survey(
+        np.fft.rfftfreq(length, 1 / band.sfreq),
+        power,
+        len(pieces),
+        covariance if len(rows) >= 4 * d else None,
+        rounding_variance(np.concatenate(stored)),
+        sums_to_zero(covariance) or _whole_montage_sums_to_zero(selection, pieces),
+    )

@@ -1,0 +1,58 @@
+"""The pieces of a recording that are read and filtered, each with the filter that fits it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from phasecoupling._errors import InputError
+from phasecoupling._model.rows import Span
+from phasecoupling._signals.filtering import BandFilter
+from phasecoupling._signals.selection import BLOCK_VALUES, Selection
+
+
+@dataclass(frozen=True)
+class Window:
+    start: int
+    stop: int
+    band: BandFilter | None  # None for angles
+
+    @property
+    def times(self) -> range:
+        """The samples of the recording at which its outputs lie."""
+        if self.band is None:
+            return range(self.start, self.stop)
+        return range(self.start + self.band.edge, self.stop - self.band.edge, self.band.decimation)
+
+
+def along_time(spans: Sequence[Span], band: BandFilter | None, channels: int) -> Iterator[Window]:
+    """Overlapping reads whose outputs join up into one decimated series for each span."""
+    for start, stop in spans:
+        used = band and band.for_span(stop - start)
+        length, step = (used.length, used.decimation) if used else (1, 1)
+        advance = step * max(4 * length // step + 1, BLOCK_VALUES // channels // step)
+        for first in range(start, stop - length + 1, advance):
+            yield Window(first, min(first + advance - step + length, stop), used)
+
+
+def across_trials(selection: Selection, band: BandFilter | None, time: float) -> Iterator[Window]:
+    times = selection.recording.epoch_times
+    if times is None:
+        raise InputError(
+            "A fit across trials needs epochs, and this recording is continuous. Leave out "
+            "--across-trials-at (across_trials_at=), or cut epochs with MNE."
+        )
+    least, index = band.least_edge if band else 0, int(np.abs(times - time).argmin())
+    slack = (times[1] - times[0]) / 2 if len(times) > 1 else 0
+    if not times[least] - slack <= time <= times[-1 - least] + slack:
+        raise InputError(
+            f"The time {time:g} s is too close to the ends of the epochs, or outside them. Choose "
+            f"one from {times[least]:.3g} to {times[-1 - least]:.3g} s, or a wider band."
+        )
+    for start, stop in selection.spans():
+        centre = start - start % len(times) + index
+        room = min(centre - start, stop - 1 - centre)
+        if room >= least:
+            used = band and band.within(room)
+            edge = used.edge if used else 0
+            yield Window(centre - edge, centre + edge + 1, used)

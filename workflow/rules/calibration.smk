@@ -1,0 +1,115 @@
+# The target `calibration`.
+
+
+rule calibration:
+    """False-positive rates and power of the edge tests, on data whose truth is known."""
+    input:
+        out("figures/calibration.png"),
+        out("figures/calibration_signals.png"),
+
+
+rule calibrate:
+    """Run every calibration setting for one number of channels."""
+    output:
+        rates=out("results/calibration/d{d}.csv"),
+    log:
+        **logs("calibrate_d{d}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=120,
+        mem_mb=lambda wildcards: 1000 + int(wildcards.d) ** 4 // 25000,
+        disk_mb=1000,
+    params:
+        **tracked(
+            "calibrate",
+            "seed",
+            "replicate",
+            "calibration.durations",
+            "calibration.bandwidths",
+            "calibration.pairs",
+            "calibration.min_repeats",
+        ),
+    script:
+        "../../scripts/calibrate.py"
+
+
+rule calibration_data:
+    """Gather the rates."""
+    input:
+        parts=calibration_parts(),
+    output:
+        rates=supplement("calibration"),
+    log:
+        **logs("calibration_data"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        **tracked("calibration_data"),
+    script:
+        "../../scripts/calibration_data.py"
+
+
+rule draw_calibration:
+    """Draw the calibration experiment."""
+    input:
+        rates=supplement("calibration"),
+    output:
+        **figure_files("calibration", category="Supplement"),
+    log:
+        **logs("draw_calibration"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        **tracked("draw_calibration", "plots.dpi"),
+    script:
+        "../../scripts/draw_calibration.py"
+
+
+rule calibrate_signals:
+    """Test the edges of one kind of known network."""
+    input:
+        real_study_if_needed,
+    output:
+        rates=out("results/calibration/signals_{scenario}.csv"),
+    log:
+        **logs("calibrate_signals_{scenario}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked("calibrate_signals", "seed", "replicate", "calibration.signals"),
+    script:
+        "../../scripts/calibrate_signals.py"
+
+
+use rule calibration_data as signal_calibration_data with:
+    input:
+        parts=scenario_parts("signals"),
+    output:
+        rates=supplement("calibration_signals"),
+    log:
+        **logs("signal_calibration_data"),
+
+
+rule draw_signal_calibration:
+    """Draw the error rates on signals."""
+    input:
+        rates=supplement("calibration_signals"),
+    output:
+        **figure_files("calibration_signals", category="Supplement"),
+    log:
+        **logs("draw_signal_calibration"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        **tracked("draw_signal_calibration", "plots.dpi"),
+    script:
+        "../../scripts/draw_signal_calibration.py"
