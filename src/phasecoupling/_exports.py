@@ -1,6 +1,8 @@
 """A fit in other libraries' terms."""
 
+import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -9,6 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling._model.results import Layout
+
+_NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def to_networkx(
@@ -23,6 +27,21 @@ def to_networkx(
     return graph
 
 
+def _xml_text(text: str) -> str:
+    return _NOT_IN_XML.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def write_graphml(graph: nx.Graph, path: Path) -> None:
+    """Withheld values are left out, as other programs cannot read `nan`."""
+    clean = nx.Graph()
+    clean.add_nodes_from((_xml_text(name), place) for name, place in graph.nodes(data=True))
+    for a, b, row in graph.edges(data=True):
+        texts = {key: _xml_text(value) for key, value in row.items() if isinstance(value, str)}
+        numbers = {k: value for k, value in row.items() if k not in texts and np.isfinite(value)}
+        clean.add_edge(_xml_text(a), _xml_text(b), **texts, **numbers)
+    nx.write_graphml(clean, path)
+
+
 def to_mne(coupling: NDArray, names: list[str], band: Sequence[float] | None) -> Any:
     try:
         from mne_connectivity import Connectivity, SpectralConnectivity
@@ -31,7 +50,13 @@ def to_mne(coupling: NDArray, names: list[str], band: Sequence[float] | None) ->
             "to_mne needs mne-connectivity, the `connectivity` extra: pip install mne-connectivity"
         ) from error
     # Not "symmetric", which mirrors without conjugating.
-    common = {"n_nodes": len(names), "names": names, "indices": "all", "method": "phasecoupling"}
+    common = {
+        "n_nodes": len(names),
+        "names": names,
+        "indices": "all",
+        "method": "phasecoupling",
+        "n_epochs_used": 1,
+    }
     if band is None:
         return Connectivity(coupling.flatten(), **common)
     return SpectralConnectivity(coupling.flatten()[:, None], [float(np.mean(band))], **common)

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from mne_connectivity import read_connectivity
 from scipy.signal import lfilter
 
 import phasecoupling as pc
@@ -137,17 +138,31 @@ def test_damaged_and_newer_files_are_refused(fit, tmp_path):
         pc.load(path)
 
 
+def test_any_damage_to_a_saved_fit_is_an_input_error_or_harmless(fit, tmp_path, rng):
+    path = tmp_path / "fit.npz"
+    pc.fit(fit.phases[:40]).save(path)
+    whole, expected, refused = np.fromfile(path, np.uint8), pc.load(path).coupling, 0
+    for place in rng.choice(len(whole), 200):
+        (whole ^ (np.arange(len(whole)) == place) * np.uint8(255)).tofile(path)
+        try:
+            np.testing.assert_array_equal(pc.load(path).coupling, expected)
+        except pc.InputError:
+            refused += 1
+    assert refused > 100
+
+
 def test_changing_the_phases_after_the_fit_is_noticed(fit):
     fit.phases[:, 0] += 1
     with pytest.raises(pc.InputError, match="has changed"):
         fit.edges()
 
 
-def test_exports_keep_names_and_phases(fit):
+def test_exports_keep_names_and_phases(fit, tmp_path):
     graph = fit.to_networkx()
     np.testing.assert_allclose(nx.to_numpy_array(graph, NAMES), fit.kappa)
     assert graph.edges["b", "a"]["mu"] == fit.mu[0, 1]
-    container = fit.to_mne()
+    fit.to_mne().save(tmp_path / "fit.nc")
+    container = read_connectivity(tmp_path / "fit.nc")
     assert container.names == NAMES
     np.testing.assert_array_equal(container.get_data("dense"), fit.coupling)
     assert fit.plot().axes[0].get_title().startswith("Direct couplings")

@@ -6,7 +6,7 @@ import networkx as nx
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from signals import signals
+from signals import raw, signals
 
 import phasecoupling as pc
 from phasecoupling._command.main import main
@@ -102,3 +102,31 @@ def test_eyes_open_against_eyes_closed(shared):
     assert command(f"compare {files} --band 8 12 --out out").exit_code == 0
     assert pd.read_csv("out/edges.csv")["p_value"].notna().sum() == 2016
     assert "standard 10-05 positions" in Path("out/report.html").read_text(encoding="utf-8")
+
+
+def test_graphml_survives_control_characters_and_has_no_nan():
+    raw(signals(4), ["a\x01", "b", "c", "d"]).save("short.fif", verbose="error")
+    assert command("fit short.fif --band 8 12 --out out").exit_code == 0
+    assert "nan" not in Path("out/network.graphml").read_text()
+    assert "p_value" not in nx.read_graphml("out/network.graphml").edges["a\\x01", "b"]
+
+
+def test_force_leaves_no_file_of_the_result_that_it_replaces():
+    command(FIT)
+    Path("out/mine.txt").write_text("notes")
+    assert command("compare out/fit.npz out/fit.npz --out out --force").exit_code == 0
+    assert (Path("out/fit.npz").exists(), Path("out/mine.txt").exists()) == (False, True)
+
+
+def test_running_out_of_memory_is_one_message(monkeypatch):
+    def exhausted(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("phasecoupling._interface.recording.fit_source", exhausted)
+    result = command(FIT)
+    assert (result.exit_code, result.stderr.count("\n"), "memory" in result.stderr) == (2, 1, True)
+
+
+def test_channel_patterns_are_not_expanded_as_files(monkeypatch):
+    monkeypatch.setattr("click.core.Command.main", lambda _, **options: options)
+    assert main()["windows_expand_args"] is False

@@ -6,7 +6,8 @@ from scipy.signal import hilbert
 from signals import SFREQ, quick_fit, signals
 
 import phasecoupling as pc
-from phasecoupling._signals import extraction, windows
+from phasecoupling._model import memory
+from phasecoupling._signals import windows
 from phasecoupling._signals.filtering import BandFilter
 
 
@@ -35,7 +36,7 @@ def test_decimation_picks_samples_of_the_full_output(step):
 def test_blocks_and_the_temporary_file_change_nothing(monkeypatch):
     whole = quick_fit(signals(), sfreq=SFREQ)
     monkeypatch.setattr(windows, "BLOCK_VALUES", 1000)
-    monkeypatch.setattr(extraction, "_IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(memory, "_IN_MEMORY_BYTES", 0)
     pieces = quick_fit(signals(), sfreq=SFREQ)
     assert not pieces.phases.base.flags.owndata
     np.testing.assert_allclose(pieces.phases, whole.phases, atol=1e-6)

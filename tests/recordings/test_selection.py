@@ -32,14 +32,14 @@ def test_unusable_channels_are_left_out_by_name():
     assert quick_fit(source, channels="?z", exclude="Pz,Oz").names == ["Fz", "Cz"]
 
 
-@pytest.mark.parametrize("kind", ["nan", "zeros", "annotation", "join"])
+@pytest.mark.parametrize("kind", ["nan", "zeros", "BAD_movement", "Comment/BAD_muscle", "join"])
 def test_nothing_is_filtered_across_a_break(kind):
     data = signals()
     first, second = data[:2048].copy(), data[2304:].copy()
     data[2048:2304] = {"nan": np.nan, "zeros": 0}.get(kind, 1e6)
     source = raw(data)
-    if kind == "annotation":
-        source.set_annotations(mne.Annotations(16, 2, "BAD_movement"))
+    if "BAD" in kind:
+        source.set_annotations(mne.Annotations(16, 2, kind))
     elif kind == "join":
         source = mne.concatenate_raws([raw(first), raw(second)], verbose="error")
     np.testing.assert_allclose(quick_fit(source).phases, phases_of(first, second), atol=1e-5)
@@ -50,6 +50,56 @@ def test_a_dropout_in_one_channel_is_skipped():
     data[1000:2000, 2] = 7
     with pytest.warns(pc.DataWarning, match="flat: Pz"):
         assert quick_fit(raw(data)).settings["seconds"] < 34
+
+
+@pytest.mark.parametrize("fault", ["railed", "scattered", "held", "mostly zero"])
+def test_one_channel_does_not_cost_the_others_their_samples(fault):
+    data = signals()
+    if fault == "railed":
+        data[1000:3000, 3] = 500
+    elif fault == "scattered":
+        data[::100, 3] = np.nan
+    else:
+        data[:, 3] = np.repeat(data[::5, 3], 5) * (
+            fault == "held" or np.arange(len(data)) % 10 == 0
+        )
+    fit = quick_fit(data, sfreq=SFREQ)
+    assert (list(fit.left_out), fit.settings["seconds"]) == (["3"], 40)
+
+
+def test_much_unused_data_is_accounted_for():
+    source = raw().set_annotations(mne.Annotations([10, 30], [10, 0], ["bad", "-99"]))
+    with pytest.warns(pc.DataWarning, match=r"25% of the recording \(10 s\) is unused.*marked bad"):
+        assert quick_fit(source).settings["spans"] == 3
+
+
+def test_clocks_and_counters_in_an_array_are_left_out():
+    time = np.arange(40 * SFREQ) / SFREQ
+    fit = quick_fit(np.column_stack([time, signals(), np.arange(len(time)) * 2 % 256]))
+    assert fit.left_out == {"0": "time column", "5": "index column"}
+    assert_same_fit(fit)
+    assert_same_fit(quick_fit(signals() + 1e5 * time[:, None], sfreq=SFREQ))  # drift is no clock
+
+
+def test_a_doubtful_channel_is_named_and_depth_contacts_are_kept():
+    with pytest.warns(pc.DataWarning, match=r"Oz \(its scale"):
+        quick_fit(raw(signals() * [1, 1, 1, 1e4]))
+    contacts = ["ACC1", "ACC2", "LOC1", "Temp1"]
+    assert quick_fit(raw(names=contacts, kinds="seeg")).names == contacts
+
+
+def test_epochs_are_selected_by_tags_and_bad_ones_are_dropped():
+    events = np.column_stack([np.arange(20) * 2 * SFREQ, np.zeros(20, int), np.arange(20) % 4 + 1])
+    labels = {"aud/left": 1, "aud/left/error": 2, "aud/right": 3, "vis/left": 4}
+    source = raw().set_annotations(mne.Annotations(2.5, 0.5, "BAD_blink"))
+    epochs = mne.Epochs(
+        source, events, labels, 0, 1.9, None, reject_by_annotation=False, verbose="error"
+    )
+    expected = mne.Epochs(source, events, labels, 0, 1.9, None, preload=True, verbose="error")[
+        "left/aud"
+    ]
+    assert len(expected) == 9
+    assert_same_fit(quick_fit(epochs, annotation="left/aud"), quick_fit(expected))
 
 
 def test_time_ranges_and_annotations_count_from_the_first_sample():

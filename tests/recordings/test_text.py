@@ -9,6 +9,7 @@ FRAME = pd.DataFrame(signals(), columns=NAMES)
 TIME = np.arange(len(FRAME)) / SFREQ
 PLAIN = FRAME.to_csv(index=False)
 HEAD, *ROWS = PLAIN.splitlines()
+NOISE = signals(seed=1)[:, 0]
 STAMPS = pd.Timestamp("2020-01-01") + pd.to_timedelta(TIME, "s")
 
 
@@ -39,6 +40,19 @@ SAME_TABLE = {
     "pandas index": FRAME.to_csv(),
     "r row names": HEAD + "\n" + FRAME.to_csv(header=False),
     "unnamed marker": FRAME.assign(x=(TIME % 4 < 0.1) * 3).to_csv(index=False),
+    "ragged": "\n".join([HEAD, *(row + ",0.1,0.9" * (i % 10 == 5) for i, row in enumerate(ROWS))]),
+    "ragged, all named": "\n".join(
+        [HEAD + ",x", *(row + ",0.1" * (i % 4 == 0) for i, row in enumerate(ROWS))]
+    ),
+    "repeated other": HEAD
+    + ",Other,Other\n"
+    + FRAME.assign(a=NOISE, b=-NOISE).to_csv(index=False, header=False),
+    "stated count": "%Number of channels = 4\n" + FRAME.assign(x=NOISE).to_csv(index=False),
+    "unit in the name": FRAME.assign(**{"x (g)": NOISE}).to_csv(index=False),
+    "band power": FRAME.assign(Alpha_Fz=NOISE, held=np.repeat(NOISE[::20], 20)).to_csv(index=False),
+    "event rows": "\n".join(
+        [HEAD + ",Elements", *(r + "," + "\n,,,,blink" * (i % 99 == 9) for i, r in enumerate(ROWS))]
+    ),
     "text column": FRAME.assign(state="rest").to_csv(index=False),
 }
 
@@ -58,6 +72,11 @@ RATES = {
     "milliseconds": FRAME.assign(**{"Time (ms)": 1000 * TIME}).to_csv(index=False),
     "since 1970": FRAME.assign(timestamp=1.6e12 + 1000 * TIME).to_csv(index=False),
     "dates": FRAME.set_index(STAMPS).to_csv(),
+    "emotiv": "title:a, sampling:128, labels:COUNTER AF3 T7 T8 AF4 RAW_CQ GYROX, chan:7\n"
+    + FRAME.assign(a=NOISE, b=-NOISE).set_index(np.arange(len(TIME)) % 129).to_csv(header=False),
+    "brainflow": FRAME.assign(a=NOISE * (TIME % 0.1 < 0.01), b=192, t=1.7e9 + TIME, m=0)
+    .set_index(np.arange(len(TIME)) % 256.0)
+    .to_csv(header=False, sep="\t"),
     "no header": FRAME.set_index(TIME).to_csv(header=False),
 }
 
@@ -94,6 +113,32 @@ def test_gaps_are_not_filtered_across(read, column):
     assert_same_fit(read(table.to_csv(index=False), sfreq=SFREQ), quick_fit(data, sfreq=SFREQ))
 
 
+CLOCKS = {
+    "jitter": TIME + np.random.default_rng(0).normal(0, 0.01, len(TIME)),
+    "bursts": np.ceil(TIME * 5) / 5 + np.random.default_rng(0).exponential(1e-4, len(TIME)),
+    "stall": np.where((TIME > 20) & (TIME < 21), 21, TIME),
+    "whole seconds": np.floor(TIME),
+}
+
+
+@pytest.mark.parametrize("clock", CLOCKS)
+def test_jitter_and_bursts_are_not_gaps_but_lost_samples_are(read, clock):
+    table = FRAME.assign(timestamp=1.7e9 + CLOCKS[clock])
+    whole = read(table.to_csv(index=False))
+    assert whole.settings["spans"] == 1
+    assert whole.settings["sfreq"] == pytest.approx(SFREQ, rel=2e-3)
+    assert read(table.drop(range(1280, 1536)).to_csv(index=False)).settings["spans"] == 2
+
+
+def test_a_sample_counter_outranks_a_clock_and_row_numbers_do_not(read):
+    table = FRAME.assign(time=TIME + 3 * (TIME > 20))
+    assert (
+        read(table.assign(counter=np.arange(len(TIME)) % 256).to_csv(index=False)).settings["spans"]
+        == 1
+    )
+    assert read(table.to_csv()).settings["spans"] == 2
+
+
 @pytest.mark.parametrize("stamp", [np.nan, np.inf])
 def test_a_missing_time_stamp_leaves_the_rate(read, stamp):
     table = FRAME.assign(time=np.r_[stamp, TIME[1:]])
@@ -114,6 +159,7 @@ REFUSED = {
     "line 1, column 1: 'ca. 1'": "\n".join(["ca. 1,0.5,0.25,2", *ROWS]),
     r"line 2, column 1: '\(1.5\)'": "a,b\n" + "(1.5),2.5\n2.5,(0.5)\n(3.5),1.0\n" * 50,
     "line 4: 5 values": "\n".join([HEAD, *ROWS[:2], "1,2,3,4,5", *ROWS[2:]]),
+    "line 2: 5 values": "\n".join([HEAD, *["1,234.5,2.5,3.5,4.5"] * 9, *ROWS]),
     "ambiguous.*--decimal": "a;b\n" + "1,234;999\n12;2,500\n" * 50,
     "'Cz' is duplicated": PLAIN.replace("Fz", "Cz"),
     "states a rate of 256 Hz.*implies 128": "# fs = 256\n" + RATES["seconds"],

@@ -15,6 +15,7 @@ if (ROOT / "src/phasecoupling").is_dir():
 from snakemake.exceptions import WorkflowError
 
 from phasecoupling._errors import InputError
+from phasecoupling._readers.bids_names import sidecars
 from phasecoupling_paper.workflow.config import lookup as config_value, resolve
 from phasecoupling_paper.workflow.fingerprint import code_hash
 from phasecoupling_paper.workflow.provenance import origin
@@ -232,10 +233,11 @@ def grid_settings(wildcards):
 
 
 def source_files(path, layout):
-    """A recording, the files that hold its data under the same name, and a positions table."""
+    """A recording, the files that hold its data under the same name, its sidecars and its layout."""
     path = Path(path).expanduser()
     siblings = {".vhdr": [".eeg", ".dat", ".vmrk"], ".set": [".fdt"]}.get(path.suffix.lower(), [])
     others = [*(path.with_suffix(suffix) for suffix in siblings), Path(layout or "").expanduser()]
+    others += sidecars(path).values()
     return [str(path), *(str(other) for other in others if other.is_file())]
 
 

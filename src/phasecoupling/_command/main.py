@@ -13,6 +13,10 @@ from phasecoupling._errors import InputError
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        # On Windows, click would expand --channels 'C*' as a pattern of files.
+        return super().main(*args, **{**kwargs, "windows_expand_args": False})
+
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # names may not fit the console
@@ -23,6 +27,13 @@ class _Commands(click.Group):
             raise
         except (InputError, OSError) as error:
             click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except MemoryError:
+            click.echo(
+                "Error: The memory ran out. Select fewer channels (--channels) or a shorter time "
+                "(--tmax), or give the job more memory.",
+                err=True,
+            )
             ctx.exit(2)
 
 

@@ -44,7 +44,7 @@ _SHARED = [
     ),
     click.option("--sums", is_flag=True, help="Also fit couplings of sums of phases."),
     click.option("--layout", help="A positions table, a standard montage's name, or grid:8x8."),
-    click.option("--variable", help="The array to read from a MATLAB or .npz file."),
+    click.option("--variable", help="The array, sheet, series or stream that holds the data."),
     click.option("--orientation", type=click.Choice(ORIENTATIONS), help="The axes of an array."),
     click.option("--encoding", help="Of a text file that is not Unicode, such as cp1251."),
     click.option("--decimal", type=click.Choice([".", ","]), help="A text file's decimal mark."),
@@ -113,7 +113,7 @@ def compare(file_a: Path, file_b: Path | None, out: Path, force: bool, **options
     else:
         _require_one_kind(options)
         sides = [make_options(**options | {"annotation": label}) for label in labels]
-        a, b = fit_pair([file.resolve() for file in files], sides)
+        a, b = fit_pair([file.absolute() for file in files], sides)
     click.echo("\n".join(write_comparison(a, b, out)))
 
 

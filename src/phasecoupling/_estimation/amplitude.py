@@ -110,14 +110,16 @@ class AmplitudeModel:
         return gaussian_phases(covariance, self.centred * self.total.mean, n), 1.0
 
     def influence(self, blocks: Sequence[Span] | None, show: bool) -> Influence:
-        """A delete-a-block jackknife. The partial coherency is tested: it is the less biased."""
+        """A delete-a-block jackknife. It tests the partial coherency, on Fisher's scale."""
         assert blocks is not None
         d = self.observed.phases.shape[1]
         a, b = np.triu_indices(d, 1)
 
         def terms(inverse: NDArray) -> NDArray:
             root, entries = np.sqrt(inverse.diagonal().real), inverse[a, b]
-            return np.array([-2 * entries, entries * (-1 / (root[a] * root[b]))])
+            coherency = entries * (-1 / (root[a] * root[b]))
+            size = np.clip(np.abs(coherency), 1e-12, 1 - 1e-12)
+            return np.array([-2 * entries, coherency * (np.arctanh(size) / size)])
 
         whole, start = self.inverse(self.total)
         values = terms(whole)

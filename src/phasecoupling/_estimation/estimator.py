@@ -10,7 +10,7 @@ from phasecoupling._errors import ConvergenceWarning, InputError
 from phasecoupling._estimation.solver import MAX_STEPS, Solver
 from phasecoupling._estimation.system import right_hand_side
 from phasecoupling._model.kernels import pack, unpack
-from phasecoupling._model.machine import require_memory
+from phasecoupling._model.memory import require_memory
 from phasecoupling._model.results import Estimate, Parameters
 from phasecoupling._model.rows import Rows
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 
-from phasecoupling._model.machine import require_memory
+from phasecoupling._model.memory import require_memory
 from phasecoupling._model.rows import Rows
 
 MAX_CHANNELS = 100

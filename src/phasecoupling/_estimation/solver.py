@@ -19,6 +19,7 @@ _SUBSET_PER_CHANNEL = 40
 _MIN_STRIDE = 5
 _ROUGH_ERROR, _ROUGH_STEPS = 0.2, 50
 _TRIAL_ERROR, _EASY_STEPS = 0.01, 6  # a problem that gets this far so soon gains nothing
+_ROUGH = 1e-3  # a tolerance from which the running residual is accurate enough
 _DEGENERATE = 1e-3  # a lowest preconditioned eigenvalue far below those of dense couplings
 
 Inverse = Callable[[NDArray], NDArray]
@@ -68,7 +69,8 @@ class Solver:
                 goal=0.8 * tolerance, floor=floor, lowest=lowest, max_steps=max_steps - steps,
             )  # fmt: skip
             steps += taken
-            residual = target - self._apply(solution, penalty, np.float64)
+            if tolerance < _ROUGH or stall > _ROUGH * tolerance:
+                residual = target - self._apply(solution, penalty, np.float64)
             direction = precondition(residual)
             after = norm(direction)
             # The error is the preconditioned residual over, at worst, the lowest eigenvalue.

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator, cg
 
 from phasecoupling._estimation.solver import MAX_STEPS, Solution
-from phasecoupling._model.machine import require_memory
+from phasecoupling._model.memory import require_memory
 from phasecoupling._model.observed import chunks, phasors
 from phasecoupling._model.results import Parameters
 from phasecoupling._model.rows import Span

@@ -26,9 +26,9 @@ UNDETERMINED = (
 )
 
 
-def block_spans(n: int, independent_samples: float) -> list[Span]:
+def block_spans(n: int, independent_samples: float, each: float = 4) -> list[Span]:
     """Contiguous, and each worth several independent samples."""
-    count = int(np.clip(independent_samples / 4, _FEWEST_BLOCKS, _MOST_BLOCKS))
+    count = int(np.clip(independent_samples / each, _FEWEST_BLOCKS, _MOST_BLOCKS))
     return list(pairwise(np.linspace(0, n, count + 1).astype(int).tolist()))
 
 
@@ -86,7 +86,10 @@ class Evidence:
         """None for the classical test, which only the phase model has."""
         if independent and name == "phase":
             return None
-        return block_spans(len(self.observed.phases), self.worth(independent).measured)
+        # The phases of band-passed signals forget sooner than their amplitudes, or than
+        # oscillators.
+        each = 3 if name == "phase" and self.observed.amplitudes is not None else 4
+        return block_spans(len(self.observed.phases), self.worth(independent).measured, each)
 
     def shortfall(self, independent: bool = False) -> str | None:
         # Sums double each channel's unknowns.

@@ -98,7 +98,7 @@ def edge_statistics(
         "se_real": np.sqrt(var_real),
         "se_imag": np.sqrt(var_imag),
         **apart,
-        "partial_coherence": np.hypot(*coherency),
+        "partial_coherence": np.tanh(np.hypot(*coherency)),
     }
 
 

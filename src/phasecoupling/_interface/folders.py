@@ -6,11 +6,10 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-import networkx as nx
 import pandas as pd
 
 from phasecoupling._errors import DataWarning, InputError
-from phasecoupling._exports import to_networkx
+from phasecoupling._exports import to_networkx, write_graphml
 from phasecoupling._interface.comparison import changes
 from phasecoupling._interface.result import Fit
 from phasecoupling._readers.layout import find_layout
@@ -62,9 +61,11 @@ def _write(
         scratch = Path(name)
         (scratch / "edges.csv").write_bytes(_spreadsheet_text(edges))
         (scratch / "report.html").write_text(page, encoding="utf-8")
-        nx.write_graphml(graph, scratch / "network.graphml")
+        write_graphml(graph, scratch / "network.graphml")
         for file, fit in fits.items():
             fit.save(scratch / file)
+        for stale in set(_FILES) - {path.name for path in scratch.iterdir()}:
+            (folder / stale).unlink(missing_ok=True)
         for path in scratch.iterdir():
             os.replace(path, folder / path.name)
 

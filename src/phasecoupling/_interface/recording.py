@@ -1,5 +1,6 @@
 """From a recording to a fit."""
 
+import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,7 +23,10 @@ def fit_source(source: Any, options: Options) -> Fit:
 def fit_pair(sources: Sequence[Any], options: Sequence[Options]) -> tuple[Fit, Fit]:
     """Two fits that can be compared: the same channels in one order, one model and one penalty."""
     a, b = (open_selection(*pair) for pair in zip(sources, options, strict=True))
-    same_data = a.recording.length == b.recording.length and str(sources[0]) == str(sources[1])
+    same_data = (
+        os.path.samefile(*map(os.path.expanduser, sources))
+        and options[0].variable == options[1].variable
+    )
     if same_data and options[0].across_trials_at is None and (a.usable & b.usable).any():
         raise InputError(
             "Both sides hold the same samples of one file, so they cannot be compared. Give two "
@@ -77,12 +81,12 @@ def fit_recording(
     """Fit a recording in one band, with a cross-validated model and penalty.
 
     Args:
-        source: a path, MNE's Raw or Epochs, an array or a DataFrame.
+        source: a path, MNE's Raw, Epochs or label time courses, an array or a DataFrame.
         band: low and high edge, in Hz.
         sfreq: the sampling rate in Hz, where the source does not state it.
         phases: the source holds angles in radians, so nothing is filtered.
         degrees: the source holds angles in degrees.
-        names: of the channels of an array or table.
+        names: of the channels of an array or table, or MNE's labels.
         channels, exclude: names, ranges (`C1-C64`) or patterns (`C*`).
         tmin, tmax: seconds from the start of the recording, or on the epochs' own time axis.
         annotation: use only the spans, or the epochs, with these labels.
@@ -91,7 +95,7 @@ def fit_recording(
         penalty: the ridge weight; by default the best one on held-out blocks. Given without a
             model, it means the phase model.
         layout: a positions table, the name of a standard montage, or `grid:8x8`.
-        variable: which array of a MATLAB or .npz file holds the data.
+        variable: which array, sheet, NWB series or XDF stream of a file holds the data.
         orientation: of an array, such as `samples-by-channels` or `channels-by-samples`.
         encoding, decimal: of a text file, where they cannot be told.
         check: compare samples from the fit with the data.

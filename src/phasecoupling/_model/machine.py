@@ -1,16 +1,13 @@
-"""The machine's threads and memory."""
+"""The machine's threads."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-
-from phasecoupling._errors import InputError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -59,20 +56,3 @@ def workers(at_most: int) -> Iterator[Workers]:
         return
     with _blas().limit(limits=threads // count), ThreadPoolExecutor(count) as pool:
         yield Workers(count, pool)
-
-
-def require_memory(needed: float, task: str, mend: str) -> None:
-    """Refuse, before allocating, what cannot fit."""
-    if needed < 1e8:
-        return
-    import psutil
-
-    available = psutil.virtual_memory().available
-    container_limit = Path("/sys/fs/cgroup/memory.max")
-    if container_limit.is_file() and (limit := container_limit.read_text().strip()).isdigit():
-        available = min(available, int(limit))
-    if needed > available:
-        raise InputError(
-            f"{task} needs about {needed / 1e9:,.1f} GB of memory, and {available / 1e9:,.1f} GB "
-            f"is available. {mend}"
-        )

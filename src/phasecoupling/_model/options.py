@@ -1,6 +1,6 @@
 """What the user asks of a recording."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -82,7 +82,9 @@ def _refuse_conflicts(options: Options) -> None:
 def make_options(**given: Any) -> Options:
     for key in ("channels", "exclude", "annotation", "names"):
         if (value := given.get(key)) is not None:
-            given[key] = [str(item) for item in ([value] if np.ndim(value) == 0 else value)] or None
+            items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+            # MNE's labels have names.
+            given[key] = [str(getattr(item, "name", item)) for item in items] or None
     for key in ("tmin", "tmax", "across_trials_at"):
         if (value := given.get(key)) is not None and (isinstance(value, str) or np.isnan(value)):
             raise InputError(f"{key} must be a number of seconds, not {value!r}.")

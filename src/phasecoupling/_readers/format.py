@@ -1,11 +1,16 @@
-"""What the registry knows of a format."""
+"""What the registry knows of a format, and how a reader fails."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from phasecoupling._errors import InputError
 from phasecoupling._model.options import Options
 from phasecoupling._readers.recording import Recording
+
+_NOT_INSTALLED = re.compile(r"the module ([\w-]+) is needed|install.*? ([\w-]+) *$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -14,3 +19,34 @@ class Format:
     suffixes: tuple[str, ...]  # in lower case
     read: Callable[[Path, Options], Recording]
     claims: Callable[[Path], bool] = Path.is_file  # tells formats that share a suffix apart
+
+
+def truncated(path: Path | str, evidence: str) -> InputError:
+    return InputError(f"{path} is truncated: {evidence}. Copy or export the file again.")
+
+
+def missing_package(task: str, package: str) -> InputError:
+    return InputError(f"{task} needs the package {package}. Install it: pip install {package}")
+
+
+@contextmanager
+def reading(
+    path: Path, verdict: str = "It is truncated or damaged: copy or export it again."
+) -> Iterator[None]:
+    """Other libraries' readers raise every kind of error."""
+    try:
+        yield
+    except (InputError, MemoryError, PermissionError):
+        raise
+    except ModuleNotFoundError as error:
+        package = (error.name or str(error)).partition(".")[0]
+        raise missing_package(f"Reading {path}", package) from error
+    except FileNotFoundError as error:
+        raise InputError(
+            f"{path} needs a file that is missing: {error}. Keep its files in one folder."
+        ) from error
+    except Exception as error:
+        if match := _NOT_INSTALLED.search(str(error)):
+            raise missing_package(f"Reading {path}", match[1] or match[2]) from error
+        cause = " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__
+        raise InputError(f"Cannot read {path}: {cause}. {verdict}") from error

@@ -1,11 +1,20 @@
 """What the readers return."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+# Exporters put their own prefix before a label, as in `Comment/BAD_muscle`.
+BAD = re.compile(r"^bad|[/:]\s*bad(?![a-z])", re.IGNORECASE)
+BREAK = re.compile(
+    r"(^|[/:]\s*)(edge|boundary|new segment|dc correction|discontinuity|-99(\.0)?$"
+    r"|recording (paused|resumed))(?![a-z])",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -28,6 +37,11 @@ class Recording:
     positions: dict[str, Any] = field(default_factory=dict)
     scalp: bool = False
     volts: bool = False
+    certain_rate: bool = False  # the format defines it; epoch_times are then in seconds
+    units: dict[str, str] = field(default_factory=dict)
+    typed: set[str] = field(default_factory=set)  # channels that someone declared to be neural
+    repeated: dict[str, str] = field(default_factory=dict)  # the shared names of renamed columns
+    held_open: list[Any] = field(default_factory=list)  # what `read` needs to stay alive
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -36,6 +50,17 @@ class Recording:
         assert self.sfreq is not None
         position = np.interp(seconds, *self.clock) if self.clock else seconds * self.sfreq
         return int(np.clip(np.rint(position), 0, self.length))
+
+    def annotate(self, text: str, onset: float, duration: float) -> None:
+        """In seconds from the start of a continuous recording."""
+        start, stop = self.sample_at(onset), self.sample_at(onset + duration)
+        if BAD.search(text):
+            self.bad.append((start, stop))
+            self.breaks.append(start)
+        elif BREAK.search(text):
+            self.breaks.append(start)
+        else:
+            self.annotations.append((text, start, stop))
 
     def set_clock(self, starts: Sequence[int], onsets: Sequence[float]) -> None:
         """Stretches begin at the samples `starts`, which lie at `onsets` seconds."""

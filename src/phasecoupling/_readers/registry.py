@@ -2,12 +2,45 @@
 
 from pathlib import Path
 
+from phasecoupling._errors import InputError
 from phasecoupling._readers.format import Format
-from phasecoupling._readers.formats import arrays, mne_files, text
+from phasecoupling._readers.formats import (
+    brainvision,
+    cnt,
+    edf,
+    eeglab,
+    excel,
+    fif,
+    matlab,
+    numpy_files,
+    nwb,
+    others,
+    text,
+    xdf,
+)
 
-FORMATS = [text.FORMAT, arrays.FORMAT]
+_MODULES = (edf, brainvision, eeglab, fif, cnt, nwb, xdf, matlab, numpy_files, excel, text, others)
+FORMATS: list[Format] = [module.FORMAT for module in _MODULES]
 
 
 def format_of(path: Path) -> Format:
-    matching = (f for f in FORMATS if path.suffix.lower() in f.suffixes and f.claims(path))
-    return next(matching, mne_files.FORMAT)
+    """`path` has its suffix in lower case."""
+    suffixes = {path.suffix, "".join(path.suffixes[-2:])}
+    for candidate in FORMATS:
+        if suffixes & set(candidate.suffixes) and candidate.claims(path):
+            return candidate
+    if others.holds_neuralynx(path):
+        return others.FORMAT
+    if path.is_dir():
+        raise InputError(
+            f"{path} is a folder, and not a recording's. Name a file in it or, for a BIDS data "
+            "set, use `phasecoupling study`."
+        )
+    if path.suffix in (".xls", ".ods"):
+        raise InputError(
+            f"{path} is a spreadsheet of an unsupported kind. Save it as .xlsx or CSV."
+        )
+    raise InputError(
+        f"{path} has an unsupported format ({path.suffix}). Supported are "
+        f"{', '.join(known.name for known in FORMATS)}. Convert it, or pass an array."
+    )

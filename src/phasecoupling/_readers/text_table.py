@@ -1,26 +1,30 @@
 """Delimited text as people save it, read into a table of numbers."""
 
-import codecs
-import csv
 import io
 import re
-import unicodedata
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from phasecoupling._errors import InputError
-from phasecoupling._model.machine import require_memory
+from phasecoupling._readers.labels import OTHER_UNIT
+from phasecoupling._readers.text_files import decode, numbered_lines, split
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _COMMENT = re.compile(r'[\s"]*(%|//|#(?!N/A|[A-Z/0]+[!?]))')  # #DIV/0! is a cell
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "inf", "-inf", "#num!"}
 _NUMBER = re.compile(r"[-+\u2212]?([\d][\d.,'\s]*|[.,]\d+)([eE][-+\u2212]?\d+)?")
 _ACCOUNTING = re.compile(r"\(\d+[.,]\d+\)|[\d.,]*\d-")  # negatives, which are refused by line
-_UNIT = re.compile(r"[\[(]?([munµμ]?(v|s|volts?)|sec(onds)?|rad|deg|°|a\.?u\.?|-|)[\])]?", re.I)
+_UNIT = re.compile(
+    rf"[\[(]?([munµμ]?(v|s|volts?)|sec(onds)?|rad|deg|°|a\.?u\.?|-||{OTHER_UNIT.pattern})[\])]?",
+    re.IGNORECASE,
+)
+_FEWEST_RAGGED = 3  # rows of one other length: fewer are damage, not a habit of the exporter
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}\.\d+")
 _LONGEST_BLANK = 2  # more rows of empty cells than this are missing samples, not layout
 
 
@@ -34,47 +38,6 @@ class TextTable:
     warnings: list[str] = field(default_factory=list)
 
 
-def _decode(path: Path, encoding: str | None) -> tuple[str, list[str]]:
-    require_memory(
-        8 * path.stat().st_size, f"Reading {path} as text", "Save it as .npy, EDF or FIF instead."
-    )
-    data, cautions = path.read_bytes(), []
-    if encoding is None:
-        if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-            encoding = "utf-32"
-        elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            encoding = "utf-16"
-        elif data[:400].count(0) > len(data[:400]) / 4:
-            encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except (UnicodeError, LookupError) as error:
-        if encoding is not None:
-            raise InputError(
-                f"Cannot read {path} as {encoding} text: {error}. Check --encoding (encoding=), "
-                "and that the file is whole."
-            ) from error
-        text = data.decode("cp1252", errors="replace")
-        cautions.append(
-            f"{path.name} is not UTF-8, and was read as Windows-1252. Numbers are not affected; if "
-            "names look wrong, give --encoding (encoding=)."
-        )
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file. Give it the suffix of its real format.")
-    return unicodedata.normalize("NFC", text), cautions
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        line = line.strip().replace("\t", " ")
-    try:
-        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return [line]
-    return [cell.strip() for cell in fields]
-
-
 def _is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell) or _ACCOUNTING.fullmatch(cell))
 
@@ -85,10 +48,13 @@ def _is_text(cell: str) -> bool:
 
 def _dialect(lines: list[str], path: Path) -> tuple[str, int, list[int]]:
     """The delimiter, the number of columns, and the numeric ones, from a sample of lines."""
-    sample = lines[len(lines) // 10 :: max(1, len(lines) // 200)]
+    body = lines[len(lines) // 10 :]
+    # Not evenly spaced, which could fall in step with rows that have extra cells.
+    sample = [body[index] for index in np.random.default_rng(0).permutation(len(body))[:200]]
     for delimiter in _DELIMITERS:
-        rows = [_split(line, delimiter) for line in sample]
-        width, count = Counter(map(len, rows)).most_common(1)[0]
+        rows = [split(line, delimiter) for line in sample]
+        usual = Counter(len(row) for row in rows if len(row) > 1).most_common(3) or [(1, 0)]
+        width, count = usual[0][0], sum(count for _, count in usual)
         rows = [row for row in rows if len(row) == width]
         numeric = [
             column
@@ -117,20 +83,20 @@ def _is_damaged_data(row: list[str], numeric: list[int], under_names: bool) -> b
 
 
 def _header(
-    above: list[str], delimiter: str, width: int
+    above: list[str], delimiter: str, width: int, longest: int
 ) -> tuple[list[str] | None, list[str] | None]:
     """Names and units, from the last lines above the data that have a cell for each column."""
     rows = []
     for line in reversed(above):
         commented = _COMMENT.match(line)
-        row = _split(line.lstrip("#%/ ") if commented else line, delimiter)
+        row = split(line.lstrip("#%/ ") if commented else line, delimiter)
         if commented and (any(re.search("[=:]", cell) for cell in row) or len(row) != width):
             continue
         if commented and all(map(_is_number, row)) and not _counts_columns(row):
             continue  # a row of data, commented out
         if len(row) == width - 1 and width > 2:
             row = ["", *row]  # R gives its row names no heading; others end rows with a delimiter
-        row = row[:width] if not any(row[width:]) else row
+        row = row[:width] if not any(row[width:]) or len(row) == longest else row
         if len(row) == width and sum(map(bool, row)) > width / 2:
             rows.append(row)
     if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[0])):
@@ -191,10 +157,46 @@ def _without_layout_rows(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return frame[~layout]
 
 
+def _odd_rows(
+    body: dict[int, str], delimiter: str, width: int, shortest: int
+) -> dict[int, list[str]]:
+    rows = {
+        number: line.split() if delimiter == " " and '"' not in line else split(line, delimiter)
+        for number, line in body.items()
+        if line.count(delimiter) != width - 1 or delimiter == " "
+    }
+    return {
+        n: row for n, row in rows.items() if any(row) and (len(row) < shortest or any(row[width:]))
+    }
+
+
+def _require_habitual(odd: dict[int, list[str]], width: int, last: int, path: Path) -> None:
+    """Some exporters add cells to every tenth row. A stray separator shifts the cells instead."""
+    lengths = Counter(map(len, odd.values()))
+    split_numbers = sum(
+        len(row) > width and any(map(_THOUSANDS.fullmatch, map(",".join, pairwise(row))))
+        for row in odd.values()
+    )
+    for number, row in odd.items():
+        if lengths[len(row)] < _FEWEST_RAGGED or split_numbers > 0.9 * len(odd):
+            cut_short = number == last and len(row) < width
+            raise InputError(
+                f"{path}, line {number}: {len(row)} values, where other rows have {width}. "
+                + (
+                    "The file is truncated: delete that line, or export it again."
+                    if cut_short
+                    else "Mend or delete that line."
+                )
+            )
+
+
 def read_table(path: Path, encoding: str | None = None, decimal: str | None = None) -> TextTable:
-    text, cautions = _decode(path, encoding)
-    numbered = enumerate(re.split(r"\r\r\n|\r\n|\r|\n", text), 1)
-    lines = {number: line for number, line in numbered if line.strip()}
+    text, cautions = decode(path, encoding)
+    return replace(parse_table(text, path, decimal), warnings=cautions)
+
+
+def parse_table(text: str, path: Path, decimal: str | None) -> TextTable:
+    lines = numbered_lines(text)
     content = {n: line for n, line in lines.items() if not _COMMENT.match(line)}
     if not content:
         raise InputError(f"{path} holds no data. Check that it was saved completely.")
@@ -202,48 +204,44 @@ def read_table(path: Path, encoding: str | None = None, decimal: str | None = No
     delimiter, width, numeric = _dialect(filled, path)
 
     def is_data(number: int) -> bool:
-        row = _split(content[number], delimiter)
+        row = split(content[number], delimiter)
         cells = [row[column] for column in numeric if column < len(row)]
         return len(row) > 1 and any(map(_is_number, cells)) and not any(map(_is_text, cells))
 
     numbers = list(content)
-    full = (n for n in numbers if len(_split(content[n], delimiter)) >= width)
+    full = (n for n in numbers if len(split(content[n], delimiter)) >= width)
     first = next((n for n in full if is_data(n)), numbers[-1])
     while earlier := [n for n in numbers[: numbers.index(first)] if content[n].strip(",;|\t ")]:
-        *names, row = (_split(content[n], delimiter) for n in earlier[-2:])
+        *names, row = (split(content[n], delimiter) for n in earlier[-2:])
         under_names = any(len(cells) == width and all(map(_is_text, cells)) for cells in names)
         if len(row) != width or not _is_damaged_data(row, numeric, under_names):
             break
         first = earlier[-1]
-    top = _split(content[first], delimiter)
+    top = split(content[first], delimiter)
     if first != numbers[-1] and _counts_columns(top):
         first = numbers[numbers.index(first) + 1]
     last = next((n for n in reversed(numbers) if is_data(n)), first)
     above = [line for number, line in lines.items() if number < first]
-    header, units = _header(above, delimiter, width)
+    body = {n: content[n] for n in numbers if first <= n <= last}
+    odd = _odd_rows(body, delimiter, width, shortest=width - (not top[-1]))
+    _require_habitual(odd, width, last, path)
+    longest = max([width, *map(len, odd.values())])
+    header, units = _header(above, delimiter, width, longest)
     if header and not header[0] and 0 in numeric and not top[-1]:
         header = [*header[1:], ""]
     notes = []
     if trailing := [n for n in numbers if n > last and content[n].strip(",;|\t ")]:
         notes.append(f"The text from line {trailing[0]} on is not data, and was skipped.")
 
-    body = [n for n in numbers if first <= n <= last]
-    for number in body:
-        line = content[number]
-        if line.count(delimiter) != width - 1 or delimiter == " ":
-            row = line.split() if delimiter == " " and '"' not in line else _split(line, delimiter)
-            if any(row) and (len(row) < width - (not top[-1]) or any(row[width:])):
-                cause = "The file is truncated: delete that line, or export it again."
-                raise InputError(
-                    f"{path}, line {number}: {len(row)} values, where other rows have {width}. "
-                    + (
-                        cause
-                        if number == last and len(row) < width
-                        else "Mend or delete that line."
-                    )
-                )
+    if longest > width:
+        notes.append(f"Some rows have cells beyond column {width}, which were left out.")
+        body |= {
+            number: delimiter.join(f'"{cell}"' for cell in row[:width])
+            for number, row in odd.items()
+            if len(row) > width
+        }
     frame = pd.read_csv(
-        io.StringIO("\n".join(content[number] for number in body)),
+        io.StringIO("\n".join(body.values())),
         sep=r"\s+" if delimiter == " " else delimiter,
         header=None,
         names=range(width),
@@ -255,6 +253,6 @@ def read_table(path: Path, encoding: str | None = None, decimal: str | None = No
     )
     if len(frame) != len(body):
         raise InputError(f"{path} has a quotation mark that is never closed. Remove it.")
-    frame.index = np.array(body)
+    frame.index = np.array(list(body))
     _to_numbers(frame, numeric, decimal, path)
-    return TextTable(_without_layout_rows(frame, notes), header, units, above, notes, cautions)
+    return TextTable(_without_layout_rows(frame, notes), header, units, above, notes)

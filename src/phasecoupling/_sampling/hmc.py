@@ -15,7 +15,8 @@ from phasecoupling._model.checks import (
     as_sum_coupling,
 )
 from phasecoupling._model.distribution import wrap
-from phasecoupling._model.machine import require_memory, workers
+from phasecoupling._model.machine import workers
+from phasecoupling._model.memory import require_memory
 from phasecoupling._model.results import MIXED_RHAT, Parameters
 from phasecoupling._sampling.diagnostics import invariants, rhat_and_ess
 from phasecoupling._sampling.dynamics import Dynamics, TorusDynamics

@@ -2,20 +2,16 @@
 
 import difflib
 import re
+from collections import Counter
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from phasecoupling._errors import InputError
 from phasecoupling._model.names import listed, plain
 from phasecoupling._model.options import Options
+from phasecoupling._readers.labels import not_neural
 from phasecoupling._readers.recording import Recording
 
-_NOT_NEURAL = re.compile(
-    r"(?<![a-z])(ecg|ekg|[hvlr]?eog|emg|resp|accel|gyro|acc[ _]?[xyz]|spo2|pleth|ppg|gsr"
-    r"|eda(?![a-z])|pulse|photic|temperature|battery|aux|analog|digital|not used|other(?![a-z])"
-    r"|status|trig|sti(m|(?![a-z]))|marker|event|annotation)",
-    re.IGNORECASE,
-)
 _RANGE = re.compile(r"(.*?)(\d+)\s*-\s*(?:\1)?(\d+)")
 
 
@@ -41,31 +37,42 @@ def _matches(request: str, names: Sequence[str]) -> tuple[list[str], bool]:
     raise InputError(f"There is no channel {request!r}. {hint}The names are {listed(names, 40)}.")
 
 
+def named_channels(recording: Recording, options: Options) -> set[str]:
+    """Those that were asked for one by one, which overrules our guesses."""
+    matches = (_matches(r, [*recording.names, *recording.unusable]) for r in options.channels or ())
+    return {name for found, named in matches if named for name in found}
+
+
 def choose(recording: Recording, options: Options) -> tuple[list[int], dict[str, str]]:
     """The indices to use, and the reason that each other channel is left out."""
-    names = [*recording.names, *recording.unusable]
-    doubts = {name: "not neural, by its name" for name in names if _NOT_NEURAL.search(name)}
-    doubts |= recording.left_out
-    wanted = names
-    if options.channels:
-        wanted = []
-        for request in options.channels:
-            found, named = _matches(request, names)
-            wanted += found
-            for name in found if named else ():
-                if name in recording.unusable:
-                    raise InputError(f"{name!r} cannot be a channel: {recording.unusable[name]}.")
-                doubts.pop(name, None)  # asking by name overrules our guess
+    names, named = [*recording.names, *recording.unusable], named_channels(recording, options)
+    if impossible := named & set(recording.unusable):
+        name = min(impossible)
+        raise InputError(f"{name!r} cannot be a channel: {recording.unusable[name]}.")
+    asked = [name for request in options.channels or () for name in _matches(request, names)[0]]
+    wanted = dict.fromkeys(asked or names)
     left_out = {name: "not selected" for name in names if name not in wanted}
-    left_out |= {name: reason for name, reason in doubts.items() if name in wanted}
+    doubts = not_neural(recording) | recording.left_out
+    left_out |= {name: why for name, why in doubts.items() if name in wanted and name not in named}
     left_out |= recording.unusable
     for request in options.exclude or ():
-        left_out |= dict.fromkeys(_matches(request, names)[0], "excluded on request")
+        copies = [name for name, shared in recording.repeated.items() if shared == request]
+        left_out |= dict.fromkeys(copies or _matches(request, names)[0], "excluded on request")
     for name, rate in recording.rates.items():
-        if options.band is not None and options.band[1] >= rate / 2:
+        if name in wanted and options.band is not None and options.band[1] >= rate / 2:
             left_out.setdefault(name, f"recorded at {rate:g} Hz, too slowly for this band")
-    kept = [names.index(name) for name in dict.fromkeys(wanted) if name not in left_out]
-    return kept, left_out
+    _require_distinct(recording, [n for n in wanted if n not in left_out and n not in named])
+    places = {name: index for index, name in enumerate(names)}
+    return [places[name] for name in wanted if name not in left_out], left_out
+
+
+def _require_distinct(recording: Recording, kept: Sequence[str]) -> None:
+    shared = Counter(recording.repeated[name] for name in kept if name in recording.repeated)
+    if repeated := [name for name, count in shared.items() if count > 1]:
+        raise InputError(
+            f"The channel name {repeated[0]!r} is duplicated. Make the names unique, or leave "
+            "those columns out with --exclude (exclude=)."
+        )
 
 
 def require_two(recording: Recording, kept: Sequence[int], left_out: dict[str, str]) -> None:

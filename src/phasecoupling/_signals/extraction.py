@@ -1,7 +1,5 @@
 """From a selection to phases and amplitudes, a block at a time."""
 
-import mmap
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,17 +11,16 @@ from phasecoupling._errors import InputError
 from phasecoupling._model.checks import looks_like_degrees
 from phasecoupling._model.distribution import wrap
 from phasecoupling._model.information import Information, measured_samples
+from phasecoupling._model.memory import spilled_array
 from phasecoupling._model.names import listed
 from phasecoupling._model.observed import Observed, chunks, phasors
 from phasecoupling._model.options import Options
 from phasecoupling._model.results import Spectrum
 from phasecoupling._progress import progress
 from phasecoupling._signals.filtering import BandFilter
-from phasecoupling._signals.selection import Selection
+from phasecoupling._signals.selection import Selection, account
 from phasecoupling._signals.survey import Survey
 from phasecoupling._signals.windows import Window, across_trials, along_time
-
-_IN_MEMORY_BYTES = 32e6
 
 
 @dataclass
@@ -44,23 +41,14 @@ class Filtering:
     rereference: bool  # to the average, so that the samples are the same under any reference
 
 
-def _storage(rows: int, channels: int, dtype: type) -> NDArray:
-    """Long recordings go to a temporary file, so that memory does not grow with their length."""
-    size = rows * channels * np.dtype(dtype).itemsize
-    if size <= _IN_MEMORY_BYTES:
-        return np.empty((rows, channels), dtype)
-    with tempfile.TemporaryFile() as file:
-        file.truncate(size)
-        # Not numpy.memmap, which joblib would try to reopen by a name that it does not have.
-        return np.frombuffer(mmap.mmap(file.fileno(), size), dtype).reshape(rows, channels)
-
-
 class _Signals:
     """Collects the analytic signal of each window."""
 
     def __init__(self, rows: int, names: list[str], filtering: Filtering) -> None:
         self._names, self._filtering, self._filled = np.array(names), filtering, 0
-        self._phases, self._amplitudes = (_storage(rows, len(names), np.float32) for _ in range(2))
+        self._phases, self._amplitudes = (
+            spilled_array(rows, len(names), np.float32) for _ in range(2)
+        )
         self._silent, self._power = np.zeros(len(names), bool), np.zeros(len(names))
 
     def add(self, block: NDArray, window: Window) -> NDArray:
@@ -96,7 +84,7 @@ class _Angles:
     """Collects angles, as wrapped radians."""
 
     def __init__(self, rows: int, channels: int, degrees: bool) -> None:
-        self._phases, self._filled = _storage(rows, channels, np.float64), 0
+        self._phases, self._filled = spilled_array(rows, channels, np.float64), 0
         self._degrees, self._largest = degrees, 0.0
 
     def add(self, block: NDArray, _: Window) -> NDArray:
@@ -192,8 +180,12 @@ class Extraction:
         if across is None and recording.sfreq:
             covered = sum(b - a for a, b in spans if b - a >= shortest)
             seconds = covered * len(times) / self._rows / recording.sfreq
-        if across is None and (short := sum(b - a < shortest for a, b in spans)):
-            notes.append(f"Skipped {short} spans that are shorter than the filter.")
+        losses = dict(selection.losses)
+        if across is None:
+            short = sum(b - a for a, b in spans if b - a < shortest)
+            losses["in spans that are shorter than the filter"] = short
+        loss_notes, loss_warnings = account(recording, selection.unwanted, losses)
+        notes, cautions = notes + loss_notes, cautions + loss_warnings
         if across is None and recording.epoch_times is not None:
             moments = times % len(recording.epoch_times)
             cautions += _locking_warning(observed.phases, moments, selection.names)
@@ -215,7 +207,7 @@ class Extraction:
             "independent_samples": round(information.effective),
         }
         spectrum = self._filtering.survey.spectrum(band) if self._filtering and band else None
-        cautions = [*recording.warnings, *self._samples.warnings(), *cautions]
+        cautions = [*selection.warnings, *self._samples.warnings(), *cautions]
         return Extracted(
             observed, times, information, spectrum, settings, [*selection.notes, *notes], cautions
         )

@@ -11,13 +11,13 @@ from phasecoupling._errors import InputError
 from phasecoupling._model.names import listed
 from phasecoupling._model.options import Options
 from phasecoupling._model.rows import Span
-from phasecoupling._progress import progress
+from phasecoupling._readers.labels import doubtful
 from phasecoupling._readers.recording import Recording
-from phasecoupling._signals.channels import choose, require_two
+from phasecoupling._signals.channels import choose, named_channels, require_two
 from phasecoupling._signals.filtering import runs
+from phasecoupling._signals.inspection import Inspection, inspect
 
-BLOCK_VALUES = 1 << 21
-_SHORTEST_PADDING = 3  # fewer all-zero samples in a row can be signal
+_MUCH = 0.1  # of a recording
 
 
 @dataclass
@@ -27,6 +27,9 @@ class Selection:
     left_out: dict[str, str]
     usable: NDArray  # for each sample
     notes: list[str]
+    warnings: list[str]
+    unwanted: int  # samples that were not asked for
+    losses: dict[str, int]  # samples that were, by the reason that they are skipped
 
     @property
     def names(self) -> list[str]:
@@ -73,7 +76,8 @@ def _in_time_range(recording: Recording, options: Options) -> NDArray:
 
 
 def _annotated(recording: Recording, wanted: str) -> Iterator[Span]:
-    spans = [(a, b) for text, a, b in recording.annotations if wanted in (text, *text.split("/"))]
+    tags = set(wanted.split("/"))
+    spans = [(a, b) for text, a, b in recording.annotations if tags <= set(text.split("/"))]
     if not spans:
         known = listed(sorted({text for text, _, _ in recording.annotations}), 30) or "none"
         raise InputError(f"{recording.label} has no annotation {wanted!r}. It has: {known}.")
@@ -85,7 +89,7 @@ def _annotated(recording: Recording, wanted: str) -> Iterator[Span]:
     yield from spans
 
 
-def _requested(recording: Recording, options: Options, notes: list[str]) -> NDArray:
+def _requested(recording: Recording, options: Options) -> NDArray:
     usable = _in_time_range(recording, options)
     if options.annotation:
         marked = np.zeros_like(usable)
@@ -93,61 +97,72 @@ def _requested(recording: Recording, options: Options, notes: list[str]) -> NDAr
             for start, stop in _annotated(recording, wanted):
                 marked[start:stop] = True
         usable &= marked
-    before = usable.sum()
-    for start, stop in recording.bad:
-        usable[start:stop] = False
-    if usable.sum() < before:
-        notes.append(f"Skipped {before - usable.sum():,} samples in spans marked bad.")
     return usable
 
 
-def _scan(
-    recording: Recording, channels: list[int], wanted: NDArray, show: bool
-) -> tuple[NDArray, NDArray, dict[int, str]]:
-    """Samples with a missing value, samples of padding, and channels that hold no signal."""
-    missing, zero = np.zeros((2, recording.length), bool)
-    low, high = np.full(len(channels), np.inf), np.full(len(channels), -np.inf)
-    present, total = np.zeros(len(channels), int), 0
-    rows = max(64, BLOCK_VALUES // len(channels))
-    for start in progress(range(0, recording.length, rows), "Checking the signals", show):
-        stop = min(start + rows, recording.length)
-        if not wanted[start:stop].any():
-            continue
-        block = recording.read(channels, start, stop)
-        finite = np.isfinite(block)
-        missing[start:stop], zero[start:stop] = ~finite.all(axis=0), ~block.any(axis=0)
-        counted = finite & (wanted[start:stop] & ~zero[start:stop])
-        present, total = present + counted.sum(axis=1), total + counted.any(axis=0).sum()
-        low = np.minimum(low, block.min(axis=1, where=counted, initial=np.inf))
-        high = np.maximum(high, block.max(axis=1, where=counted, initial=-np.inf))
-    for start, stop in runs(zero):
-        zero[start:stop] = stop - start >= _SHORTEST_PADDING
-    dead = {}
-    for channel, count, least, most in zip(channels, present, low, high, strict=True):
-        if count < total / 2:
-            dead[channel] = "mostly missing values"
-        elif not most - least > 1e-12 * abs(most):
-            dead[channel] = "flat"
-    return missing & wanted, zero & wanted, dead
+def account(
+    recording: Recording, unwanted: int, losses: dict[str, int]
+) -> tuple[list[str], list[str]]:
+    """Notes and warnings on what goes unused."""
+    losses = {why: count for why, count in losses.items() if count}
+    notes = [f"Skipped {count:,} samples {why}." for why, count in losses.items()]
+    lost, total = sum(losses.values()), recording.length
+    if lost + unwanted <= _MUCH * total:
+        return notes, []
+    reasons = {"outside the selection": unwanted} | losses
+    shares = [f"{count / total:.0%} {why}" for why, count in reasons.items() if count]
+    amount = f" ({(lost + unwanted) / recording.sfreq:.4g} s)" if recording.sfreq else ""
+    text = (
+        f"{(lost + unwanted) / total:.0%} of the recording{amount} is unused: {'; '.join(shares)}."
+    )
+    return (notes, [text]) if lost > _MUCH * (total - unwanted) else ([*notes, text], [])
+
+
+def _warnings(
+    recording: Recording, channels: list[int], found: Inspection, named: set[str]
+) -> Iterator[str]:
+    yield from recording.warnings
+    if found.stalling:
+        culprits = listed([recording.names[channel] for channel in found.stalling])
+        yield f"Skipped the stretches in which these channels are flat: {culprits}."
+    doubts = doubtful(recording, [recording.names[channel] for channel in channels])
+    doubts |= {recording.names[channel]: why for channel, why in found.doubtful.items()}
+    if reasons := [f"{name} ({why})" for name, why in doubts.items() if name not in named]:
+        yield (
+            f"These are fitted, but may not be brain signals like the rest: {listed(reasons)}. "
+            "Leave them out with --exclude (exclude=), or confirm them by name with --channels."
+        )
 
 
 def select(recording: Recording, options: Options) -> Selection:
-    channels, left_out = choose(recording, options)
-    notes = list(recording.notes)
-    usable = _requested(recording, options, notes)
-    if not usable.any():
+    (channels, left_out), named = choose(recording, options), named_channels(recording, options)
+    usable, bad = _requested(recording, options), np.zeros(recording.length, bool)
+    unwanted = recording.length - int(usable.sum())
+    for start, stop in recording.bad:
+        bad[start:stop] = True
+    if not (usable & ~bad).any():
         raise InputError(f"The selection from {recording.label} holds no good sample. Widen it.")
     while True:
         require_two(recording, channels, left_out)
-        missing, padding, dead = _scan(recording, channels, usable, options.progress)
-        if not dead:
+        found = inspect(recording, channels, usable & ~bad, options)
+        costly = {c: why for c, why in found.costly.items() if recording.names[c] not in named}
+        dropped = found.dead or (costly if len(channels) - len(costly) >= 2 else {})
+        if not dropped:
             break
-        left_out |= {recording.names[channel]: reason for channel, reason in dead.items()}
-        channels = [channel for channel in channels if channel not in dead]
-    for skipped, what in [(missing, "with a missing value"), (padding, "of all-zero padding")]:
-        if skipped.any():
-            notes.append(f"Skipped {skipped.sum():,} samples {what}.")
-    usable &= ~missing & ~padding
+        left_out |= {recording.names[channel]: reason for channel, reason in dropped.items()}
+        channels = [channel for channel in channels if channel not in dropped]
+    losses = {}
+    for skipped, why in [
+        (bad, "in spans marked bad"),
+        (found.missing, "with a missing value"),
+        (found.padding, "of all-zero padding"),
+        (found.flat, "in which a channel is flat"),
+    ]:
+        losses[why] = int(np.sum(usable & skipped))
+        usable &= ~skipped
     if not usable.any():
         raise InputError(f"No sample of {recording.label} is complete. Exclude the worst channels.")
-    return Selection(recording, channels, left_out, usable, notes)
+    cautions = list(_warnings(recording, channels, found, named))
+    return Selection(
+        recording, channels, left_out, usable, list(recording.notes), cautions, unwanted, losses
+    )

@@ -8,7 +8,8 @@ import numpy as np
 from phasecoupling._errors import InputError
 from phasecoupling._model.rows import Span
 from phasecoupling._signals.filtering import BandFilter
-from phasecoupling._signals.selection import BLOCK_VALUES, Selection
+from phasecoupling._signals.inspection import BLOCK_VALUES
+from phasecoupling._signals.selection import Selection
 
 
 @dataclass(frozen=True)

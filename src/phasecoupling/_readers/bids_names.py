@@ -1,0 +1,32 @@
+"""Find a BIDS recording's tables by their names. Light, as the Snakefile imports it."""
+
+import re
+from pathlib import Path
+
+_NAME = re.compile(r"(sub-.+)_(i?eeg|meg)\.", re.IGNORECASE)
+_LEVELS = 4  # the data type, session, subject and root
+
+
+def _entities(name: str) -> set[str]:
+    return {part for part in name.split("_") if "-" in part}
+
+
+def sidecars(path: Path) -> dict[str, Path]:
+    """The nearest of each kind whose name agrees with the recording's."""
+    if not (match := _NAME.match(path.name)):
+        return {}
+    own, found = _entities(match[1]), dict[str, Path]()
+    for folder in path.absolute().parents[:_LEVELS]:
+        for kind in ("channels", "events", "electrodes"):
+            fitting = [
+                file
+                for file in sorted(folder.glob(f"*{kind}.tsv"))
+                if file.stem.rpartition("_")[2] == kind
+                and {e for e in _entities(file.stem) if not e.startswith("space-")} <= own
+            ]
+            if fitting:
+                found.setdefault(kind, max(fitting, key=lambda file: len(_entities(file.stem))))
+        inside = re.fullmatch(r"i?eeg|meg|(sub|ses)-.+", folder.name)
+        if not inside or (folder / "dataset_description.json").exists():
+            break
+    return found

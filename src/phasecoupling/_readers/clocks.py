@@ -1,0 +1,136 @@
+"""The sampling rate and the gaps, from time stamps and sample counters."""
+
+import re
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.interpolate import make_interp_spline
+from scipy.ndimage import minimum_filter1d
+
+from phasecoupling._errors import InputError
+from phasecoupling._readers.columns import counter_step, is_ramp
+from phasecoupling._readers.recording import Recording
+
+_UNITS = {r"ms|msec|milli\w*": 1e-3, r"[uµμ]s|micro\w*": 1e-6, "ns": 1e-9, r"s|secs?|seconds?": 1.0}
+_WINDOW = 500  # samples: longer than any burst, or stall of a wireless link
+
+
+def _seconds(name: str, column: pd.Series, rate: float | None) -> NDArray | None:
+    """A time column in seconds, or None if its unit is in doubt."""
+    if column.dtype.kind == "m":
+        return column.dt.total_seconds().to_numpy()
+    if column.dtype.kind not in "fiu":
+        with warnings.catch_warnings(action="ignore"):
+            stamps = pd.to_datetime(column, errors="coerce", format="mixed", utc=True)
+        column = (stamps - stamps.iloc[0]).dt.total_seconds()
+        name = "s"
+    values = column.to_numpy(float)
+    known = np.flatnonzero(np.isfinite(values))
+    if len(known) < 2 or np.ptp(values[known]) == 0:
+        return None
+    if len(known) < len(values):
+        values = make_interp_spline(known, values[known], k=1)(np.arange(len(values)))
+    for unit, factor in _UNITS.items():
+        if re.search(rf"(?<![a-zµμ])({unit})(?![a-z])", name, re.IGNORECASE):
+            return values * factor
+    for since_1970, factor in [(1e17, 1e-9), (1e14, 1e-6), (1e11, 1e-3)]:
+        if values[0] > since_1970:
+            return values * factor
+    if rate and is_ramp(values, False):
+        for factor in _UNITS.values():
+            if abs(timing(values)[0] / factor / rate - 1) < 0.02:
+                return values * factor
+    steps = np.diff(values)
+    return values if np.percentile(steps, 75) < 0.1 and np.median(steps[steps > 0]) <= 1 else None
+
+
+def _period(times: NDArray, gaps: NDArray) -> float:
+    """The slope of the stamps, by least squares within each stretch."""
+    products = squares = 0.0
+    for stretch in np.split(times, gaps):
+        centred = np.arange(len(stretch)) - (len(stretch) - 1) / 2
+        products += float(centred @ (stretch - stretch[0]))
+        squares += float(centred @ centred)
+    return products / squares
+
+
+def _lasting_jumps(times: NDArray, period: float) -> NDArray:
+    """Late samples catch up. After lost ones, even the earliest stamps stay late."""
+    lateness, window = times - period * np.arange(len(times)), min(_WINDOW, len(times) // 4) | 1
+    longest_tie = np.diff(np.flatnonzero(np.diff(times))).max(initial=0)
+    window = max(window, min(2 * int(longest_tie) + 1, len(times) // 4 | 1))
+    before = minimum_filter1d(lateness, window, origin=window // 2, mode="nearest")[:-1]
+    after = minimum_filter1d(lateness, window, origin=-(window // 2), mode="nearest")[1:]
+    shift = after - before
+    lasting = np.abs(shift) > 0.6 * period + 8 * np.median(np.abs(shift))
+    # Too near an end, a jump must be larger than any other to show that it lasts.
+    ends = np.minimum(np.arange(len(shift)), np.arange(len(shift))[::-1]) < window
+    lasting &= ~ends | (np.abs(shift) > 2 * np.percentile(np.abs(np.diff(lateness)), 99.9))
+    jump = np.diff(lateness)
+    lasting &= (jump * shift > shift**2 / 2) & (np.abs(shift) > 0.3 * np.abs(jump))
+    return np.flatnonzero(lasting) + 1
+
+
+def timing(times: NDArray) -> tuple[float, list[int]]:
+    """Samples for each unit of time, and the first sample after each gap."""
+    steps = np.diff(times)
+    usual = np.median(steps)
+    if (
+        usual > 0
+        and np.mean(np.abs(steps - usual) < 0.3 * usual) > 0.8
+        and not np.any((steps >= 0) & (steps < 0.6 * usual))
+    ):
+        # Stamps that are never early come from the sampling clock itself.
+        gaps = np.flatnonzero(np.abs(steps - usual) > 0.6 * usual) + 1
+    else:
+        lag = max(1, len(times) // 20)
+        gaps = _lasting_jumps(times, float(np.median(times[lag:] - times[:-lag])) / lag)
+        gaps = _lasting_jumps(times, _period(times, gaps))
+    return float(f"{1 / _period(times, gaps):.5g}"), gaps.tolist()
+
+
+def _skips(counter: NDArray, step: float) -> list[int]:
+    steps = np.diff(counter)
+    wrap = np.nanmin(counter) - np.nanmax(counter)
+    return (np.flatnonzero(~np.isin(steps, [step, 0, wrap])) + 1).tolist()
+
+
+def set_time(
+    recording: Recording,
+    clocks: Mapping[str, pd.Series],
+    counters: Mapping[str, pd.Series],
+    stated: float | None,
+    given: float | None,
+) -> None:
+    recording.sfreq, unbroken = stated, False
+    for name, column in counters.items():
+        if step := counter_step(values := column.to_numpy(float)):
+            recording.breaks += (skips := _skips(values, step))
+            # Row numbers, which pandas and R write without a name, say nothing of the samples.
+            unbroken |= not skips and not re.match(r"Unnamed|row", name, re.IGNORECASE)
+    for name, column in clocks.items():
+        seconds = _seconds(name, column, stated or given)
+        if seconds is None or len(seconds) < 3 or not np.any(np.diff(seconds) > 0):
+            continue
+        rate, gaps = timing(seconds)
+        if stated and not given and abs(rate / stated - 1) > 0.02:
+            raise InputError(
+                f"The file states a rate of {stated:g} Hz, but its column {name!r} implies "
+                f"{rate:g} Hz. Give the true one with --sfreq (sfreq=)."
+            )
+        if gaps and unbroken:
+            recording.notes.append(
+                f"The column {name!r} jumps {len(gaps)} time(s), but the sample counter does not."
+            )
+            gaps = []
+        recording.sfreq = stated or rate
+        recording.set_clock([0, *gaps], (seconds[[0, *gaps]] - seconds[0]).tolist())
+        source = "what it states" if stated else f"the column {name!r}"
+        recording.notes.append(f"The file's rate, {recording.sfreq:g} Hz, comes from {source}.")
+        return
+    for column in () if unbroken else clocks.values():  # of unknown unit, one still shows its gaps
+        if column.dtype.kind in "fiu" and is_ramp(values := column.dropna().to_numpy(), False):
+            recording.breaks += timing(values)[1] if len(values) == len(column) else []

@@ -1,0 +1,117 @@
+"""EDF, EDF+ and BDF."""
+
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._errors import InputError
+from phasecoupling._model.memory import spilled_array
+from phasecoupling._model.options import Options
+from phasecoupling._readers.edf_header import EdfHeader
+from phasecoupling._readers.format import Format, reading
+from phasecoupling._readers.mne_files import read_with
+from phasecoupling._readers.mne_objects import annotate, from_raw
+from phasecoupling._readers.recording import Recording
+
+SUFFIXES = (".edf", ".bdf")
+_NEW_EPOCH = 1 << 16  # the bit of BioSemi's Status channel that is set after a pause
+_BLOCK = 1 << 20
+
+
+def _read_slow_channels_whole(recording: Recording) -> None:
+    """MNE resamples whatever part of a slow channel is read, so only the whole is right."""
+    stored = recording.read
+
+    @cache
+    def whole(channel: int) -> NDArray:
+        values = spilled_array(1, recording.length, float)
+        values[:] = stored([channel], 0, recording.length)
+        return values[0]
+
+    def read(channels: list[int], start: int, stop: int) -> NDArray:
+        block = np.empty((len(channels), stop - start))
+        slow = np.array([recording.names[channel] in recording.rates for channel in channels])
+        if not slow.all():
+            block[~slow] = stored(np.array(channels)[~slow].tolist(), start, stop)
+        for row in np.flatnonzero(slow):
+            block[row] = whole(channels[row])[start:stop]
+        return block
+
+    recording.read = read
+
+
+def _pauses(recording: Recording) -> list[int]:
+    status = [recording.names.index("Status")]
+    blocks = (
+        recording.read(status, start, min(start + _BLOCK, recording.length))[0]
+        for start in range(0, recording.length, _BLOCK)
+    )
+    high = np.concatenate([block.astype(np.int64) & _NEW_EPOCH > 0 for block in blocks])
+    return (np.flatnonzero(high[1:] & ~high[:-1]) + 1).tolist()
+
+
+def _read(path: Path) -> tuple[Recording, Any]:
+    header, encoding = EdfHeader(path), "utf8"
+    header.check_size()
+    reader = mne.io.read_raw_bdf if path.suffix.lower() == ".bdf" else mne.io.read_raw_edf
+    try:
+        recording, raw = read_with(reader, path, encoding=encoding)
+    except Exception as error:
+        if not isinstance(error.__cause__, UnicodeDecodeError):
+            raise
+        recording, raw = read_with(reader, path, encoding=(encoding := "latin1"))
+        recording.notes.append("The annotations are not UTF-8, and were read as Latin-1.")
+    rates = dict(zip(recording.names, header.rates, strict=False))
+    recording.rates = {name: rate for name, rate in rates.items() if rate < max(rates.values())}
+    recording.units = dict(zip(recording.names, header.units, strict=False))
+    if header.discontinuous:
+        # MNE joins the records end to end, and drops the annotations beyond that length.
+        recording.annotations, recording.bad, recording.breaks = [], [], []
+        recording.set_clock(*header.stretches(recording.length))
+        annotate(recording, mne.read_annotations(path, encoding=encoding))
+    if path.suffix.lower() == ".bdf" and "Status" in recording.names:
+        recording.breaks += _pauses(recording)
+    if recording.rates:
+        _read_slow_channels_whole(recording)
+    return recording, raw
+
+
+def read_file(path: Path, _: Options) -> Recording:
+    with reading(path):
+        return _read(path)[0]
+
+
+def from_edf_object(raw: Any) -> Recording:
+    """A Raw that MNE read from EDF, with what its file says besides."""
+    recording, path = from_raw(raw), Path(raw.filenames[0])
+    original = None
+    with suppress(Exception):  # the file may have moved since it was loaded
+        original = _read(path)[0]
+    if original is None or original.sfreq != recording.sfreq:
+        return recording
+    recording.units, recording.rates = original.units, original.rates
+    first = raw.first_samp
+    if len(raw.filenames) == 1:
+        recording.breaks += [b - first for b in original.breaks if 0 < b - first < recording.length]
+    if raw.preload or not original.rates:
+        return recording
+    if len(raw.filenames) > 1 or raw.info["projs"] or set(recording.names) - set(original.names):
+        raise InputError(
+            f"{path.name} has channels at several rates, which MNE misreads in pieces. Load it "
+            "with preload=True before you change it."
+        )
+
+    def read(channels: list[int], start: int, stop: int) -> NDArray:
+        places = [original.names.index(recording.names[channel]) for channel in channels]
+        return original.read(places, first + start, first + stop)
+
+    recording.read = read
+    return recording
+
+
+FORMAT = Format("EDF and BDF", SUFFIXES, read_file)

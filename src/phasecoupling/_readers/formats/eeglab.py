@@ -1,0 +1,23 @@
+"""EEGLAB, continuous or epoched."""
+
+from pathlib import Path
+
+import mne
+
+from phasecoupling._model.options import Options
+from phasecoupling._readers.format import Format, reading
+from phasecoupling._readers.mne_files import read_with
+from phasecoupling._readers.recording import Recording
+
+
+def read_file(path: Path, _: Options) -> Recording:
+    with reading(path):
+        try:
+            return read_with(mne.io.read_raw_eeglab, path)[0]
+        except TypeError as error:
+            if "trials" not in str(error):
+                raise
+        return read_with(mne.read_epochs_eeglab, path)[0]
+
+
+FORMAT = Format("EEGLAB", (".set",), read_file)

@@ -1,0 +1,36 @@
+"""MATLAB files, v5 and v7.3: FieldTrip structures, or plain arrays."""
+
+import warnings
+from pathlib import Path
+
+from phasecoupling._errors import InputError
+from phasecoupling._model.memory import require_memory
+from phasecoupling._model.names import listed
+from phasecoupling._model.options import Options
+from phasecoupling._readers import fieldtrip
+from phasecoupling._readers.format import Format, reading
+from phasecoupling._readers.recording import Recording
+from phasecoupling._readers.variables import from_variables
+
+
+def read_file(path: Path, options: Options) -> Recording:
+    from pymatreader import read_mat
+
+    mend = "Save the data as .npy, which is read in chunks."
+    require_memory(3 * path.stat().st_size, f"Reading {path}", mend)
+    with reading(path), warnings.catch_warnings(action="ignore"):
+        content = read_mat(str(path))
+    structures = dict(fieldtrip.structures(content))
+    wanted = options.variable and ("." + options.variable).removesuffix(".trial")[1:]
+    if wanted is None and len(structures) > 1:
+        raise InputError(
+            f"{path} holds several FieldTrip structures: {listed(list(structures))}. Choose one "
+            "with --variable (variable=)."
+        )
+    name = next(iter(structures), None) if wanted is None else wanted
+    if name in structures:
+        return fieldtrip.from_structure(structures[name], f"{path}: {name}".removesuffix(": "))
+    return from_variables(path, content, options)
+
+
+FORMAT = Format("MATLAB", (".mat",), read_file)

@@ -1,0 +1,100 @@
+"""Neurodata Without Borders. The samples are streamed."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._errors import InputError
+from phasecoupling._model.names import listed
+from phasecoupling._model.options import Options
+from phasecoupling._readers.clocks import timing
+from phasecoupling._readers.format import Format, reading
+from phasecoupling._readers.recording import Recording
+
+
+def _choose(file: Any, path: Path, wanted: str | None) -> Any:
+    from pynwb.ecephys import ElectricalSeries, SpikeEventSeries
+
+    found = {
+        series.name if series.parent is file else f"{series.parent.name}/{series.name}": series
+        for series in file.objects.values()
+        if isinstance(series, ElectricalSeries) and not isinstance(series, SpikeEventSeries)
+    }
+    matching = [s for key, s in found.items() if key == wanted] or [
+        s for s in found.values() if wanted in (None, s.name)
+    ]
+    if len(matching) != 1:
+        raise InputError(
+            f"Say which ElectricalSeries of {path} holds the data, with --variable (variable=). "
+            f"It has: {listed(sorted(found)) or 'none'}."
+        )
+    if len(matching[0].data.shape) != 2:
+        raise InputError(f"{path}: the series {matching[0].name} is not of times and channels.")
+    return matching[0]
+
+
+def _from_series(series: Any) -> Recording:
+    table = series.electrodes.to_dataframe(exclude={"group"})
+    gains = series.conversion * np.ones(len(table))
+    if series.channel_conversion is not None:
+        gains *= series.channel_conversion[:]
+
+    def read(channels: list[int], start: int, stop: int) -> NDArray:
+        first = min(channels)  # HDF5 is quick for slices only
+        block = series.data[start:stop, first : max(channels) + 1].T[np.array(channels) - first]
+        return block * gains[channels, None] + series.offset
+
+    labelled = [c for c in ("label", "channel_name", "name") if c in table and table[c].is_unique]
+    names = [str(name) for name in (table[labelled[0]] if labelled else table.index)]
+    if series.data.shape[1] != len(names):
+        raise ValueError(
+            f"its data have {series.data.shape[1]} columns for {len(names)} electrodes"
+        )
+    recording = Recording(names, len(series.data), read, volts=True, certain_rate=True)
+    recording.typed = set(names)
+    for name, row in zip(names, table.to_dict("records"), strict=True):
+        if row.get("bad") or not row.get("good", True):
+            recording.left_out[name] = "marked bad"
+        for axes in (["rel_x", "rel_y"], ["x", "y", "z"]):
+            if np.isfinite(place := [row.get(axis, np.nan) for axis in axes]).all():
+                recording.positions[name] = [*place, 0][:3]
+    return recording
+
+
+def _add_times(recording: Recording, series: Any, file: Any) -> None:
+    if series.rate:
+        recording.sfreq, origin = float(series.rate), series.starting_time
+    else:
+        stamps = series.timestamps[:]
+        (recording.sfreq, gaps), origin = timing(stamps), stamps[0]
+        recording.set_clock([0, *gaps], stamps[[0, *gaps]] - origin)
+    tables = {t.name: t for t in (file.trials, file.epochs, file.invalid_times) if t is not None}
+    for name, table in (tables | dict(file.intervals)).items():
+        for row in table.to_dataframe(exclude={"timeseries"}).to_dict("records"):
+            words = [value for value in row.values() if isinstance(value, str)]
+            label = (
+                "BAD" if name == "invalid_times" else "/".join([name, *row.get("tags", []), *words])
+            )
+            duration = row["stop_time"] - row["start_time"]
+            if np.isfinite(duration):
+                recording.annotate(label, row["start_time"] - origin, duration)
+
+
+def read_file(path: Path, options: Options) -> Recording:
+    with reading(path), warnings.catch_warnings(action="ignore"):
+        from pynwb import NWBHDF5IO
+
+        handle = NWBHDF5IO(path, "r")
+        file = handle.read()
+        series = _choose(file, path, options.variable)
+        recording = _from_series(series)
+        _add_times(recording, series, file)
+    recording.held_open.append(handle)
+    recording.notes.append(f"The data are the series {series.name}.")
+    return recording
+
+
+FORMAT = Format("NWB", (".nwb",), read_file)

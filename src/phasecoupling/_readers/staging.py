@@ -1,0 +1,48 @@
+"""Present a compressed file, or one with a capital suffix, as the readers expect it."""
+
+import gzip
+import os
+import shutil
+import tempfile
+import weakref
+from pathlib import Path
+
+from phasecoupling._readers.format import reading
+
+_COMPANIONS = {".eeg", ".vmrk", ".dat", ".fdt"}  # a header may name these by another stem
+
+
+def _link(source: Path, link: Path) -> None:
+    if os.path.lexists(link):
+        return
+    try:
+        link.symlink_to(source.absolute(), source.is_dir())
+    except OSError:  # Windows asks for a privilege
+        (shutil.copytree if source.is_dir() else shutil.copyfile)(source, link)
+
+
+def _lowered(path: Path) -> str:
+    return path.stem + path.suffix.lower()
+
+
+class Staged:
+    """`path` is valid for as long as this object lives."""
+
+    def __init__(self, original: Path) -> None:
+        self.path = original
+        compressed = original.suffix.lower() == ".gz" and not original.name.endswith(".fif.gz")
+        if not compressed and original.suffix == original.suffix.lower():
+            return
+        folder = Path(tempfile.mkdtemp(prefix="phasecoupling-"))
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        inner = original.with_suffix("") if compressed else original
+        self.path = folder / _lowered(inner)
+        if compressed:
+            with reading(original), gzip.open(original) as packed, open(self.path, "wb") as file:
+                shutil.copyfileobj(packed, file)
+        else:
+            _link(original, self.path)
+        for sibling in original.absolute().parent.iterdir():
+            if sibling.stem == inner.stem or sibling.suffix.lower() in _COMPANIONS:
+                _link(sibling, folder / sibling.name)
+                _link(sibling, folder / _lowered(sibling))

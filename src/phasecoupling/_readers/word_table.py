@@ -1,0 +1,57 @@
+"""Small tables of words, such as lists of subjects or channels, as people save them."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from phasecoupling._errors import InputError
+from phasecoupling._readers.spreadsheets import SUFFIXES, sheets
+from phasecoupling._readers.text_files import decode, numbered_lines, split
+
+
+def _find_header(
+    lines: dict[int, str], needed: Sequence[Collection[str]]
+) -> tuple[int, str, list[str]] | None:
+    for number, line in lines.items():
+        for delimiter in ("\t", ";", ",", "|", " "):
+            header = [cell.lower().lstrip("# ") for cell in split(line, delimiter)]
+            if all(set(names) & set(header) for names in needed):
+                return number, delimiter, header
+    return None
+
+
+def read_words(path: Path, *needed: Sequence[str]) -> pd.DataFrame:
+    """Every cell as text, under lower-case headings, by line number.
+
+    Each of `needed` lists a column's name, and then other headings that it may have.
+    """
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Check the path.")
+    texts = sheets(path).values() if path.suffix.lower() in SUFFIXES else [decode(path, None)[0]]
+    for lines in map(numbered_lines, texts):
+        if found := _find_header(lines, needed):
+            break
+    else:
+        headings = " and ".join(names[0] for names in needed)
+        raise InputError(f"{path} has no line of headings with {headings}. Add one.")
+    first, delimiter, header = found
+    for names in needed:
+        header[next(header.index(name) for name in names if name in header)] = names[0]
+    if repeated := [name for name, count in Counter(header).items() if name and count > 1]:
+        raise InputError(f"{path}, line {first}: the heading {repeated[0]} is repeated. Keep one.")
+    rows = {}
+    for number, line in lines.items():
+        row = split(line, delimiter)
+        if number <= first or not any(row) or re.match(r"#(\s|$)|#.*\.\w{2,4}\b", line.strip('" ')):
+            continue
+        if any(row[len(header) :]):
+            raise InputError(
+                f"{path}, line {number}: {len(row)} cells under {len(header)} headings. Put a cell "
+                f"that holds {delimiter!r} in quotation marks."
+            )
+        rows[number] = (row + [""] * len(header))[: len(header)]
+    table = pd.DataFrame(list(rows.values()), list(rows), header, dtype=object)
+    return table[[name for name in header if name]]
