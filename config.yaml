@@ -93,6 +93,13 @@ large_sweep:               # [ours] target `large_sweep`: random trees, sampled 
   trials: 3
   kappa: [1, 3]
 
+readings:                  # [ours] target `readings`: what the paper leaves open, read every way
+  hermitian: [mirrored, averaged, summed]  # the upper triangle of A; (A + A^H) / 2; A + A^H
+  thinning: [1, 10]
+  grid_scale: [0.25, 0.5, 1, 2]            # in place of grid.neighbour_scale
+  dimensions: [16, 100]
+  trials: 2
+
 calibration:               # [ours] target `calibration`: false-positive rates of the edge tests
   channels: [8, 16, 32, 64]
   durations: [20, 60, 300] # seconds

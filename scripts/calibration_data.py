@@ -1,4 +1,4 @@
-"""Gather the calibration experiment's rates."""
+"""Join the parts of a supplementary experiment's table."""
 
 import pandas as pd
 

@@ -1,9 +1,12 @@
-"""Compare the figure data with the committed references."""
+"""Compare the figure data with the committed references, and the fixed samples' with formulas."""
 
 from pathlib import Path
 
+import numpy as np
+
 from phasecoupling import InputError
 from phasecoupling_paper.workflow.job import Job, run
+from phasecoupling_paper.workflow.plain import fixed_failures
 from phasecoupling_paper.workflow.records import fresh_records
 from phasecoupling_paper.workflow.regression import failures, references_for
 
@@ -12,6 +15,10 @@ def main(job: Job) -> None:
     config, root = job.params.config, Path(job.params.root)
     references = references_for(config, root / "tests/reference")
     lines = failures(Path(job.input.tables[0]).parent, references)
+    example, *states = map(np.load, job.input.fixed_samples)
+    names = (name for name in job.input.keys() if name.startswith("figure"))  # noqa: SIM118
+    fixed = {name: job.read_table(name) for name in names}
+    lines += fixed_failures(fixed, example, states, config["sweep"]["samples_per_dimension"])
     if lines:
         heading = f"The figure data differ from the '{references.name}' references:"
         raise InputError("\n  ".join([heading, *lines]))

@@ -1,7 +1,7 @@
 """The paper's quantitative claims, measured and judged."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,12 @@ from phasecoupling_paper.columns import complex_values
 
 Tables = Mapping[str, pd.DataFrame]
 Estimates = Mapping[str, Mapping[str, NDArray]]
+SWEEP_CLAIMS: dict[int, tuple[str, str, float | str]] = {
+    100: ("accurate_at_100_per_dimension", "highly accurate", "highly accurate"),
+    1000: ("full_recovery_at_1000", "complete", 1),
+}
+_CONCENTRATED = 0.1  # the total variation from uniform beyond which we would not call it flat
+_NOISE_MULTIPLE = 5
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,17 @@ class Claim:
     ours: float
     low: float = np.nan
     high: float = np.nan
+    provided: str = ""  # what must hold too, where a trivial answer would pass the measure
+    holds: bool = True
+    reduced: str = ""  # the sizes that were run, if they are not the paper's
+
+
+def _reduced(what: str, run: int, paper: int) -> str:
+    return "" if run == paper else f"{run:,} {what}, where the paper has {paper:,}"
+
+
+def _from_uniform(density: ArrayLike) -> float:
+    return float(np.pi * np.abs(np.asarray(density) - 1 / (2 * np.pi)).mean())
 
 
 def _over_seeds(values: ArrayLike) -> tuple[float, float, float]:
@@ -34,20 +51,26 @@ def _over_seeds(values: ArrayLike) -> tuple[float, float, float]:
 
 def _single_phases(tables: Tables) -> Iterator[Claim]:
     marginals = tables["figure1_marginals"].groupby("channel")["density"]
+    difference = tables["figure1_difference"]
+    condition: dict[str, Any] = {
+        "provided": "the phase difference is not flat too",
+        "holds": _from_uniform(difference["density"]) > _CONCENTRATED,
+    }
     yield Claim(
         "flat_marginals",
         "Each site's phase is uniformly distributed (Figure 1 e, f)",
         "total variation from uniform, worse site",
         "flat",
-        max(np.pi * np.abs(density - 1 / (2 * np.pi)).mean() for _, density in marginals),
+        max(_from_uniform(density) for _, density in marginals),
+        **condition,
     )
-    difference = tables["figure1_difference"]
     yield Claim(
         "von_mises_difference",
         "A von Mises distribution describes the phase difference (Figure 1 d)",
         "total variation between histogram and fit",
         "quite well",
         np.pi * np.abs(difference["density"] - difference["von_mises"]).mean(),
+        **condition,
     )
 
 
@@ -105,9 +128,7 @@ def _three_oscillators(tables: Tables, estimates: Estimates) -> Iterator[Claim]:
     )
 
 
-def _recovery(tables: Tables, estimates: Estimates) -> Iterator[Claim]:
-    fits = estimates["example"]
-    pairs = list(zip(fits["truth"], fits["estimate"][:, 0], strict=True))
+def example_claims(pairs: Sequence[tuple[NDArray, NDArray]]) -> Iterator[Claim]:
     for name, metric, paper in [("mse", mse, 0.0245), ("q95", q95, 0.89)]:
         yield Claim(
             f"example_{name}",
@@ -116,36 +137,43 @@ def _recovery(tables: Tables, estimates: Estimates) -> Iterator[Claim]:
             paper,
             *_over_seeds([metric(*pair) for pair in pairs]),
         )
-    sweep = tables["figure3_sweep"]
-    for key, size, wording, stated in [
-        ("accurate_at_100_per_dimension", 100, "highly accurate", "highly accurate"),
-        ("full_recovery_at_1000", 1000, "complete", 1),
-    ]:
+
+
+def sweep_claims(sweep: pd.DataFrame) -> Iterator[Claim]:
+    for size, (key, wording, stated) in SWEEP_CLAIMS.items():
         means = sweep.loc[sweep["samples_per_dimension"] == size, "q95_mean"]
         yield Claim(
             key,
             f"Recovery is {wording} at {size:,} samples per dimension, up to d = 100",
             "mean Q.95 at the worst dimension",
-            stated,  # type: ignore[arg-type]
+            stated,
             means.min(),
             means.min(),
             means.max(),
+            reduced=_reduced("dimensions at most", sweep["dimension"].max(), 100),
         )
+
+
+def grid_mse(state: int, truth: NDArray, estimate: NDArray) -> Claim:
+    paper = [0.00008, 0.0003][state]
+    claim = f"Grid state {state} is recovered with mse = {paper:.5f}".rstrip("0")
+    return Claim(f"grid_mse_state{state}", claim, "mse", paper, mse(truth, estimate))
 
 
 def _grid(tables: Tables, estimates: Estimates, threshold: float) -> Iterator[Claim]:
     pairs = [
         (estimates[s]["truth"][0], estimates[s]["estimate"][0, 0]) for s in ("state0", "state1")
     ]
-    for state, paper in enumerate([0.00008, 0.0003]):
-        claim = f"Grid state {state} is recovered with mse = {paper:.5f}".rstrip("0")
-        yield Claim(f"grid_mse_state{state}", claim, "mse", paper, mse(*pairs[state]))
+    yield from (grid_mse(state, *pair) for state, pair in enumerate(pairs))
+    trivial = min(q95(truth, 0 * truth) for truth, _ in pairs)
     yield Claim(
         "grid_q95",
         "Both grid states are recovered with Q.95 = 1.0",
         "Q.95 of the worse state",
         1,
-        min(q95(*pair) for pair in pairs),
+        ours := min(q95(*pair) for pair in pairs),
+        provided=f"it beats the {trivial:.3f} of K = 0",
+        holds=ours > trivial,
     )
     change = tables["figure4_edges"].query("panel == 'difference'")
     added = complex_values(change, "truth") != 0
@@ -158,12 +186,13 @@ def _grid(tables: Tables, estimates: Estimates, threshold: float) -> Iterator[Cl
         added[largest].mean(),
     )
     size = np.abs(complex_values(change, "correlation"))
+    noise = np.sqrt(2 / estimates["state0"]["sizes"][0])  # of a difference of two correlations
     yield Claim(
         "correlation_difference_dense",
         "The difference of the phase correlations is dense with spurious links",
-        "spurious links above Figure 4's threshold",
+        "spurious links above Figure 4's threshold, and above 5 times the sampling noise",
         "dense",
-        np.sum((size >= threshold * size.max()) & ~added),
+        np.sum((size >= max(threshold * size.max(), _NOISE_MULTIPLE * noise)) & ~added),
     )
 
 
@@ -187,18 +216,29 @@ def verdict(claim: Claim, criteria: Mapping[str, Any]) -> str:
     if np.isnan(claim.ours):
         return "not measured"  # an overlay left this size out of the sweep
     met = [level for level in ("reproduced", "approximate") if _meets(claim, criteria[level])]
-    return met[0] if met else "not reproduced"
+    return met[0] if met and claim.holds else "not reproduced"
 
 
-def claims_table(
-    tables: Tables, estimates: Estimates, criteria: Mapping[str, Any], threshold: float
-) -> pd.DataFrame:
-    claims = [
+def _at_size(
+    claims: Iterator[Claim], fits: Mapping[str, NDArray], d: int, n: int
+) -> Iterator[Claim]:
+    sizes = _reduced("phases", len(fits["truth"][0]), d), _reduced("samples", fits["sizes"][0], n)
+    return (replace(claim, reduced="; ".join(filter(None, sizes))) for claim in claims)
+
+
+def measured(tables: Tables, estimates: Estimates, threshold: float) -> list[Claim]:
+    example = estimates["example"]
+    pairs = list(zip(example["truth"], example["estimate"][:, 0], strict=True))
+    return [
         *_single_phases(tables),
-        *_three_oscillators(tables, estimates),
-        *_recovery(tables, estimates),
-        *_grid(tables, estimates, threshold),
+        *_at_size(_three_oscillators(tables, estimates), estimates["hamiltonian"], 3, 100_000),
+        *_at_size(example_claims(pairs), example, 16, 2560),
+        *sweep_claims(tables["figure3_sweep"]),
+        *_at_size(_grid(tables, estimates, threshold), estimates["state0"], 64, 100_000),
     ]
+
+
+def claims_table(claims: Sequence[Claim], criteria: Mapping[str, Any]) -> pd.DataFrame:
     rows = []
     for claim in claims:
         rule = criteria[claim.id]
@@ -206,5 +246,14 @@ def claims_table(
             f"{claim.measure}; reproduced: {_in_words(rule['reproduced'])}; "
             f"approximate: {_in_words(rule['approximate'])}"
         )
-        rows.append({**vars(claim), "criterion": criterion, "verdict": verdict(claim, rule)})
-    return pd.DataFrame(rows).drop(columns="measure")
+        rows.append(
+            {
+                "id": claim.id,
+                "claim": claim.claim
+                + f" (a quick or altered run: {claim.reduced})" * bool(claim.reduced),
+                **{key: getattr(claim, key) for key in ("paper", "ours", "low", "high")},
+                "criterion": criterion + f"; provided that {claim.provided}" * bool(claim.provided),
+                "verdict": verdict(claim, rule),
+            }
+        )
+    return pd.DataFrame(rows)

@@ -14,7 +14,7 @@ def finished(tmp_path_factory):
     with open(base / "finished.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (base / "finished").exists():
-            Project.copy_sources(base / "finished").snakemake()
+            Project.copy_sources(base / "finished").snakemake("all", "check")
     return Project(base / "finished")
 
 

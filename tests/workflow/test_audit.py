@@ -83,6 +83,23 @@ def test_provenance_covers_the_outputs_and_verify_notices_a_change(project):
     assert "figures/figure3.png: changed" in run(VERIFY, project.root, succeed=False)
 
 
+def test_nothing_is_made_from_an_edited_table(project):
+    table = project.root / "quick/results/figure_data/figure3_sweep.csv"
+    pd.read_csv(table).assign(q95_mean=1).to_csv(table, index=False)
+    output = project.snakemake("--keep-going", succeed=False)
+    assert output.count("figure3_sweep.csv has changed since sweep_data made it") == 2
+    assert not list(project.root.glob("quick/*/figure3.png")) + list(
+        project.root.glob("quick/*/claims.*")
+    )
+
+
+def test_a_missing_script_is_named(project):
+    (project.root / "scripts/estimate.py").unlink()
+    output = project.snakemake(succeed=False)
+    assert "estimate.py is missing" in output
+    assert "Traceback" not in output
+
+
 def test_stale_results_do_not_pass_when_snakemake_has_forgotten_them(project):
     shutil.rmtree(project.root / ".snakemake")
     project.touch_up("src/phasecoupling/_estimation/solver.py")
@@ -94,6 +111,8 @@ def test_the_report_holds_figures_claims_and_diagnostics(project):
     project.snakemake("--report", "report.html", "--report-stylesheet", str(style))
     page = (project.root / "report.html").read_text()
     assert "max-height: 97vh" in page
+    opening = page.partition("var workflow_desc = ")[2].partition("</script>")[0]
+    assert ("Of 17 claims" in opening, opening.count("data:image/png")) == (True, 4)
     for name in ("figure4.png", "figure4_edges.csv", "claims.html", "diagnostics.html"):
         assert name in page
 

@@ -18,6 +18,20 @@ def test_values_as_people_type_them(tmp_path, encoding):
     assert (config["figure1"]["channels"], config["grid"]["side"]) == (["6", "14"], 8)
 
 
+def test_names_stay_as_typed(tmp_path):
+    names = ["010", "no", "1_11", "11_1"]
+    entries = "".join(f"  {n}: {{path: {n}.edf, phases: yes, annotation: 01}}\n" for n in names)
+    (path := tmp_path / "my.yaml").write_text(
+        f"recordings:\n{entries}comparisons: {{on: [010, no]}}"
+    )
+    as_snakemake_reads_it = yaml.safe_load(path.read_text()) | {"seed": 5}
+    for config in (resolve(ROOT, read_yaml(path)), resolve(ROOT, as_snakemake_reads_it, [path])):
+        assert config["recordings"] == {
+            n: {"path": f"{n}.edf", "phases": True, "annotation": ["01"]} for n in names
+        }
+        assert config["comparisons"] == {"on": ["010", "no"]}
+
+
 def test_nested_values_that_arrive_as_strings():
     entry = {"path": "a.csv", "band": ["8", "12.5"], "phases": "false"}
     overlay = {"sweep": {"trials": "3"}, "figure1": {"recording": "null"}, "recordings": {1: entry}}

@@ -57,6 +57,26 @@ def test_use_as_a_module(tmp_path):
     assert len(pd.read_csv(tmp_path / "paper/results/figure_data/figure1_difference.csv")) == 12
 
 
+@pytest.mark.parametrize("place", ["before", "after", "nowhere"])
+def test_a_module_leaves_the_host_its_default_target(tmp_path, place):
+    ours = f"module paper:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n"
+    ours += "use rule * from paper as paper_*\n"
+    own = "rule mine:\n    output: touch('mine')\n"
+    (tmp_path / "Snakefile").write_text(own * (place == "before") + ours + own * (place == "after"))
+    assert ("paper_all" in run([*SNAKEMAKE, "--dry-run"], tmp_path)) == (place == "nowhere")
+
+
+def test_reproduce_refuses_to_replace_a_users_file(tmp_path):
+    (tmp_path / "figures").mkdir()
+    for name in ("figure1.png", "mine.png"):
+        (tmp_path / "figures" / name).write_text("mine")
+    output = run(
+        [sys.executable, "-m", "phasecoupling", "reproduce", ".", "--quick"], tmp_path, False
+    )
+    assert "would replace: figures/figure1.png." in output
+    assert set(contents(tmp_path, "figures/*").values()) == {b"mine"}
+
+
 def test_jobs_run_remotely(finished, tmp_path):
     (tmp_path / "submit").write_text('#!/bin/sh\nsh "$1" >/dev/null 2>&1 &\necho $!\n')
     (tmp_path / "submit").chmod(0o755)
@@ -85,15 +105,29 @@ def test_a_study_and_figure_1_from_an_overlay(tmp_path):
     summary = pd.read_csv(results / "figure_data/figure1_summary.csv").iloc[0]
     assert summary["source"] == "Recording my data.fif"
     assert summary["mu"] == pytest.approx(1.47, abs=0.2)  # 3 samples at 10 Hz
+    verify = [sys.executable, "-m", "phasecoupling", "verify", "out"]
+    run(verify, tmp_path)
+    (results / "comparisons/s1/edges.csv").write_text("edited")
+    assert "comparisons/s1/edges.csv: changed" in run(verify, tmp_path, succeed=False)
 
 
 def test_the_supplementary_targets(tmp_path):
     small = [
         "large_sweep={dimensions: [32], trials: 1}",
         "calibration={durations: [30], pairs: 50}",
+        "readings={thinning: [2], hermitian: [averaged]}",
     ]
     run(
-        [*HERE, "large_sweep", "calibration", "--configfile", ROOT / QUICK, "--config", *small],
+        [
+            *HERE,
+            "large_sweep",
+            "calibration",
+            "readings",
+            "--configfile",
+            ROOT / QUICK,
+            "--config",
+            *small,
+        ],
         tmp_path,
     )
     sweep = pd.read_csv(tmp_path / "quick/results/figure_data/supplement/large_sweep.csv")
@@ -102,6 +136,7 @@ def test_the_supplementary_targets(tmp_path):
         "large_sweep.png",
         "calibration.png",
         "calibration_signals.png",
+        "readings.png",
     }
 
 

@@ -6,7 +6,6 @@ LIBRARY = "src/phasecoupling/"
 ESTIMATE = LIBRARY + "_estimation/estimator.py", "(unpack(solution.packed))"
 FAULTS = {
     "K conjugated": (*ESTIMATE, "(unpack(solution.packed).conj())", "estimate_imag"),
-    "K scaled by 1.1": (*ESTIMATE, "(1.1 * unpack(solution.packed))", "estimate_real"),
     "force flipped": (
         LIBRARY + "_sampling/trajectory.py",
         "moves[i] + kick",
@@ -18,6 +17,24 @@ FAULTS = {
         "Dynamics(model.coupling, count)",
         "Dynamics(model.coupling / 1.2, count)",
         "table figure4_edges, column correlation_real",
+    ),
+    "K scaled by 1.02 in the script": (
+        "scripts/estimate.py",
+        "= found.coupling,",
+        "= 1.02 * found.coupling,",
+        "fixed samples, table figure4_edges, column estimate_real",
+    ),
+    "the truth as Figure 4's estimate": (
+        "scripts/figure4_data.py",
+        "fits[column]",
+        'fits[column.replace("estimate", "truth")]',
+        "[panel=state0], log of the error's norm: found -inf",
+    ),
+    "Q.95 at 0.06": (
+        LIBRARY + "_model/metrics.py",
+        "0.05 * 2",
+        "0.06 * 2",
+        "fixed samples, table figure3_sweep, column q95_mean",
     ),
     "link missing": (
         "scripts/sample_grid.py",

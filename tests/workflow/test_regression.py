@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,3 +68,48 @@ def test_a_table_from_fewer_replicates_gets_a_wider_tolerance(rng):
     runs = [{"all": t, **({"few": t} if index < 8 else {})} for index, t in enumerate(tables)]
     references = build_references(runs)
     assert (references["few"]["found:tolerance"] > references["all"]["found:tolerance"]).all()
+
+
+@pytest.mark.parametrize(
+    ("size", "name", "spoil", "message"),
+    [
+        (
+            "full",
+            "figure3_sweep",
+            lambda t: t.assign(mse_mean=0.65 * t["mse_mean"]),
+            "level of log mse",
+        ),
+        (
+            "full",
+            "figure3_sweep",
+            lambda t: t.assign(mse_mean=t["mse_mean"] / 0.65),
+            "level of log mse",
+        ),
+        ("full", "figure3_sweep", lambda t: t.assign(q95_mean=1.0), "level of Q.95"),
+        ("quick", "figure3_sweep", lambda t: t.assign(q95_mean=1.0), "level of Q.95"),
+    ],
+)
+def test_a_result_that_is_too_good_fails_like_one_that_is_too_bad(
+    tmp_path, size, name, spoil, message
+):
+    def messages(table):
+        table.loc[:, ~table.columns.str.endswith(":tolerance")].to_csv(
+            tmp_path / f"{name}.csv", index=False
+        )
+        lines = failures(tmp_path, ROOT / "tests/reference" / size)
+        return "\n".join(line for line in lines if line.startswith(f"table {name}"))
+
+    centre = pd.read_csv(ROOT / f"tests/reference/{size}/{name}.csv.xz")
+    assert messages(centre) == ""
+    assert message in messages(spoil(centre))
+
+
+def test_references_of_version_1_still_serve(check, tmp_path, rng):
+    path = tmp_path / "reference/manifest.json"
+    manifest = json.loads(path.read_text()) | {"format_version": 1}
+    del manifest["aggregates"], manifest["settings"]["oscillators.copies"]
+    del manifest["settings"]["oscillators.burn_in"]
+    path.write_text(json.dumps(manifest))
+    assert references_for(resolve(ROOT, {}), tmp_path) == path.parent
+    assert check(noisy(rng)) == ""
+    assert "column found" in check(noisy(rng).assign(found=2))

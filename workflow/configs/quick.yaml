@@ -18,3 +18,4 @@ calibration:
   pairs: 200
   signals: {durations: [60], pairs: 100, min_repeats: 2}
   scenarios: {signals: [loops, ica]}
+readings: {hermitian: [mirrored, averaged], thinning: [1, 2], grid_scale: [0.5], dimensions: [4]}

@@ -35,8 +35,10 @@ rule claims:
         example=estimates_file("example"),
         state0=estimates_file("grid_state0"),
         state1=estimates_file("grid_state1"),
+        one_state=samples_file("grid_state0"),
     output:
         table=reported(out("results/claims.csv"), "claims", "Claims"),
+        controls=out("results/controls.csv"),
         markdown=out("results/claims.md"),
         page=reported(out("results/claims.html"), "claims", "Claims"),
     log:
@@ -55,8 +57,10 @@ rule provenance:
     """Record what made each output."""
     input:
         results(),
+        study_targets(),
     output:
         provenance=reported(out("results/provenance.json"), "provenance", "Provenance"),
+        overview=out("results/overview.rst"),
     log:
         **logs("provenance"),
     conda:
@@ -78,9 +82,11 @@ rule figure_data:
 
 
 rule check:
-    """Compare the figure data with the references. Having no output, it always runs."""
+    """Check the figure data, and the steps that make them. Having no output, it always runs."""
     input:
+        **{name: out(f"results/fixed/{name}.csv") for name in FIXED_TABLES},
         tables=all_tables(),
+        fixed_samples=[samples_file(f"fixed_{part}") for part in ("example", "state0", "state1")],
     log:
         **logs("check"),
     conda:

@@ -35,7 +35,7 @@ rule calibrate:
 
 
 rule calibration_data:
-    """Gather the rates."""
+    """Join the parts of a table."""
     input:
         parts=calibration_parts(),
     output:

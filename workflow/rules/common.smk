@@ -37,6 +37,13 @@ FIGURE_TABLES = {
     "figure3": ["matrices", "example", "sweep"],
     "figure4": ["edges", "sites"],
 }
+FIXED_TABLES = [
+    "figure2_network",
+    "figure3_matrices",
+    "figure3_example",
+    "figure3_sweep",
+    "figure4_edges",
+]
 SYSTEMS = {"figure2": "hamiltonian", "figure2_kuramoto": "kuramoto"}
 
 
@@ -49,10 +56,33 @@ wildcard_constraints:
     system="hamiltonian|kuramoto",
     figure="figure2|figure2_kuramoto",
     name=r"[^/]+",
+    part="example|state0|state1",
+    choice="hermitian|scale",
 
 
 def out(path):
     return (Path(CONFIG["output_dir"]) / path).as_posix()
+
+
+class ProvisionalTarget(str):
+    """Snakemake makes the next rule its default for as long as the default is false."""
+
+    def __bool__(self):
+        return False
+
+
+HOST_HAS_TARGET = bool(workflow.default_target)
+
+
+def yield_default_target():
+    """As a module, `all` is the default only if the host defines no rule, before or after."""
+    if not HOST_HAS_TARGET and workflow.default_target:
+        workflow.default_target = ProvisionalTarget(workflow.default_target)
+
+
+def report_opening():
+    made = Path(out("results/overview.rst")).absolute()
+    return str(made if made.is_file() else ROOT / "workflow/report/overview.rst")
 
 
 def samples_file(name):
@@ -84,7 +114,7 @@ def reported(path, caption, category):
         path,
         caption=str(ROOT / f"workflow/report/{caption}.rst"),
         category=category,
-        labels={"file": Path(path).name},
+        labels={"file": ("" if Path(path).suffix != ".csv" else "table ") + Path(path).name},
     )
 
 
@@ -110,6 +140,10 @@ def tracked(script, *keys):
     `keys` are the config values that it may read, or functions of the wildcards that list them.
     """
     path = f"scripts/{script}.py"
+    if not (ROOT / path).is_file():
+        raise WorkflowError(
+            f"The script {ROOT / path} is missing. Restore it from git, or install again."
+        )
 
     def settings(wildcards):
         listed = [name for key in keys for name in (key(wildcards) if callable(key) else [key])]
@@ -164,11 +198,16 @@ def study_targets():
     ]
 
 
+def study_provenance():
+    return [out("results/study_provenance.json")] if study_targets() else []
+
+
 def results():
     return [
         *(out(f"figures/{name}.{kind}") for name in FIGURE_TABLES for kind in ("pdf", "png")),
         *all_tables(),
         *(out(f"results/claims.{kind}") for kind in ("csv", "md", "html")),
+        out("results/controls.csv"),
         *(out(f"results/diagnostics.{kind}") for kind in ("csv", "html")),
     ]
 
@@ -204,6 +243,21 @@ def tree_estimates():
     sweep = CONFIG["large_sweep"]
     names = [f"tree_d{d}_trial{t}" for d in sweep["dimensions"] for t in range(sweep["trials"])]
     return [estimates_file(name) for name in names]
+
+
+def fixed_tables(script, *names):
+    return {name: out(f"results/fixed/{script}_{name}.csv") for name in names}
+
+
+def reading_parts():
+    readings = CONFIG["readings"]
+    choices = [("hermitian", h) for h in readings["hermitian"]]
+    choices += [("scale", scale) for scale in readings["grid_scale"]]
+    return [
+        out(f"results/readings/{choice}_{value}_thinning{thinning}.csv")
+        for choice, value in choices
+        for thinning in readings["thinning"]
+    ]
 
 
 def calibration_parts():

@@ -5,6 +5,16 @@ rule study:
     """Every listed recording and comparison, without the paper."""
     input:
         study_targets(),
+        study_provenance(),
+
+
+use rule provenance as provenance_of_study with:
+    input:
+        study_targets(),
+    output:
+        provenance=out("results/study_provenance.json"),
+    log:
+        **logs("provenance_of_study"),
 
 
 rule fit_recording:

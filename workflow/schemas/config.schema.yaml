@@ -116,6 +116,15 @@ properties:
     type: object
     additionalProperties: false
     properties: {dimensions: *sizes, samples_per_dimension: *sizes, trials: *count, kappa: *pair}
+  readings:
+    type: object
+    additionalProperties: false
+    properties:
+      hermitian: {<<: *texts, uniqueItems: true, items: {type: string, enum: [mirrored, averaged, summed]}}
+      thinning: {<<: *sizes, items: *count}
+      grid_scale: *positives
+      dimensions: *sizes
+      trials: *count
   calibration:
     type: object
     additionalProperties: false

@@ -46,14 +46,14 @@ def reproduce(
 @click.argument("folder", metavar="[DIR]", type=_FOLDER, default=".")
 def verify(folder: Path) -> None:
     """Compare the results in DIR with the checksums in their provenance."""
-    from phasecoupling_paper.workflow.provenance import mismatches, read_provenance
+    from phasecoupling_paper.workflow.provenance import mismatches, recorded_outputs
 
-    document = read_provenance(folder)
-    if problems := list(mismatches(folder, document["outputs"])):
+    outputs, document = recorded_outputs(folder)
+    if problems := list(mismatches(folder, outputs)):
         click.echo("\n".join(["The files do not match their provenance:", *problems]), err=True)
         sys.exit(1)
     commit = f"{document['commit'] or 'unknown'}{', with changes' if document['dirty'] else ''}"
-    click.echo(f"All {len(document['outputs'])} files match. Commit: {commit}.")
+    click.echo(f"All {len(outputs)} files match. Commit: {commit}.")
 
 
 @click.command()

@@ -27,9 +27,10 @@ _ECHOED = ("channels", "exclude", "tmin", "tmax", "annotation", "degrees", "sums
 
 def open_selection(source: Any, options: Options) -> Selection:
     recording = open_source(source, options)
+    channels, _ = choose(recording, options)
     if not options.angles:
         BandFilter.design(options.band, require_rate(recording, "the band-pass"))
-    require_room(len(choose(recording, options)[0]), more=50 * FOLDS)  # for cross-validation
+    require_room(len(channels), more=50 * FOLDS)  # for cross-validation
     return select(recording, options)
 
 

@@ -52,10 +52,15 @@ def _matrices(area: SubFigure, table: pd.DataFrame, example: pd.Series) -> None:
     for panel, axes in zip("abc", grid[0], strict=True):
         letter(axes, panel)
     summary = (
-        f"d = {d}\nN = {example['samples_per_dimension'] * d:,.0f}\n"
-        f"mse = {example['mse']:.4f}\n$Q_{{.95}}$ = {example['q95']:.2f}"
+        f"d = {d}, N = {example['samples_per_dimension'] * d:,.0f}\n"
+        f"This seed: mse = {example['mse']:.3f}, $Q_{{.95}}$ = {example['q95']:.2f}\n\n"
+        f"Median and range of {example['seeds']:.0f} seeds:\n"
+        f"mse = {example['mse_median']:.3f} ({example['mse_least']:.3f} to "
+        f"{example['mse_most']:.3f})\n"
+        f"$Q_{{.95}}$ = {example['q95_median']:.2f} ({example['q95_least']:.2f} to "
+        f"{example['q95_most']:.2f})"
     )
-    grid[1, 2].text(0.5, 0.5, summary, ha="center", va="center", fontsize=8, linespacing=1.6,
+    grid[1, 2].text(0.5, 0.5, summary, ha="center", va="center", fontsize=7, linespacing=1.6,
                     transform=grid[1, 2].transAxes)  # fmt: skip
     grid[1, 2].set_axis_off()
 

@@ -13,14 +13,17 @@ from jsonschema import Draft202012Validator
 from phasecoupling import InputError
 
 Config = dict[str, Any]
+_TEXT = "tag:yaml.org,2002:str"
+_NAMES = {"channels", "exclude", "annotation", "variable", "path", "output_dir"}
 
 
 def read_yaml(path: Path) -> Config:
-    """Read a mapping, and refuse a repeated key, which YAML would drop in silence."""
+    """Read a mapping, with names as they are typed, and without dropping a repeated key."""
     try:
-        content = path.read_bytes()  # as bytes, PyYAML honours UTF-8 and UTF-16 marks
-        _refuse_repeats(yaml.compose(content, yaml.SafeLoader), path)
-        mapping = yaml.safe_load(content)
+        loader = yaml.SafeLoader(path.read_bytes())  # as bytes, it honours UTF-8 and UTF-16 marks
+        node = loader.get_single_node()
+        _keep_as_typed(node, path)
+        mapping = node and loader.construct_document(node)
     except (OSError, yaml.YAMLError) as error:
         raise InputError(f"Cannot read {path} as YAML in UTF-8: {error}") from error
     if not isinstance(mapping, dict | None):
@@ -28,7 +31,8 @@ def read_yaml(path: Path) -> Config:
     return mapping or {}
 
 
-def _refuse_repeats(node: yaml.Node | None, path: Path) -> None:
+def _keep_as_typed(node: yaml.Node | None, path: Path, keys: tuple[str, ...] = ()) -> None:
+    """YAML would read the names 010, no and 1_11 as 8, False and 111."""
     if isinstance(node, yaml.MappingNode):
         seen = set()
         for key, value in node.value:
@@ -36,7 +40,28 @@ def _refuse_repeats(node: yaml.Node | None, path: Path) -> None:
                 line = key.start_mark.line + 1
                 raise InputError(f"{path}, line {line}: the key {key.value} is repeated. Keep one.")
             seen.add(str(key.value))
-            _refuse_repeats(value, path)
+            if isinstance(key, yaml.ScalarNode) and key.value != "<<":
+                key.tag = _TEXT
+            _keep_as_typed(value, path, (*keys, str(key.value)))
+    elif isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            _keep_as_typed(item, path, keys)
+    elif node and keys and not node.tag.endswith("null"):
+        is_name = keys[-1] in _NAMES and keys[0] != "calibration"
+        node.tag = _TEXT if is_name or keys[0] == "comparisons" else node.tag
+
+
+def _restored(value: Any, loose: Any, typed: Any) -> Any:
+    """What Snakemake read from a file (`loose`) is put back as it was `typed` there."""
+    if value == loose:
+        return typed
+    if not all(isinstance(each, Mapping) for each in (value, loose, typed)):
+        return value
+    read_as = {key: key if key in loose else yaml.safe_load(key) for key in typed}
+    read_as = {key: other for key, other in read_as.items() if other in value and other in loose}
+    return {key: item for key, item in value.items() if key not in read_as.values()} | {
+        key: _restored(value[other], loose[other], typed[key]) for key, other in read_as.items()
+    }
 
 
 def merged(base: Any, overlay: Any) -> Any:
@@ -132,8 +157,9 @@ def _joint_problems(config: Config, defaults: Config) -> Iterator[str]:
 
 def resolve(root: Path, overlay: Mapping[str, Any], files: Iterable[Path] = ()) -> Config:
     """The config.yaml under `root` with `overlay` on top. `files` are the overlay's sources."""
-    for file in files:
-        read_yaml(Path(file))
+    for file in reversed(list(files)):
+        typed = read_yaml(Path(file))
+        overlay = _restored(overlay, yaml.safe_load(Path(file).read_bytes()) or {}, typed)
     schema = yaml.safe_load((root / "workflow/schemas/config.schema.yaml").read_bytes())
     defaults = read_yaml(root / "config.yaml")
     config = _as_intended(merged(defaults, overlay), schema)

@@ -15,6 +15,7 @@ import numpy as np
 
 from phasecoupling import InputError
 from phasecoupling._files import replacing, sha256, write_text
+from phasecoupling_paper.workflow.makers import require_unedited
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,8 +105,11 @@ def run(main: Callable[[Job], None], context: Any) -> None:
         redirect_stderr(log),
     ):
         try:
+            recorded = "code" in job.params.keys()  # noqa: SIM118
+            if recorded:
+                require_unedited(job.input, Path(context.log.record).parent)
             main(job)
-            if "code" in job.params.keys():  # noqa: SIM118
+            if recorded:
                 _write_record(job, context, time.perf_counter() - start)
         except Exception as error:
             traceback.print_exc()

@@ -3,18 +3,22 @@
 import subprocess
 import sys
 import tempfile
+from base64 import urlsafe_b64decode
 from collections.abc import Sequence
 from pathlib import Path
 
 import yaml
 
 from phasecoupling import InputError
-from phasecoupling._files import write_text
+from phasecoupling._files import sha256, write_text
+from phasecoupling._model.names import listed
 from phasecoupling_paper.workflow.config import Config, merged, read_yaml, resolve
 from phasecoupling_paper.workflow.fingerprint import PACKAGE
-from phasecoupling_paper.workflow.provenance import read_provenance
+from phasecoupling_paper.workflow.makers import makers
+from phasecoupling_paper.workflow.provenance import PAPER, STUDY, read_provenance
 
 FIRST_REFERENCE_REPLICATE = 1001  # far from those that people try by hand
+_HARMLESS = {"--unlock", "--dry-run", "-n", "--summary", "--report"}
 _SWEEP_TABLE = "figure3_sweep"  # nearly 90% of a full run's time
 
 
@@ -28,18 +32,52 @@ def _overlay(quick: bool) -> Config:
     return {**small, "output_dir": "."}
 
 
-def _snakemake(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> int:
+def _command(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> list[str]:
     # A file, not --config: cluster jobs read it again, and it shows what was asked for.
     overlay_file = folder.resolve() / ".snakemake/overlay.yaml"
     write_text(overlay_file, yaml.safe_dump(overlay))
-    command = [
+    return [
         sys.executable, "-m", "snakemake",
         "--snakefile", str(workflow_root() / "Snakefile"),
         "--directory", str(folder),
         "--configfile", str(overlay_file),
         "--cores", cores, "--rerun-incomplete", *arguments,
     ]  # fmt: skip
-    return subprocess.run(command, check=False).returncode
+
+
+def _snakemake(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> int:
+    return subprocess.run(_command(folder, overlay, cores, arguments), check=False).returncode
+
+
+def _unexplained(folder: Path) -> set[str]:
+    """Files in the output folders that are not as a job of ours left them."""
+    made_by, found = makers(folder / "results/records"), set()
+    for path in (*folder.glob("figures/**/*"), *folder.glob("results/**/*")):
+        name = path.relative_to(folder).as_posix()
+        if not path.is_file() or name.startswith("results/records/"):
+            continue
+        if name in (PAPER, STUDY, "results/overview.rst") and made_by:
+            continue
+        if name not in made_by or sha256(path) != made_by[name]["outputs"][name]:
+            found.add(name)
+    return found
+
+
+def run_safely(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> int:
+    """Snakemake would replace any file that has an output's name."""
+    if not _HARMLESS & set(arguments) and (suspects := _unexplained(folder)):
+        command = _command(folder, overlay, cores, [*arguments, "--summary"])
+        summary = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+        outputs = {line.partition("\t")[0] for line in summary.splitlines()}
+        # Snakemake notes the outputs of a running job, so that a killed run can go on.
+        marks = folder.glob(".snakemake/incomplete/*")
+        unfinished = {urlsafe_b64decode(mark.name).decode() for mark in marks if mark.is_file()}
+        if foreign := sorted(suspects & outputs - unfinished):
+            raise InputError(
+                f"{folder} holds files that no earlier run made, and that this one would replace: "
+                f"{listed(foreign)}. Move them away, or name another folder."
+            )
+    return _snakemake(folder, overlay, cores, arguments)
 
 
 def _anchor_paths(overlay: Config, config: Config) -> Config:
@@ -69,12 +107,13 @@ def reproduce(
             raise InputError(
                 f"{folder} holds a larger run, which --quick would replace. Name another folder."
             )
-    return _snakemake(folder, _anchor_paths(overlay, config), cores, arguments)
+    return run_safely(folder, _anchor_paths(overlay, config), cores, arguments)
 
 
 def update_references(quick: bool, replicates: int, sweep_replicates: int, cores: str) -> Path:
     """Run the figure data once for each replicate, and store their mean and tolerances."""
     from phasecoupling_paper.workflow.regression import (
+        build_aggregates,
         build_references,
         read_folder,
         write_references,
@@ -98,5 +137,7 @@ def update_references(quick: bool, replicates: int, sweep_replicates: int, cores
             runs.append(read_folder(data))
     folder = root / "tests/reference" / ("quick" if quick else "full")
     made_from = {"replicates": numbers, "sweep_replicates": numbers[:sweep_replicates]}
-    write_references(folder, build_references(runs), resolve(root, overlay), made_from)
+    write_references(
+        folder, build_references(runs), resolve(root, overlay), made_from, build_aggregates(runs)
+    )
     return folder

@@ -14,6 +14,7 @@ from phasecoupling._files import sha256
 from phasecoupling_paper.workflow.config import Config
 
 FORMAT_VERSION = 1
+PAPER, STUDY = "results/provenance.json", "results/study_provenance.json"
 
 
 def origin(root: Path) -> dict[str, Any]:
@@ -65,8 +66,8 @@ def provenance(
     }
 
 
-def read_provenance(folder: Path) -> dict[str, Any]:
-    path = folder / "results/provenance.json"
+def read_provenance(folder: Path, name: str = PAPER) -> dict[str, Any]:
+    path = folder / name
     try:
         document = json.loads(path.read_text(encoding="utf-8-sig"))
         version, _ = document["format_version"], document["outputs"]
@@ -79,12 +80,21 @@ def read_provenance(folder: Path) -> dict[str, Any]:
     return document
 
 
+def recorded_outputs(folder: Path) -> tuple[dict[str, str], dict[str, Any]]:
+    """The checksums of the paper and of any study, and the last provenance that gave some."""
+    names = [name for name in (PAPER, STUDY) if (folder / name).exists()] or [PAPER]
+    documents = [read_provenance(folder, name) for name in names]
+    return {k: v for document in documents for k, v in document["outputs"].items()}, documents[-1]
+
+
 def mismatches(folder: Path, outputs: Mapping[str, str]) -> Iterator[str]:
     for name, digest in outputs.items():
         if not (folder / name).is_file():
             yield f"{name}: missing"
         elif sha256(folder / name) != digest:
             yield f"{name}: changed"
-    for table in sorted(folder.glob("results/figure_data/*.csv")):
+    for table in (
+        sorted(folder.glob("results/figure_data/*.csv")) if (folder / PAPER).exists() else ()
+    ):
         if (name := table.relative_to(folder).as_posix()) not in outputs:
             yield f"{name}: not made by this run"

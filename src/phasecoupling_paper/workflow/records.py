@@ -1,6 +1,5 @@
 """Each job's record, found by following the outputs back to what they were made from."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,20 +8,7 @@ from phasecoupling import InputError
 from phasecoupling._files import sha256
 from phasecoupling_paper.workflow.config import Config, lookup
 from phasecoupling_paper.workflow.fingerprint import code_hash
-
-Record = dict[str, Any]
-
-
-def makers(folder: Path) -> dict[str, Record]:
-    """Each output, with the record of the last job that wrote it."""
-    found: dict[str, Record] = {}
-    for path in sorted(folder.glob("[!.]*.json"), key=lambda path: path.stat().st_mtime):
-        try:
-            record = json.loads(path.read_text(encoding="utf-8"))
-        except (OSError, ValueError):
-            continue  # its job is starting again, or its outputs will be named as unrecorded
-        found |= dict.fromkeys(record["outputs"], record)
-    return found
+from phasecoupling_paper.workflow.makers import Record, makers
 
 
 def _ancestry(targets: Iterable[str], results: Path) -> tuple[list[Record], list[str]]:

@@ -1,6 +1,7 @@
 """Compare figure data with references whose tolerances come from the spread over replicates."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,14 @@ from scipy import stats
 
 from phasecoupling import InputError
 from phasecoupling._files import replacing, write_text
+from phasecoupling_paper.workflow.aggregates import aggregates
 from phasecoupling_paper.workflow.config import Config, flattened
 
-FORMAT_VERSION = 1
-FALSE_ALARM_RATE = 0.01  # for a whole check, if the noise were normal
+FORMAT_VERSION = 2
+FALSE_ALARM_RATE = 0.01  # for all rows together, and for all aggregates, if the noise were normal
+# Version 1 has no aggregates, and none of these.
+_SETTINGS_SINCE_1 = {"oscillators.copies": 1000, "oscillators.burn_in": 40}
+_COLUMNS_SINCE_1 = re.compile(r"seeds|.*_(median|least|most)")
 _SECTIONS = ("seed", "sampler", "figure1", "oscillators", "example", "sweep", "grid")
 _KEYS = {
     "source", "panel", "pair", "channel", "channel_a", "channel_b", "site", "site_a", "site_b",
@@ -90,7 +95,12 @@ def build_references(runs: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd
             if np.any(floor) or np.ptp(values, axis=0).any():
                 centre = values.mean(axis=0)
                 centre = np.exp(centre) if _on_log_scale(column) else centre
-                tolerance = _tolerance(values, floor, rate)
+                tolerance = np.empty(len(first))
+                # Noise falls steeply with the dimension, so each has its own spread.
+                groups = first.groupby(first.get("dimension", np.zeros(len(first)))).indices
+                for rows in groups.values():
+                    own_floor = np.broadcast_to(floor, len(first))[rows]
+                    tolerance[rows] = _tolerance(values[:, rows], own_floor, rate / len(groups))
                 decimals = 2 - int(np.floor(np.log10(tolerance.min())))
                 centre = _rounded(centre, 4) if _on_log_scale(column) else centre.round(decimals)
             else:
@@ -101,11 +111,22 @@ def build_references(runs: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd
     return references
 
 
+def build_aggregates(runs: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, list[float]]:
+    """The least and the most that each may be."""
+    table, limits = pd.DataFrame(map(aggregates, runs)), {}
+    for name in table:
+        values = table[name].dropna().to_numpy()[:, None]
+        (tolerance,) = _tolerance(values, 1e-9, FALSE_ALARM_RATE / table.shape[1])
+        limits[name] = _rounded(values.mean() + tolerance * np.array([-1, 1]), 6)
+    return limits
+
+
 def write_references(
     folder: Path,
     references: Mapping[str, pd.DataFrame],
     config: Config,
     made_from: Mapping[str, Sequence[int]],
+    limits: Mapping[str, Sequence[float]] | None = None,
 ) -> None:
     for name, table in references.items():
         with replacing(folder / f"{name}.csv.xz") as scratch:
@@ -117,18 +138,25 @@ def write_references(
         "format_version": FORMAT_VERSION,
         **{key: list(replicates) for key, replicates in made_from.items()},
         "settings": settings_of(config),
+        "aggregates": limits or {},
     }
     write_text(folder / "manifest.json", json.dumps(manifest, indent=1) + "\n")
+
+
+def _read_manifest(path: Path) -> dict[str, Any]:
+    manifest = json.loads(path.read_text())
+    if manifest["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{path} has a newer format. Upgrade phasecoupling to read it.")
+    if manifest["format_version"] == 1:
+        manifest |= {"aggregates": {}, "settings": _SETTINGS_SINCE_1 | manifest["settings"]}
+    return manifest
 
 
 def references_for(config: Config, root: Path) -> Path:
     """The folder under `root` whose references were made for `config`."""
     settings, differences = settings_of(config), {}
     for path in sorted(root.glob("*/manifest.json")):
-        manifest: dict[str, Any] = json.loads(path.read_text())
-        if manifest["format_version"] != FORMAT_VERSION:
-            raise InputError(f"{path} has a newer format. Upgrade phasecoupling to read it.")
-        made_for = manifest["settings"]
+        made_for = _read_manifest(path)["settings"]
         differences[path.parent] = [
             f"{key} is {settings.get(key)}, but they were made with {made_for.get(key)}"
             for key in sorted(settings.keys() | made_for.keys())
@@ -190,8 +218,20 @@ def _table_failures(name: str, table: pd.DataFrame, reference: pd.DataFrame) -> 
 
 def failures(data: Path, references: Path) -> list[str]:
     tables, expected = read_folder(data), read_folder(references, ".csv.xz")
+    manifest = _read_manifest(references / "manifest.json")
+    if manifest["format_version"] == 1 and "figure3_example" in tables:
+        later = filter(_COLUMNS_SINCE_1.fullmatch, tables["figure3_example"])
+        tables["figure3_example"] = tables["figure3_example"].drop(columns=list(later))
     lines = [f"missing table {name}" for name in expected if name not in tables]
     lines += [f"extra table {name}" for name in tables if name not in expected]
     for name in sorted(tables.keys() & expected.keys()):
         lines += _table_failures(name, tables[name], expected[name])
-    return lines
+    try:
+        found = aggregates(tables)
+    except (KeyError, TypeError, ValueError):  # a malformed table, which is named above
+        found = {}
+    return lines + [
+        f"{name}: found {found.get(name, np.nan):.5g}, expected {least:.5g} to {most:.5g}"
+        for name, (least, most) in manifest["aggregates"].items()
+        if not least <= found.get(name, np.nan) <= most
+    ]

@@ -1,0 +1,106 @@
+"""Negative controls: wrong or trivial answers, put through each claim's own measurement."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from phasecoupling import fit_von_mises, phase_correlation, q95
+from phasecoupling_paper.claims import Estimates, Tables, measured, verdict
+from phasecoupling_paper.columns import complex_columns
+from phasecoupling_paper.histograms import density, stacked
+
+Control = tuple[str, list[str], dict[str, pd.DataFrame], dict[str, Any]]
+_SAMPLES, _BINS = 20_000, 24
+
+
+def _two_sites(first: NDArray, second: NDArray) -> dict[str, pd.DataFrame]:
+    histogram, fit = density(first - second, _BINS), fit_von_mises(first - second)
+    return {
+        "figure1_marginals": stacked(
+            {1: density(first, _BINS), 2: density(second, _BINS)}, "channel"
+        ),
+        "figure1_difference": histogram.assign(von_mises=fit.density(histogram["angle"])),
+    }
+
+
+def _of_figure1() -> Iterator[Control]:
+    rng = np.random.default_rng(0)
+    (first, second), peaked = (
+        rng.uniform(-np.pi, np.pi, (2, _SAMPLES)),
+        rng.vonmises(0, 2, _SAMPLES),
+    )
+    flipped = first + peaked + np.pi * (second > 0)
+    both = ["flat_marginals", "von_mises_difference"]
+    yield "white noise", both, _two_sites(first, second), {}
+    yield "a preferred phase", both[:1], _two_sites(peaked, rng.permutation(peaked)), {}
+    yield "a difference with two peaks", both[1:], _two_sites(first, flipped), {}
+
+
+def _answering(estimates: Estimates, key: str, answer: Callable[[Any], NDArray]) -> dict[str, Any]:
+    return {name: {**fits, key: answer(fits)} for name, fits in estimates.items()}
+
+
+def _of_estimates(tables: Tables, estimates: Estimates) -> Iterator[Control]:
+    def correlations(fits: Mapping[str, NDArray]) -> NDArray:
+        return (fits["correlation"] * (1 - np.eye(fits["truth"].shape[-1])))[:, None]
+
+    chain = ["recovery_within_1_percent", "no_indirect_coupling", "kuramoto_similar"]
+    yield "the correlations as K", chain, {}, _answering(estimates, "estimate", correlations)
+    independent = _answering(estimates, "correlation", lambda fits: 0 * fits["correlation"])
+    yield "independent phases", ["indirect_correlation"], {}, independent
+    unchecked = {"diagnostics": tables["diagnostics"].assign(acceptance=1.0)}
+    yield "accepting every proposal", ["hmc_acceptance"], unchecked, {}
+    score = np.mean([q95(truth, 0 * truth) for truth in estimates["example"]["truth"]])
+    trivial = {
+        "figure2_network": tables["figure2_network"].assign(model_real=0.0, model_imag=0.0),
+        "figure3_sweep": tables["figure3_sweep"].assign(q95_mean=score),
+    }
+    claims = [
+        "model_matches_data", "example_mse", "example_q95", "accurate_at_100_per_dimension",
+        "full_recovery_at_1000", "grid_mse_state0", "grid_mse_state1", "grid_q95",
+    ]  # fmt: skip
+    yield (
+        "K = 0",
+        claims,
+        trivial,
+        _answering(estimates, "estimate", lambda fits: 0 * fits["estimate"]),
+    )
+
+
+def _of_one_state(tables: Tables, estimates: Estimates, phases: NDArray) -> Control:
+    first, second = map(phase_correlation, np.array_split(phases, 2))
+    noise = (second - first)[np.triu_indices(len(first), 1)]
+    edges = tables["figure4_edges"].query("panel == 'difference'")
+    return (
+        "two halves of one state",
+        ["difference_isolates_links", "correlation_difference_dense"],
+        {"figure4_edges": edges.assign(**complex_columns(estimate=noise, correlation=noise))},
+        {"state0": {**estimates["state0"], "sizes": [len(phases) // 2]}},
+    )
+
+
+def controls_table(
+    tables: Tables,
+    estimates: Estimates,
+    one_state: NDArray,
+    criteria: Mapping[str, Any],
+    threshold: float,
+) -> pd.DataFrame:
+    """A row for each claim and control. Every verdict should be "not reproduced"."""
+    controls = [
+        *_of_figure1(),
+        *_of_estimates(tables, estimates),
+        _of_one_state(tables, estimates, one_state),
+    ]
+    rows = [
+        (claim.id, name, claim.ours, verdict(claim, criteria[claim.id]))
+        for name, ids, other_tables, other_estimates in controls
+        for claim in measured(
+            {**tables, **other_tables}, {**estimates, **other_estimates}, threshold
+        )
+        if claim.id in ids
+    ]
+    return pd.DataFrame(rows, columns=["id", "control", "value", "verdict"])

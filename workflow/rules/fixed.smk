@@ -1,0 +1,79 @@
+# For `check`: the rules from estimation onward, on small fixed samples.
+
+
+rule sample_fixed:
+    """Draw the same few samples every time."""
+    output:
+        example=samples_file("fixed_example"),
+        state0=samples_file("fixed_state0"),
+        state1=samples_file("fixed_state1"),
+    log:
+        **logs("sample_fixed"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        **tracked("sample_fixed", "sweep.samples_per_dimension.max"),
+    script:
+        "../../scripts/sample_fixed.py"
+
+
+use rule estimate_oscillators as estimate_fixed with:
+    input:
+        samples=samples_file("fixed_{part}"),
+    output:
+        estimates=estimates_file("fixed_{part}"),
+    log:
+        **logs("estimate_fixed_{part}"),
+
+
+use rule estimate_oscillators as estimate_fixed_sweep with:
+    input:
+        samples=samples_file("fixed_example"),
+    output:
+        estimates=estimates_file("fixed_sweep"),
+    log:
+        **logs("estimate_fixed_sweep"),
+    params:
+        **tracked("estimate", "sweep.samples_per_dimension"),
+        sweep="sweep",
+
+
+use rule figure2_data as fixed_figure2 with:
+    input:
+        data=samples_file("fixed_example"),
+        model=samples_file("fixed_state0"),
+        estimates=estimates_file("fixed_example"),
+    output:
+        **fixed_tables("figure2", *FIGURE_TABLES["figure2"]),
+    log:
+        **logs("fixed_figure2"),
+
+
+use rule example_data as fixed_example with:
+    input:
+        estimates=estimates_file("fixed_example"),
+    output:
+        **fixed_tables("figure3", "matrices", "example"),
+    log:
+        **logs("fixed_example"),
+
+
+use rule sweep_data as fixed_sweep with:
+    input:
+        estimates=[estimates_file("fixed_sweep")],
+    output:
+        **fixed_tables("figure3", "sweep", "trials"),
+    log:
+        **logs("fixed_sweep"),
+
+
+use rule figure4_data as fixed_figure4 with:
+    input:
+        state0=estimates_file("fixed_state0"),
+        state1=estimates_file("fixed_state1"),
+    output:
+        **fixed_tables("figure4", "edges", "sites"),
+    log:
+        **logs("fixed_figure4"),
