@@ -29,6 +29,7 @@ include: "workflow/rules/supplement.smk"
 include: "workflow/rules/calibration.smk"
 include: "workflow/rules/readings.smk"
 include: "workflow/rules/recordings.smk"
+include: "workflow/rules/study.smk"
 
 
 yield_default_target()

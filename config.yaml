@@ -114,3 +114,15 @@ calibration:               # [ours] target `calibration`: false-positive rates o
 
 recordings: {}             # your own files: see docs/recordings.md
 comparisons: {}
+
+study:                     # tests across subjects: see docs/studies.md
+  source: null             # a table of recordings, or a BIDS folder
+  options: {}              # for every recording, as under `recordings`
+  compare: []
+  by: null
+  where: []
+  regions: null
+  strength: false
+  missing: channel
+  permutations: 2000
+  folder: results/study_answer

@@ -11,6 +11,7 @@ from phasecoupling._errors import ConvergenceWarning, DataWarning, InputError
 if TYPE_CHECKING:
     from phasecoupling._interface.comparison import compare
     from phasecoupling._interface.fit import fit
+    from phasecoupling._interface.group import group_test
     from phasecoupling._interface.recording import fit_recording
     from phasecoupling._interface.result import Fit, load
     from phasecoupling._model.distribution import energy, phase_correlation, score
@@ -33,6 +34,7 @@ __all__ = [
     "fit",
     "fit_recording",
     "fit_von_mises",
+    "group_test",
     "load",
     "mse",
     "phase_correlation",
@@ -47,6 +49,7 @@ __all__ = [
 _MODULES = {
     "_interface.comparison": ["compare"],
     "_interface.fit": ["fit"],
+    "_interface.group": ["group_test"],
     "_interface.result": ["Fit", "load"],
     "_model.distribution": ["energy", "phase_correlation", "score"],
     "_model.metrics": ["mse", "q95"],

@@ -60,3 +60,17 @@ def to_mne(coupling: NDArray, names: list[str], band: Sequence[float] | None) ->
     if band is None:
         return Connectivity(coupling.flatten(), **common)
     return SpectralConnectivity(coupling.flatten()[:, None], [float(np.mean(band))], **common)
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """As CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    formula = re.compile(r"^(?=\s*[=+\-@])")
+    safe = table.rename(columns=lambda heading: formula.sub("'", heading))
+    for column in safe.columns[[not pd.api.types.is_numeric_dtype(kind) for kind in safe.dtypes]]:
+        texts = (text for text in safe[column].unique() if isinstance(text, str))
+        if risky := {text: f"'{text}" for text in texts if formula.match(text)}:
+            safe[column] = safe[column].replace(risky)
+    text = safe.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+    path.write_bytes(
+        text.encode("utf-8" if text.isascii() else "utf-8-sig")
+    )  # Excel needs the mark

@@ -19,10 +19,11 @@ from phasecoupling._readers.bids_names import sidecars
 from phasecoupling_paper.workflow.config import lookup as config_value, resolve
 from phasecoupling_paper.workflow.fingerprint import code_hash
 from phasecoupling_paper.workflow.provenance import origin
+from phasecoupling_paper.workflow.study import ANSWER_FILES, with_study
 
 # Not `configfile:`, which a module that is given a config would skip.
 try:
-    CONFIG = resolve(ROOT, config, workflow.overwrite_configfiles or [])
+    CONFIG = with_study(resolve(ROOT, config, workflow.overwrite_configfiles or []))
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
@@ -189,8 +190,12 @@ def all_tables():
     return [path for figure in FIGURE_TABLES for path in tables(figure).values()]
 
 
+def answer_files():
+    return [out(f"{CONFIG['study']['folder']}/{name}") for name in ANSWER_FILES]
+
+
 def study_targets():
-    return [
+    return answer_files() * bool(CONFIG["members"]) + [
         out(f"results/{kind}/{name}/{file}")
         for kind in ("recordings", "comparisons")
         for name in CONFIG[kind]
@@ -318,3 +323,21 @@ def study_resource(key, default):
         return max(CONFIG["recordings"].get(name, {}).get(key, 0) for name in names) or default
 
     return value
+
+
+def member_files(wildcards):
+    entry = CONFIG["members"][wildcards.name]
+    return source_files(entry["path"], entry.get("layout"))
+
+
+def member_folders():
+    return [out(f"results/study/{name}") for name in CONFIG["members"]]
+
+
+def regions_file():
+    return [os.path.expanduser(path) for path in [CONFIG["study"]["regions"]] if path]
+
+
+def answer_megabytes(wildcards):
+    """It holds every fit, and a fit is no larger than its recording."""
+    return int(2000 + sum(entry["stamp"][0] for entry in CONFIG["members"].values()) / 1e6)

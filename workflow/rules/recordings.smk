@@ -2,7 +2,7 @@
 
 
 rule study:
-    """Every listed recording and comparison, without the paper."""
+    """Your recordings, comparisons and tests across subjects, without the paper."""
     input:
         study_targets(),
         study_provenance(),

@@ -156,7 +156,7 @@ properties:
       type: object
       additionalProperties: false
       required: [path]
-      properties:
+      properties: &recording
         path: *text
         band: *pair
         sfreq: *positive
@@ -188,3 +188,21 @@ properties:
     type: object
     propertyNames: *name
     additionalProperties: {type: array, items: *text, minItems: 2, maxItems: 2, uniqueItems: true}
+  study:
+    type: object
+    additionalProperties: false
+    properties:
+      source: {type: [string, "null"], minLength: 1}
+      options:
+        type: object
+        additionalProperties: false
+        not: {required: [path]}
+        properties: *recording
+      compare: {<<: *texts, minItems: 0}
+      by: {type: [string, "null"], minLength: 1}
+      where: {<<: *texts, minItems: 0}
+      regions: {type: [string, "null"], minLength: 1}
+      strength: {type: boolean}
+      missing: {type: string, enum: [channel, subject]}
+      permutations: {type: integer, minimum: 19}
+      folder: {type: string, pattern: "^[^{}]+$"}

@@ -5,14 +5,15 @@ from pathlib import Path
 
 import click
 
+from phasecoupling._command import options
+
 _FOLDER = click.Path(file_okay=False, path_type=Path)
-_cores = click.option("--cores", default="all", show_default=True, help="How many cores to use.")
 _quick = click.option("--quick", is_flag=True, help="The small configuration.")
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
 @click.argument("folder", metavar="DIR", type=_FOLDER)
-@_cores
+@options.cores
 @_quick
 @click.option(
     "--configfile",
@@ -21,7 +22,7 @@ _quick = click.option("--quick", is_flag=True, help="The small configuration.")
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="An overlay on the configuration.",
 )
-@click.option("--slurm", is_flag=True, help="Submit the jobs to Slurm.")
+@options.slurm
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
 def reproduce(
     folder: Path,
@@ -38,7 +39,7 @@ def reproduce(
     from phasecoupling_paper.workflow import launch
 
     if slurm:
-        arguments += ("--profile", str(launch.workflow_root() / "workflow/profiles/slurm"))
+        arguments += options.slurm_arguments()
     sys.exit(launch.reproduce(folder, cores, quick, overlays, arguments))
 
 
@@ -57,7 +58,7 @@ def verify(folder: Path) -> None:
 
 
 @click.command()
-@_cores
+@options.cores
 @_quick
 @click.option("--replicates", type=click.IntRange(8), default=20, show_default=True)
 @click.option(

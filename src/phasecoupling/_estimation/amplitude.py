@@ -33,6 +33,7 @@ class AmplitudeModel:
     effective: float  # independent samples
     centred: bool = False  # the mean over trials is taken out: the counterpart of marginal terms
     reference_free: bool = False
+    blind: NDArray | None = None  # patterns over the unscaled channels, in place of the lost rank
 
     @cached_property
     def total(self) -> Moments:
@@ -47,11 +48,16 @@ class AmplitudeModel:
 
     @cached_property
     def ignored(self) -> NDArray:
-        if self.reference_free:
-            lost = self.observed.lost_besides_reference()
-            return orthonormal(np.column_stack([self._common, lost]))
-        assert self.observed.lost is not None
-        return self.observed.lost
+        assert self.observed.lost is not None and self.observed.scale is not None
+        if self.blind is not None:
+            lost = np.linalg.qr(self.blind / self.observed.scale[:, None])[0]
+        else:
+            lost = (
+                self.observed.lost_besides_reference()
+                if self.reference_free
+                else self.observed.lost
+            )
+        return orthonormal(np.column_stack([self._common, lost])) if self.reference_free else lost
 
     def training(self, spans: Sequence[Span]) -> Moments:
         (_, start), (stop, _) = spans

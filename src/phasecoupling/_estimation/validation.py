@@ -27,9 +27,16 @@ def folds(n: int, channels: int, gap: int) -> list[Fold]:
 
 
 def cross_validate(
-    model: Estimator, shape: tuple[int, ...], effective: float, show: bool = False
+    model: Estimator,
+    shape: tuple[int, ...],
+    effective: float,
+    show: bool = False,
+    stepwise: bool = False,
 ) -> CrossValidation:
-    """Descend the penalties, each fit starting from the last, until the score has turned down."""
+    """Descend the penalties, each fit starting from the last, until the score has turned down.
+
+    A `stepwise` score rests between the entries of edges, so only a steady fall ends it.
+    """
     (n, channels), penalties = shape, model.penalties()
     if n < 2 * FOLDS:
         raise InputError(
@@ -43,6 +50,8 @@ def cross_validate(
             if np.isnan(row).any():
                 break  # smaller penalties are harder still
             scores.append(row)
-            if len(scores) - 1 - np.mean(scores, axis=1).argmax() >= _PATIENCE:
+            means = np.mean(scores, axis=1)
+            falling = len(means) > _PATIENCE + 1 and (np.diff(means[-_PATIENCE - 2 :]) < 0).all()
+            if len(means) - 1 - means.argmax() >= _PATIENCE and (falling or not stepwise):
                 break
     return CrossValidation(penalties[: len(scores)], np.array(scores))

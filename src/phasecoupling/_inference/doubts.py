@@ -1,8 +1,12 @@
-"""What the reference and lost rank do to the tests."""
+"""What limits the tests: the reference, lost rank and selection."""
 
 from phasecoupling._model.observed import Design, Observed
 
 FEWEST_FREE_CHANNELS = 16  # docs/calibration.md has the rates on either side
+SELECTION = (
+    "Selection is not significance: the sparse fit keeps the edges that help to predict held-out "
+    "data, and gives them no error rate."
+)
 
 
 def _dependence(observed: Observed, design: Design) -> str | None:

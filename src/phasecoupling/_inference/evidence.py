@@ -65,12 +65,20 @@ class Evidence:
         return PhaseModel(phases, self.correlation)
 
     def estimator(self, name: str) -> Estimator:
-        return self.model(name)
+        if not self.design.sparse:
+            return self.model(name)
+        from phasecoupling._estimation.sparse_models import SparseAmplitudeModel, SparsePhaseModel
+
+        if isinstance(model := self.model(name), AmplitudeModel):
+            return SparseAmplitudeModel(model)
+        return SparsePhaseModel(self.observed.phases, self.design.marginals, self.design.sums)
 
     def validation(self, name: str) -> CrossValidation:
         if name not in self.validations:
             shape, effective = self.observed.phases.shape, self.worth().effective
-            found = cross_validate(self.estimator(name), shape, effective, self.progress)
+            found = cross_validate(
+                self.estimator(name), shape, effective, self.progress, self.design.sparse
+            )
             self.validations[name] = found
         return self.validations[name]
 

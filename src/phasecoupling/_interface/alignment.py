@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from phasecoupling._inference.doubts import SELECTION
 from phasecoupling._inference.evidence import Evidence
 from phasecoupling._interface.result import Fit, fitted
 from phasecoupling._model.observed import Design
@@ -33,7 +34,7 @@ def common_design(fits: Sequence[Fit]) -> Design:
     )
 
 
-def refitted(fit: Fit, names: Sequence[str], design: Design, penalty: float) -> Fit:
+def refitted(fit: Fit, names: Sequence[str], design: Design, penalty: float | None) -> Fit:
     """A coupling is conditional on all other channels, so dropping one means fitting again."""
     old, columns = fit.evidence, sorted(fit.names.index(name) for name in names)
     whole = len(columns) == len(fit.names)
@@ -46,12 +47,15 @@ def refitted(fit: Fit, names: Sequence[str], design: Design, penalty: float) -> 
         old.design, model=design.model, tests=design.tests, named=design.named
     ):
         evidence.uncertainties, evidence.validations = old.uncertainties, old.validations
+    if penalty is None:
+        penalty = evidence.validation(design.model).best
     again = fitted(evidence, [fit.names[column] for column in columns], penalty)
     again.settings = fit.settings | {"model": design.model, "tests": list(design.tests)}
     again.left_out = fit.left_out | {
         n: "the other side lacks it" for n in fit.names if n not in names
     }
-    again.notes, again.warnings = fit.notes, fit.warnings
+    again.notes = [note for note in fit.notes if note != SELECTION] + again.notes
+    again.warnings = fit.warnings
     if fit.layout:
         again.layout = replace(fit.layout, positions=[fit.layout.positions[c] for c in columns])
     if fit.spectrum:

@@ -54,10 +54,12 @@ def changes(fit_a: Fit, fit_b: Fit, independent: bool = False) -> Comparison:
     shared, design = shared_channels(fit_a.names, fit_b.names), common_design([fit_a, fit_b])
     cautions = list(_cautions(fit_a, fit_b, shared, design))
 
-    def penalty(own: Fit, other: Fit) -> float:
+    def penalty(*fits: Fit) -> float | None:
         """A penalty means something else in another model, so a refit takes its partner's."""
-        suits = (own.model, own.evidence.design.sparse) == (design.model, design.sparse)
-        return own.penalty if suits else other.penalty
+        wanted = design.model, design.sparse
+        return next(
+            (f.penalty for f in fits if (f.model, f.evidence.design.sparse) == wanted), None
+        )
 
     a = refitted(fit_a, list(shared), design, penalty(fit_a, fit_b))
     b = refitted(fit_b, list(shared.values()), design, penalty(fit_b, fit_a))

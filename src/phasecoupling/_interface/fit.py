@@ -6,8 +6,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from phasecoupling._errors import InputError
-from phasecoupling._estimation.estimator import checked_correlation
+from phasecoupling._estimation.estimator import checked_correlation, require_room
 from phasecoupling._estimation.solver import MAX_STEPS
+from phasecoupling._estimation.validation import FOLDS
 from phasecoupling._inference.evidence import Evidence
 from phasecoupling._interface.result import Fit, fitted
 from phasecoupling._model.checks import (
@@ -31,6 +32,7 @@ def fit(
     start: ArrayLike | None = None,
     marginals: bool = False,
     sums: bool = False,
+    sparse: bool = False,
 ) -> Fit:
     """Estimate K by score matching.
 
@@ -43,6 +45,9 @@ def fit(
         start: a first guess of K.
         marginals: also fit each channel's preferred phase h, as locking to a stimulus calls for.
         sums: also fit the couplings L of sums of phases. A pair's test then covers K and L.
+        sparse: select few edges by a group lasso, and fit those without a penalty. `penalty` is
+            then the lasso's weight; if 0, the best on held-out blocks. Selection is not
+            significance.
 
     Returns:
         A `Fit`.
@@ -58,23 +63,33 @@ def fit(
     penalty = as_positive(penalty, "The penalty", zero=True)
     # With a penalty, a wide array is sound, but only its names show that it is not transposed.
     if n <= d * (1 + sums) + marginals and not (
-        penalty and n > 1 and (n > d or (names is not None and len(names) == d))
+        (penalty or sparse) and n > 1 and (n > d or (names is not None and len(names) == d))
     ):
         raise InputError(
             f"There are too few samples: {n} for {d} channels. Phases have shape (n_samples, "
             "n_channels): if yours are transposed, pass phases.T. Otherwise use more samples than "
-            "channels, or give both a penalty and the channels' names."
+            "channels, or give both a penalty (or sparse=True) and the channels' names."
         )
     if looks_like_degrees(angles):
         raise InputError(
             "The phases look like degrees: they jump by far more than 2 pi, and stay within 360. "
             "Convert them with numpy.radians or, if they are radians, wrap them with % (2 * pi)."
         )
-    labels, design = as_names(names, d), Design(marginals=bool(marginals), sums=bool(sums))
+    labels, design = (
+        as_names(names, d),
+        Design(marginals=bool(marginals), sums=bool(sums), sparse=bool(sparse)),
+    )
     solver = {
         "tolerance": None if tolerance is None else as_positive(tolerance, "The tolerance"),
         "max_steps": as_count(max_steps, "max_steps"),
         "start": None if start is None else as_coupling(start, d),
     }
     evidence = Evidence(Observed(angles), checked_correlation(angles, labels), design)
-    return fitted(evidence, labels, penalty, **solver)
+    if not sparse:
+        return fitted(evidence, labels, penalty, **solver)
+    if tolerance is not None or start is not None or max_steps != MAX_STEPS:
+        raise InputError(
+            "A sparse fit has its own solver. Leave out tolerance, max_steps and start."
+        )
+    require_room(d, more=100 * FOLDS)
+    return fitted(evidence, labels, penalty or evidence.validation("phase").best)

@@ -4,20 +4,34 @@ import os
 import tempfile
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
 from phasecoupling._errors import DataWarning, InputError
-from phasecoupling._exports import to_networkx, write_graphml
+from phasecoupling._exports import to_networkx, write_graphml, write_table
 from phasecoupling._interface.comparison import changes
+from phasecoupling._interface.regions import RegionPairs
 from phasecoupling._interface.result import Fit
 from phasecoupling._readers.layout import find_layout
 from phasecoupling._report.page import comparison_page, fit_page
 from phasecoupling._report.side import Side
-from phasecoupling._report.wording import description, significance
+from phasecoupling._report.wording import description
+from phasecoupling._signals.regions import Regions
 
-_FILES = ("edges.csv", "report.html", "network.graphml", "fit.npz", "fit_a.npz", "fit_b.npz")
+Content: TypeAlias = pd.DataFrame | str | bytes | Callable[[Path], None]
+_FILES = (
+    "edges.csv",
+    "report.html",
+    "network.graphml",
+    "fit.npz",
+    "fit_a.npz",
+    "fit_b.npz",
+    "region_tests.csv",
+    "scan.png",
+)
 
 
 def check_destination(folder: Path, force: bool) -> None:
@@ -33,41 +47,33 @@ def check_destination(folder: Path, force: bool) -> None:
         raise InputError(f"{nearest} is not a folder that you can write to. Name another.")
 
 
-def _spreadsheet_text(edges: pd.DataFrame) -> bytes:
-    """Names that a spreadsheet would run as formulas get a leading apostrophe."""
-    names = ["channel_a", "channel_b"]
-    safe = edges.assign(
-        **{c: edges[c].str.replace(r"^(?=\s*[=+\-@])", "'", regex=True) for c in names}
-    )
-    text = safe.to_csv(index=False, float_format="%.10g", lineterminator="\n")
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
-
-
-def _write(
-    folder: Path,
-    edges: pd.DataFrame,
-    weight: str,
-    render: Callable[[], str],
-    fits: Mapping[str, Fit],
+def write_files(
+    folder: Path, files: Mapping[str, Content], replaces: Sequence[str] = _FILES
 ) -> None:
-    first = next(iter(fits.values()))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text shows the name
-        page = render()
-    shown = {*edges["channel_a"], *edges["channel_b"]}
-    graph = to_networkx(edges, first.names, first.layout, weight).subgraph(shown)
+    """Those of `replaces` that are not written again are removed."""
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as name:
-        scratch = Path(name)
-        (scratch / "edges.csv").write_bytes(_spreadsheet_text(edges))
-        (scratch / "report.html").write_text(page, encoding="utf-8")
-        write_graphml(graph, scratch / "network.graphml")
-        for file, fit in fits.items():
-            fit.save(scratch / file)
-        for stale in set(_FILES) - {path.name for path in scratch.iterdir()}:
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as scratch:
+        for name, content in files.items():
+            path = Path(scratch, name)
+            if isinstance(content, pd.DataFrame):
+                write_table(content, path)
+            elif callable(content):
+                content(path)
+            else:
+                path.write_bytes(content.encode() if isinstance(content, str) else content)
+        for stale in set(replaces) - set(files):
             (folder / stale).unlink(missing_ok=True)
-        for path in scratch.iterdir():
-            os.replace(path, folder / path.name)
+        for name in files:
+            os.replace(Path(scratch, name), folder / name)
+
+
+def _network_files(edges: pd.DataFrame, fit: Fit, weight: str, page: str) -> dict[str, Content]:
+    graph = to_networkx(edges, fit.names, fit.layout, weight)
+    return {
+        "edges.csv": edges,
+        "report.html": page,
+        "network.graphml": partial(write_graphml, graph),
+    }
 
 
 def _side(fit: Fit) -> Side:
@@ -84,6 +90,8 @@ def _side(fit: Fit) -> Side:
         fit.notes,
         fit.scores,
         fit.spectrum,
+        fit.evidence.observed.decibels,
+        fit.evidence.design.sparse,
     )
 
 
@@ -92,26 +100,33 @@ def _lines(fit: Fit, prefix: str = "") -> list[str]:
     return [prefix + line for line in (*facts, *fit.notes)]
 
 
-def _closing(edges: pd.DataFrame, noun: str, cautions: Sequence[str], folder: Path) -> list[str]:
+def _closing(findings: Sequence[str], cautions: Sequence[str], folder: Path) -> list[str]:
     return [
         *(f"Warning: {caution}" for caution in cautions),
-        significance(edges, noun),
+        *findings,
         f"Wrote {folder / 'edges.csv'} and {folder / 'report.html'}.",
     ]
 
 
-def write_fit(fit: Fit, folder: Path) -> list[str]:
+def write_fit(fit: Fit, folder: Path, regions: Regions | None = None) -> list[str]:
     """Return the summary for the console."""
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         edges = fit.edges()
     reason = fit.evidence.uncertainty(False)[1] if edges["p_value"].isna().all() else None
-    cautions = list(dict.fromkeys([*fit.warnings, *filter(None, [reason])]))
-    _write(folder, edges, "kappa", lambda: fit_page(_side(fit), edges, cautions), {"fit.npz": fit})
-    return _lines(fit) + _closing(edges, "couplings", cautions, folder)
+    files: dict[str, Content] = {"fit.npz": fit.save}
+    region_tests, doubts = None, list[str]()
+    if regions is not None:
+        pairs = RegionPairs(regions, fit.names, fit.left_out)
+        region_tests, doubts = pairs.tested(fit.evidence, False)
+        files["region_tests.csv"] = region_tests
+    cautions = list(dict.fromkeys([*fit.warnings, *filter(None, [reason]), *doubts]))
+    page, findings = fit_page(_side(fit), edges, cautions, region_tests)
+    write_files(folder, files | _network_files(edges, fit, "kappa", page))
+    return _lines(fit) + _closing(findings, cautions, folder)
 
 
 def write_comparison(a: Fit, b: Fit, folder: Path) -> list[str]:
-    fits = {"fit_a.npz": a, "fit_b.npz": b}
+    files: dict[str, Content] = {"fit_a.npz": a.save, "fit_b.npz": b.save}
     comparison = changes(a, b)
     edges, found, a, b = comparison.table, comparison.cautions, comparison.a, comparison.b
     own = [
@@ -122,7 +137,6 @@ def write_comparison(a: Fit, b: Fit, folder: Path) -> list[str]:
         cautions.append(
             "The penalties differ, which affects the size of a change but not its test."
         )
-    _write(
-        folder, edges, "change", lambda: comparison_page(_side(a), _side(b), edges, cautions), fits
-    )
-    return _lines(a, "A: ") + _lines(b, "B: ") + _closing(edges, "changes", cautions, folder)
+    page, findings = comparison_page(_side(a), _side(b), edges, comparison.order, cautions)
+    write_files(folder, files | _network_files(edges, a, "change", page))
+    return _lines(a, "A: ") + _lines(b, "B: ") + _closing(findings, cautions, folder)

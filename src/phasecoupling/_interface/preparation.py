@@ -158,7 +158,7 @@ class Prepared:
                 if (v := getattr(options, key)) is not None and v is not False
             },
         }
-        fit.left_out, fit.notes = selection.left_out, extracted.notes
+        fit.left_out, fit.notes = selection.left_out, extracted.notes + fit.notes
         fit.layout, fit.spectrum = layout, extracted.spectrum
         fit.warnings = [*extracted.warnings, *filter(None, self._cautions(fit))]
         return fit

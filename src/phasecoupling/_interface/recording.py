@@ -77,6 +77,7 @@ def fit_recording(
     transition: float | None = None,
     marginals: bool | None = None,
     sums: bool = False,
+    sparse: bool = False,
 ) -> Fit:
     """Fit a recording in one band, with a cross-validated model and penalty.
 
@@ -107,6 +108,8 @@ def fit_recording(
         transition: of the filter, in Hz. By default 2, or wider where the data are short.
         marginals: allow for each channel's preferred phase. By default, only across trials.
         sums: also fit couplings of sums of phases, in the phase model.
+        sparse: select few edges by a group lasso, whose weight is the penalty, and fit those
+            without one. Selection is not significance.
 
     Returns:
         A `Fit`. Whatever limits it is issued as a `DataWarning`, and kept in `fit.warnings`.

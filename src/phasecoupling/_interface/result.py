@@ -1,6 +1,7 @@
 """A fitted model, and what can be asked of it."""
 
 import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from phasecoupling import _storage
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._estimation.scoring import conditional_score
 from phasecoupling._files import PathLike
+from phasecoupling._inference.doubts import SELECTION
 from phasecoupling._inference.evidence import Evidence
 from phasecoupling._model.checks import as_phases
 from phasecoupling._model.observed import Observed
@@ -154,7 +156,8 @@ class Fit:
         names = np.array(self.names, object)
         found, reason = self.evidence.uncertainty(independent)
         if reason:
-            warnings.warn(reason, DataWarning, stacklevel=2)
+            selection = f" {SELECTION}" * self.evidence.design.sparse
+            warnings.warn(reason + selection, DataWarning, stacklevel=2)
         columns = {
             "channel_a": names[a],
             "channel_b": names[b],
@@ -169,6 +172,32 @@ class Fit:
         if self.evidence.design.sparse:
             columns["selected"] = self.coupling[a, b] != 0
         return pd.DataFrame(columns)
+
+    def regions(
+        self, regions: Mapping[str, Sequence[str] | str], independent: bool = False
+    ) -> "pd.DataFrame":
+        """Test each pair of regions for any direct coupling between them.
+
+        Args:
+            regions: each region's channels, as names, ranges or patterns.
+            independent: the samples are independent, so Wald's chi-squared test holds. The default
+                is valid under autocorrelation too, however many edges two regions have.
+
+        Returns:
+            `region_a`, `region_b`, `statistic`, `p_value`, `q_value` and the count of `edges`.
+
+        >>> K = [[0, 2, 0], [2, 0, 2], [0, 2, 0]]
+        >>> fit = pc.fit(pc.sample(K, 2000).phases, ["a", "b", "c"])
+        >>> (fit.regions({"A": ["a"], "B": ["b"], "C": ["c"]})["q_value"] < 0.001).tolist()
+        [True, False, True]
+        """
+        from phasecoupling._interface.regions import RegionPairs
+
+        pairs = RegionPairs(regions, self.names, self.left_out)
+        table, cautions = pairs.tested(self.evidence, independent)
+        for caution in cautions:
+            warnings.warn(caution, DataWarning, stacklevel=2)
+        return table
 
     def check_model(self) -> ModelCheck:
         """Compare the phase correlations of samples from this fit with the observed ones.
@@ -251,7 +280,7 @@ def fitted(evidence: Evidence, names: list[str], penalty: float, **solver: Any) 
         cross_validation=evidence.validations.get(evidence.design.model),
         **vars(found.parameters),
     )
-    fit.evidence = evidence
+    fit.evidence, fit.notes = evidence, [SELECTION] * evidence.design.sparse
     return fit
 
 

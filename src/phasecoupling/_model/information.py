@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 NOMINAL_PER_CHANNEL = 3.0  # bandwidth x duration
 MEASURED_PER_CHANNEL = 2.0  # the autocorrelation also sees a narrow peak in a wide band
 MINIMUM = 20
+FEWEST_SUBJECTS = 3
 MINIMUM_FOR_BOTH = 8  # the larger of two models' p-values holds its level with one sample a block
 _PAIRS = 48
 _WINDOW = 1 << 14

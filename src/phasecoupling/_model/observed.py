@@ -47,6 +47,11 @@ class Observed:
             self.phases[rows], None if self.amplitudes is None else self.amplitudes[rows]
         )
 
+    @property
+    def decibels(self) -> NDArray | None:
+        """Each channel's power in the band, against the recording's unit squared."""
+        return None if self.scale is None else 10 * np.log10(self.scale**2 / 2)
+
     def lost_besides_reference(self) -> NDArray:
         """The lost directions, less the one that an average reference accounts for."""
         if self.lost is None or self.scale is None:
@@ -55,6 +60,15 @@ class Observed:
         if np.linalg.norm(total @ self.lost) < 0.99:
             return self.lost
         return orthonormal(self.lost - np.outer(total, total @ self.lost), 0.5)
+
+    def of_rows(self, rows: slice | NDArray) -> "Observed":
+        if self.amplitudes is None or self.scale is None or self.lost is None:
+            return Observed(self.phases[rows])
+        amplitudes = self.amplitudes[rows]
+        size = np.sqrt(np.mean(amplitudes**2, axis=0, dtype=float))
+        lost = np.linalg.qr(self.lost * size[:, None])[0]
+        scaled = (amplitudes / size).astype(amplitudes.dtype)
+        return Observed(self.phases[rows], scaled, self.scale * size, lost)
 
     def of_channels(self, columns: Sequence[int]) -> "Observed":
         columns = list(columns)

@@ -49,6 +49,7 @@ class Options:
     marginals: bool | None = None
     sums: bool = False
     sparse: bool = False
+    absent_ok: bool = False  # in a study, where some recordings may lack a channel that is named
 
     @property
     def angles(self) -> bool:
@@ -104,10 +105,16 @@ def make_options(**given: Any) -> Options:
         raise InputError(f"There is no option {min(unknown)!r}. See help(pc.fit_recording).")
     options = Options(**{key: value for key, value in given.items() if value is not None})
     _refuse_conflicts(options)
+    if options.sparse and options.penalty == 0:  # as in `fit`, where 0 is the default
+        options = replace(options, penalty=None)
     return replace(options, band=None) if options.angles else options
 
 
 def from_config(entry: dict[str, Any]) -> tuple[str, Options]:
     """The path and options of a recording that a config overlay lists."""
-    given = {key: value for key, value in entry.items() if key not in ("path", "mem_mb", "runtime")}
+    given = {
+        key: value
+        for key, value in entry.items()
+        if key not in ("path", "stamp", "mem_mb", "runtime")
+    }
     return entry["path"], make_options(**given)

@@ -75,7 +75,7 @@ def _validation(axes: Axes, validation: CrossValidation | None, penalty: float) 
     axes.plot(validation.penalties, validation.scores.mean(axis=1), "o-", color=BLUE, label="mean")
     axes.axhline(0, color="black", linestyle="--", linewidth=0.6, label="uniform")
     axes.axvline(penalty, color=ORANGE, label=f"used: {penalty:.3g}")
-    axes.set(xscale="log", xlabel="Ridge penalty", ylabel="Held-out score (nats a channel)")
+    axes.set(xscale="log", xlabel="Penalty", ylabel="Held-out score (nats a channel)")
     axes.legend()
 
 

@@ -22,9 +22,9 @@ PAGE_WIDTH = 7.2  # inches: two journal columns
 # From Okabe and Ito's colour-blind-safe palette.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#8c8c8c"
 # A cycle through lightness and blue against yellow, the two axes that colour-blind eyes keep.
-_CYCLE = ["#E0C040", "#56B4D9", "#33348E", "#B8452B", "#E0C040"]
+PHASE_CYCLE = ["#E0C040", "#56B4D9", "#33348E", "#B8452B", "#E0C040"]
 PHASE_COLOURS = ScalarMappable(
-    Normalize(-np.pi, np.pi), LinearSegmentedColormap.from_list("phase", _CYCLE)
+    Normalize(-np.pi, np.pi), LinearSegmentedColormap.from_list("phase", PHASE_CYCLE)
 )
 PHASE_TICKS = [-np.pi, 0, np.pi], [r"$-\pi$", "0", r"$\pi$"]
 

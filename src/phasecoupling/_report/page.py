@@ -1,126 +1,143 @@
-"""The self-contained report.html."""
+"""The report of one fit, or of a comparison."""
 
-import base64
-import io
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from phasecoupling import __version__
-from phasecoupling._plots.recording import diagnostics, side_by_side
-from phasecoupling._plots.style import styled
+from phasecoupling._plots.recording import diagnostics
+from phasecoupling._plots.spectra import power_changes, spectra
+from phasecoupling._report.document import render
+from phasecoupling._report.explorer import CHANNELS, Explorer, Measure, Panel
+from phasecoupling._report.findings import basis, comparison_findings, fit_findings
 from phasecoupling._report.side import Side
-from phasecoupling._report.wording import LEVEL, description, side_label, significance
+from phasecoupling._report.wording import description, side_label
 
-_ROWS = 20
-_TESTS = ["p_value", "q_value", "p_lagged", "q_lagged"]
-
-
-@styled
-def _png(figure: Figure) -> str:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=220)
-    return base64.b64encode(buffer.getvalue()).decode()
+_TESTS = {"p_value": "p", "q_value": "q", "q_lagged": "q, lagged"}
+_SPECTRUM = (
+    "The median channel's spectrum, with 80% of the channels shaded, and the filter's response."
+)
 
 
-def _matrix(edges: pd.DataFrame, names: Sequence[str], values: Any) -> NDArray:
-    index = pd.Index(names)
-    matrix = np.zeros((len(names),) * 2, complex)
-    matrix[index.get_indexer(edges["channel_a"]), index.get_indexer(edges["channel_b"])] = values
-    return matrix
-
-
-def _cell(value: Any) -> str:
-    return value if isinstance(value, str) else "withheld" if np.isnan(value) else f"{value:.3g}"
-
-
-def _render(
-    fits: Sequence[Side],
-    edges: pd.DataFrame,
-    figures: list[tuple[dict[str, Any], str]],
-    tested: tuple[str, Any],
-    columns: list[str],
-    **text: Any,
-) -> str:
-    first = fits[0]
-    layout = first.layout
-    noun, values = tested
-    if edges["q_value"].notna().any():
-        panels = {
-            f"Significant {noun} (q < {LEVEL})": values * (edges["q_value"] < LEVEL),
-            f"With a significant lagged part (q < {LEVEL})": values * (edges["q_lagged"] < LEVEL),
-        }
-        figures.append((panels, f"The {noun} that pass each test, at their fitted size."))
-    networks = [
-        (_png(side_by_side(layout, first.names, matrices)), caption)
-        for panels, caption in figures
-        for matrices in [{t: _matrix(edges, first.names, v) for t, v in panels.items()}]
-    ]
+def _render(fits: Sequence[Side], view: Explorer, **parts: Any) -> str:
+    prefixes = ["A: ", "B: "] if len(fits) > 1 else [""]
     sides = [
         {
-            "prefix": f"{letter}: " if len(fits) > 1 else "",
-            "diagnostics": _png(
-                diagnostics(
-                    fit.cross_validation,
-                    fit.penalty,
-                    fit.correlation,
-                    fit.check.correlation,
-                )
+            "prefix": prefix,
+            "basis": basis(fit),
+            "diagnostics": diagnostics(
+                fit.cross_validation, fit.penalty, fit.correlation, fit.check.correlation
             ),
             "check": fit.check.message,
             "settings": description(fit),
             "notes": fit.notes,
         }
-        for letter, fit in zip("AB", fits, strict=False)
+        for prefix, fit in zip(prefixes, fits, strict=True)
     ]
-    columns = ["channel_a", "channel_b", *columns, *_TESTS]
-    top = edges.nlargest(_ROWS, columns[2])[columns]
-    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(
-        Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
-    )
-    return template.render(
-        summary=significance(edges, noun),
-        networks=networks,
-        layout=layout.source,
-        table_title=f"The largest {noun}",
-        columns=columns,
-        rows=[[_cell(value) for value in row] for row in top.itertuples(index=False)],
-        sides=sides,
-        version=__version__,
-        **text,
-    )
-
-
-def fit_page(fit: Side, edges: pd.DataFrame, cautions: Sequence[str]) -> str:
-    pairs = np.triu_indices(len(fit.names), 1)
-    panels = {
-        "Direct couplings": fit.coupling[pairs],
-        "Phase locking (PLV)": fit.correlation[pairs],
+    known = {
+        p[:1] or "Median channel": f.spectrum
+        for p, f in zip(prefixes, fits, strict=True)
+        if f.spectrum
     }
-    caption = "Direct couplings, beside phase locking, which also holds every indirect link."
-    return _render(
-        [fit], edges, [(panels, caption)], ("couplings", fit.coupling[pairs]),
-        ["kappa", "mu", "plv"], title=f"Phase couplings in {side_label(fit)}", warnings=cautions,
-    )  # fmt: skip
+    figures = []
+    if known:
+        band = next(fit.settings["band"] for fit in fits if fit.spectrum)
+        figures.append((spectra(known, band), _SPECTRUM))
+    if view.power_change is not None:
+        figures.append((power_changes(view.names, view.power_change), "Band power, B over A."))
+    return render("page.html", view=view, sides=sides, figures=figures, **parts)
 
 
-def comparison_page(a: Side, b: Side, edges: pd.DataFrame, cautions: Sequence[str]) -> str:
-    before, after = (edges[f"kappa_{s}"] * np.exp(1j * edges[f"mu_{s}"]) for s in "ab")
-    difference = {
-        "Change in coupling, B \N{MINUS SIGN} A": after - before,
-        "Change in PLV (blue: up, yellow: down)": edges["plv_b"] - edges["plv_a"],
-    }
-    figures = [
-        ({"Couplings in A": before, "Couplings in B": after}, "The network on each side."),
-        (difference, "The change in the direct couplings, beside the change in phase locking."),
+def fit_page(
+    fit: Side, edges: pd.DataFrame, cautions: Sequence[str], regions: pd.DataFrame | None
+) -> tuple[str, list[str]]:
+    """The page, and its findings."""
+    edges = edges.assign(
+        plv_phase=np.angle(fit.correlation[np.triu_indices(len(fit.names), 1)]),
+        lagged=edges["kappa"] * np.sin(edges["mu"]),
+    )
+    measures = [
+        Measure("Coupling", Panel("Direct couplings", "kappa", "mu"), "q_value"),
+        Measure("PLV", Panel("Phase locking (PLV)", "plv", "plv_phase")),
+        Measure("Lagged part", Panel("Lagged part of the couplings", "lagged", "mu"), "q_lagged"),
     ]
-    return _render(
-        [a, b], edges, figures, ("changes", after - before), ["change", "kappa_a", "kappa_b"],
-        title=f"Change from A, {side_label(a)}, to B, {side_label(b)}", warnings=cautions,
-    )  # fmt: skip
+    headings = {
+        **CHANNELS,
+        "kappa": "Coupling",
+        "kappa_unpenalised": "Unpenalised",
+        "se_kappa": "SE",
+        "mu": "Phase",
+        "se_mu": "SE, phase",
+        "lagged": "Lagged part",
+        "se_imag": "SE, lagged",
+        "plv": "PLV",
+        **_TESTS,
+        **({"selected": "Selected"} if fit.sparse else {}),
+    }
+    view = Explorer("edges", fit.names, fit.layout, edges, measures, headings)
+    findings, title = list(fit_findings(fit, edges)), f"Phase couplings in {side_label(fit)}"
+    page = _render([fit], view, title=title, findings=findings, warnings=cautions, regions=regions)
+    return page, findings
+
+
+def _with_directions(edges: pd.DataFrame) -> pd.DataFrame:
+    gain = edges["kappa_b"] - edges["kappa_a"]
+    lagged_a, lagged_b = (edges[f"kappa_{s}"] * np.sin(edges[f"mu_{s}"]) for s in "ab")
+    shift = np.where(gain.abs() < edges["change"] / 2, ", new phase", "")
+    return edges.assign(
+        gain=gain,
+        direction=np.char.add(np.where(gain > 0, "stronger", "weaker"), shift),
+        change_phase=np.arctan2(edges["change_imag"], edges["change_real"]),
+        plv_change=edges["plv_b"] - edges["plv_a"],
+        lagged_a=lagged_a,
+        lagged_b=lagged_b,
+        lagged_gain=lagged_b.abs() - lagged_a.abs(),
+    )
+
+
+def comparison_page(
+    a: Side, b: Side, edges: pd.DataFrame, order: NDArray, cautions: Sequence[str]
+) -> tuple[str, list[str]]:
+    """`order` is the place in `b` of each channel of `a`."""
+
+    def sides(title: str, size: str, phased: bool = True) -> list[Panel]:
+        return [
+            Panel(f"{title} in {s.upper()}", f"{size}_{s}", f"mu_{s}" if phased else None)
+            for s in "ab"
+        ]
+
+    change = "Change, B \N{MINUS SIGN} A"
+    measures = [
+        Measure(
+            "Coupling", Panel(change, "change", sign="gain"), "q_value", sides("Couplings", "kappa")
+        ),
+        Measure(
+            "PLV", Panel(change, "plv_change", sign="plv_change"), None, sides("PLV", "plv", False)
+        ),
+        Measure(
+            "Lagged part",
+            Panel(change, "change_imag", sign="lagged_gain"),
+            "q_lagged",
+            sides("Lagged part", "lagged"),
+        ),
+    ]
+    headings = {
+        **CHANNELS,
+        "direction": "In B",
+        "change": "Change",
+        "kappa_a": "Coupling, A",
+        "kappa_b": "Coupling, B",
+        "se_real": "SE, real",
+        "se_imag": "SE, lagged",
+        "plv_change": "Change in PLV",
+        **_TESTS,
+    }
+    edges = _with_directions(edges)
+    power = None if a.power is None or b.power is None else b.power[order] - a.power
+    view = Explorer("edges", a.names, a.layout, edges, measures, headings, power)
+    findings = list(comparison_findings(a, b, edges, power))
+    title = f"Change from A, {side_label(a)}, to B, {side_label(b)}"
+    page = _render([a, b], view, title=title, findings=findings, warnings=cautions, regions=None)
+    return page, findings

@@ -22,3 +22,5 @@ class Side:
     notes: list[str]
     scores: dict[str, float]
     spectrum: Spectrum | None
+    power: NDArray | None  # of each channel in the band, in dB
+    sparse: bool

@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 
-import pandas as pd
-
 from phasecoupling._report.side import Side
 
 LEVEL = 0.05
@@ -49,13 +47,3 @@ def description(fit: Side) -> list[tuple[str, str]]:
     for name, reason in fit.left_out.items():
         by_reason[reason].append(name)
     return rows + [("Left out", f"{', '.join(names)}: {why}") for why, names in by_reason.items()]
-
-
-def significance(edges: pd.DataFrame, noun: str) -> str:
-    if edges["q_value"].isna().all():
-        return f"The {len(edges):,} {noun} are estimated, but not tested."
-    found, lagged = ((edges[column] < LEVEL).sum() for column in ("q_value", "q_lagged"))
-    return (
-        f"Significant {noun} at a false discovery rate of {LEVEL:.0%}: {found:,} of "
-        f"{len(edges):,}. Significant lagged parts, tested apart: {lagged:,}."
-    )

@@ -1,23 +1,14 @@
 """The leapfrog loop, compiled: fused element-wise work that holds no interpreter lock."""
 
-from collections.abc import Callable
-
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from phasecoupling._model.compiled import compiled
 
 f32 = np.float32
 
 
-def _compiled(function: Callable[..., None]) -> Callable[..., None]:
-    jit = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **jit)(function)  # type: ignore[call-overload]
-    except RuntimeError:  # there is no writable folder for the cache
-        return numba.njit(**jit)(function)  # type: ignore[call-overload]
-
-
-@_compiled
+@compiled
 def _fill_planes(angles: NDArray, total: NDArray, cos: NDArray, sin: NDArray) -> None:
     """Taylor series at half the angle: good to 4e-7, and unlike libm they vectorise."""
     for i in range(angles.size):
@@ -31,7 +22,7 @@ def _fill_planes(angles: NDArray, total: NDArray, cos: NDArray, sin: NDArray) ->
         total[i], cos[i], sin[i] = cosine + sine, cosine, sine
 
 
-@_compiled
+@compiled
 def integrate(
     angles: NDArray,
     moves: NDArray,

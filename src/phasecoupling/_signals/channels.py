@@ -15,7 +15,7 @@ from phasecoupling._readers.recording import Recording
 _RANGE = re.compile(r"(.*?)(\d+)\s*-\s*(?:\1)?(\d+)")
 
 
-def _matches(request: str, names: Sequence[str]) -> tuple[list[str], bool]:
+def matches(request: str, names: Sequence[str], absent_ok: bool = False) -> tuple[list[str], bool]:
     """The channels that one request means, and whether it named them one by one."""
     if request in names:
         return [request], True
@@ -24,14 +24,20 @@ def _matches(request: str, names: Sequence[str]) -> tuple[list[str], bool]:
             raise InputError(f"{request!r} could be {listed(similar)}. Give the exact name.")
         return similar, True
     if "," in request:
-        parts = [_matches(part.strip(), names) for part in request.split(",") if part.strip()]
+        parts = [
+            matches(part.strip(), names, absent_ok) for part in request.split(",") if part.strip()
+        ]
         return [name for found, _ in parts for name in found], all(named for _, named in parts)
-    if (span := _RANGE.fullmatch(request)) and 0 <= int(span[3]) - int(span[2]) < len(names):
+    if (span := _RANGE.fullmatch(request)) and 0 <= int(span[3]) - int(span[2]) < len(names) * (
+        1 + absent_ok
+    ):
         numbers = range(int(span[2]), int(span[3]) + 1)
         members = (f"{span[1]}{number:0{len(span[2])}}" for number in numbers)
-        return [_matches(member, names)[0][0] for member in members], False
+        return [n for member in members for n in matches(member, names, absent_ok)[0][:1]], False
     if found := [name for name in names if fnmatchcase(plain(name), plain(request))]:
         return found, False
+    if absent_ok:
+        return [], True
     close = difflib.get_close_matches(request, names, 1)
     hint = f"Did you mean {close[0]!r}? " if close else ""
     raise InputError(f"There is no channel {request!r}. {hint}The names are {listed(names, 40)}.")
@@ -39,8 +45,9 @@ def _matches(request: str, names: Sequence[str]) -> tuple[list[str], bool]:
 
 def named_channels(recording: Recording, options: Options) -> set[str]:
     """Those that were asked for one by one, which overrules our guesses."""
-    matches = (_matches(r, [*recording.names, *recording.unusable]) for r in options.channels or ())
-    return {name for found, named in matches if named for name in found}
+    names = [*recording.names, *recording.unusable]
+    asked = (matches(request, names, options.absent_ok) for request in options.channels or ())
+    return {name for found, named in asked if named for name in found}
 
 
 def choose(recording: Recording, options: Options) -> tuple[list[int], dict[str, str]]:
@@ -49,15 +56,17 @@ def choose(recording: Recording, options: Options) -> tuple[list[int], dict[str,
     if impossible := named & set(recording.unusable):
         name = min(impossible)
         raise InputError(f"{name!r} cannot be a channel: {recording.unusable[name]}.")
-    asked = [name for request in options.channels or () for name in _matches(request, names)[0]]
-    wanted = dict.fromkeys(asked or names)
+    asked = [n for r in options.channels or () for n in matches(r, names, options.absent_ok)[0]]
+    wanted = dict.fromkeys(asked if options.channels else names)
     left_out = {name: "not selected" for name in names if name not in wanted}
     doubts = not_neural(recording) | recording.left_out
     left_out |= {name: why for name, why in doubts.items() if name in wanted and name not in named}
     left_out |= recording.unusable
     for request in options.exclude or ():
         copies = [name for name, shared in recording.repeated.items() if shared == request]
-        left_out |= dict.fromkeys(copies or _matches(request, names)[0], "excluded on request")
+        left_out |= dict.fromkeys(
+            copies or matches(request, names, options.absent_ok)[0], "excluded on request"
+        )
     for name, rate in recording.rates.items():
         if name in wanted and options.band is not None and options.band[1] >= rate / 2:
             left_out.setdefault(name, f"recorded at {rate:g} Hz, too slowly for this band")

@@ -89,7 +89,7 @@ def _annotated(recording: Recording, wanted: str) -> Iterator[Span]:
     yield from spans
 
 
-def _requested(recording: Recording, options: Options) -> NDArray:
+def requested(recording: Recording, options: Options) -> NDArray:
     usable = _in_time_range(recording, options)
     if options.annotation:
         marked = np.zeros_like(usable)
@@ -136,7 +136,7 @@ def _warnings(
 
 def select(recording: Recording, options: Options) -> Selection:
     (channels, left_out), named = choose(recording, options), named_channels(recording, options)
-    usable, bad = _requested(recording, options), np.zeros(recording.length, bool)
+    usable, bad = requested(recording, options), np.zeros(recording.length, bool)
     unwanted = recording.length - int(usable.sum())
     for start, stop in recording.bad:
         bad[start:stop] = True

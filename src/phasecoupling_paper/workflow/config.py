@@ -15,6 +15,7 @@ from phasecoupling import InputError
 Config = dict[str, Any]
 _TEXT = "tag:yaml.org,2002:str"
 _NAMES = {"channels", "exclude", "annotation", "variable", "path", "output_dir"}
+_NAMES |= {"source", "compare", "by", "where", "regions"}
 
 
 def read_yaml(path: Path) -> Config:
@@ -124,10 +125,14 @@ def _joint_problems(config: Config, defaults: Config) -> Iterator[str]:
     ranges = {"figure1.band": figure1["band"], "large_sweep.kappa": config["large_sweep"]["kappa"]}
     for claim, criteria in config["claims"].items():
         ranges |= {f"claims.{claim}.{k}": v for k, v in criteria.items() if v != "spread"}
-    for name, entry in config["recordings"].items():
+    entries = {f"recordings.{name}": entry for name, entry in config["recordings"].items()}
+    entries |= {"study.options": config["study"]["options"]} if config["study"]["source"] else {}
+    for key, entry in entries.items():
         if ("band" in entry) == bool(entry.get("phases") or entry.get("degrees")):
-            yield f"recordings.{name}: give either band, for signals, or phases: true"
-        ranges[f"recordings.{name}.band"] = entry.get("band", [None, None])
+            yield f"{key}: give either band, for signals, or phases: true"
+        ranges[f"{key}.band"] = entry.get("band", [None, None])
+    if len(config["study"]["compare"]) not in (0, 2):
+        yield "study.compare: give two labels, or none"
     for key, (low, high) in ranges.items():
         if None not in (low, high) and (low > high or (low == high and key.endswith("band"))):
             yield f"{key}: the lower end must come first, and {low} is not below {high}"
@@ -171,7 +176,7 @@ def resolve(root: Path, overlay: Mapping[str, Any], files: Iterable[Path] = ()) 
 
 
 def _missing(value: Any, schema: Config, prefix: str = "") -> Iterator[str]:
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) and prefix != "study.options.":
         for key, inner in schema.get("properties", {}).items():
             if key in value:
                 yield from _missing(value[key], inner, f"{prefix}{key}.")
@@ -181,7 +186,9 @@ def _missing(value: Any, schema: Config, prefix: str = "") -> Iterator[str]:
 
 def lookup(config: Config, key: str) -> Any:
     """The value at a dotted key. A last part `max` gives a list's largest entry."""
-    if key.startswith(("recordings.", "comparisons.")):  # the user's names may hold dots
+    if key.startswith(
+        ("recordings.", "comparisons.", "members.")
+    ):  # the user's names may hold dots
         section, _, name = key.partition(".")
         return config[section].get(name)
     value: Any = config

@@ -15,7 +15,7 @@ import numpy as np
 
 from phasecoupling import InputError
 from phasecoupling._files import replacing, sha256, write_text
-from phasecoupling_paper.workflow.makers import require_unedited
+from phasecoupling_paper.workflow.makers import files_in, require_unedited
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,8 +86,8 @@ def _write_record(job: Job, context: Any, seconds: float) -> None:
         **job.params.code,
         "settings": job.params.settings,
         "seeds": job.seeds,
-        "inputs": {path: sha256(path) for path in job.input if Path(path).is_file()},
-        "outputs": {path: sha256(path) for path in job.output},
+        "inputs": {path: sha256(path) for path in files_in(job.input)},
+        "outputs": {path: sha256(path) for path in files_in(job.output)},
         "machine": f"{platform.system()} {platform.machine()}",
         "blas": [{key: info.get(key) for key in blas_keys} for info in threadpool_info()],
         "seconds": round(seconds, 2),

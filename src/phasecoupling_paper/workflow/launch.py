@@ -1,5 +1,6 @@
 """Start the workflow, from a checkout or from the copy in the wheel."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,9 +17,10 @@ from phasecoupling_paper.workflow.config import Config, merged, read_yaml, resol
 from phasecoupling_paper.workflow.fingerprint import PACKAGE
 from phasecoupling_paper.workflow.makers import makers
 from phasecoupling_paper.workflow.provenance import PAPER, STUDY, read_provenance
+from phasecoupling_paper.workflow.study import ANSWER_FILES, with_study
 
 FIRST_REFERENCE_REPLICATE = 1001  # far from those that people try by hand
-_HARMLESS = {"--unlock", "--dry-run", "-n", "--summary", "--report"}
+HARMLESS = {"--unlock", "--dry-run", "-n", "--summary", "--report"}
 _SWEEP_TABLE = "figure3_sweep"  # nearly 90% of a full run's time
 
 
@@ -52,7 +54,8 @@ def _snakemake(folder: Path, overlay: Config, cores: str, arguments: Sequence[st
 def _unexplained(folder: Path) -> set[str]:
     """Files in the output folders that are not as a job of ours left them."""
     made_by, found = makers(folder / "results/records"), set()
-    for path in (*folder.glob("figures/**/*"), *folder.glob("results/**/*")):
+    answers = (folder / name for name in ANSWER_FILES)
+    for path in (*folder.glob("figures/**/*"), *folder.glob("results/**/[!.]*"), *answers):
         name = path.relative_to(folder).as_posix()
         if not path.is_file() or name.startswith("results/records/"):
             continue
@@ -65,14 +68,15 @@ def _unexplained(folder: Path) -> set[str]:
 
 def run_safely(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> int:
     """Snakemake would replace any file that has an output's name."""
-    if not _HARMLESS & set(arguments) and (suspects := _unexplained(folder)):
+    if not HARMLESS & set(arguments) and (suspects := _unexplained(folder)):
         command = _command(folder, overlay, cores, [*arguments, "--summary"])
         summary = subprocess.run(command, capture_output=True, text=True, check=False).stdout
         outputs = {line.partition("\t")[0] for line in summary.splitlines()}
         # Snakemake notes the outputs of a running job, so that a killed run can go on.
         marks = folder.glob(".snakemake/incomplete/*")
         unfinished = {urlsafe_b64decode(mark.name).decode() for mark in marks if mark.is_file()}
-        if foreign := sorted(suspects & outputs - unfinished):
+        replaced = outputs - unfinished
+        if foreign := sorted(s for s in suspects if {s, s.rpartition("/")[0]} & replaced):
             raise InputError(
                 f"{folder} holds files that no earlier run made, and that this one would replace: "
                 f"{listed(foreign)}. Move them away, or name another folder."
@@ -89,8 +93,10 @@ def _anchor_paths(overlay: Config, config: Config) -> Config:
 
     recordings = {n: anchored(e, ["path", "layout"]) for n, e in config["recordings"].items()}
     figure1 = anchored(config["figure1"], ["recording", "layout"])
+    study = anchored(config["study"], ["source", "regions"])
+    study["options"] = anchored(config["study"]["options"], ["layout"])
     overlay = {**overlay, "recordings": config["recordings"]}
-    return merged(overlay, {"figure1": figure1, "recordings": recordings})
+    return merged(overlay, {"figure1": figure1, "recordings": recordings, "study": study})
 
 
 def reproduce(
@@ -108,6 +114,32 @@ def reproduce(
                 f"{folder} holds a larger run, which --quick would replace. Name another folder."
             )
     return run_safely(folder, _anchor_paths(overlay, config), cores, arguments)
+
+
+def study(
+    folder: Path, settings: Config, cores: str, arguments: Sequence[str]
+) -> tuple[int, list[str]]:
+    """Snakemake's exit status, and the recordings that could not be fitted."""
+    from phasecoupling._interface.study_check import check_study
+    from phasecoupling._interface.study_plan import FAILURE
+
+    overlay = {"output_dir": ".", "study": settings | {"folder": "."}}
+    overlay = _anchor_paths(overlay, resolve(workflow_root(), overlay))
+    members = with_study(resolve(workflow_root(), overlay))["members"]
+    for name, why in check_study(members, settings["regions"]).items():
+        print(
+            f"Warning: {name} cannot be read, so the study goes on without it: {why}",
+            file=sys.stderr,
+        )
+
+    def failed() -> list[str]:
+        return [name for name in members if (folder / "results/study" / name / FAILURE).exists()]
+
+    # The cause may have been mended since, as by installing a package.
+    for name in [] if HARMLESS & set(arguments) else failed():
+        shutil.rmtree(folder / "results/study" / name)
+    quiet = ["--quiet", "rules", "host", "reason", "--scheduler", "greedy", "--keep-going"]
+    return run_safely(folder, overlay, cores, ["study", *quiet, *arguments]), failed()
 
 
 def update_references(quick: bool, replicates: int, sweep_replicates: int, cores: str) -> Path:

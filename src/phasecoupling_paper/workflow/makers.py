@@ -1,7 +1,7 @@
 """Which job made each file, by the records that the jobs leave."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,15 @@ from phasecoupling import InputError
 from phasecoupling._files import sha256
 
 Record = dict[str, Any]
+
+
+def files_in(paths: Iterable[str]) -> Iterator[str]:
+    """A folder stands for its files."""
+    for path in paths:
+        if Path(path).is_dir():
+            yield from sorted(f.as_posix() for f in Path(path).rglob("[!.]*") if f.is_file())
+        else:
+            yield path
 
 
 def makers(folder: Path) -> dict[str, Record]:
@@ -25,7 +34,7 @@ def makers(folder: Path) -> dict[str, Record]:
 
 def require_unedited(inputs: Iterable[str], records: Path) -> None:
     """To Snakemake, an edited result is only a newer one."""
-    results = [path for path in inputs if Path(path).is_relative_to(records.parent)]
+    results = [path for path in files_in(inputs) if Path(path).is_relative_to(records.parent)]
     made_by = makers(records) if results else {}
     for path in results:
         if path not in made_by:

@@ -1,0 +1,16 @@
+"""Test a study's edges across its subjects, and write its tables and report."""
+
+from pathlib import Path
+
+from phasecoupling._interface.study_files import write_study
+from phasecoupling._interface.study_plan import Plan
+from phasecoupling_paper.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    fitted = {Path(folder).name: Path(folder) for folder in job.input.fits}
+    write_study(Plan(**job["plan"]), job["study"], fitted, Path(job.output[0]).parent)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -1,0 +1,40 @@
+"""A study's part of the workflow: its jobs, from its table."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from phasecoupling_paper.workflow.config import Config
+
+ANSWER_FILES = [
+    "report.html",
+    "summary.txt",
+    "methods.txt",
+    "group_edges.csv",
+    "group_regions.csv",
+    "group_power.csv",
+    "subject_edges.csv",
+    "quality.csv",
+]
+
+
+def _stamp(path: Path) -> list[int]:
+    """Snakemake would miss a file that is replaced by an older one."""
+    status = path.stat()
+    return [status.st_size, int(status.st_mtime)]
+
+
+def with_study(config: Config) -> Config:
+    """The config, with the study's `plan` and the settings of each of its `members`."""
+    settings = config["study"]
+    if not settings["source"]:
+        return config | {"plan": None, "members": {}}
+    from phasecoupling._interface.study_plan import plan_study
+
+    plan, members = plan_study(settings)
+    entries = {
+        name: {"path": str(m.path), "stamp": _stamp(m.path), "absent_ok": True}
+        | settings["options"]
+        | m.options
+        for name, m in members.items()
+    }
+    return config | {"plan": asdict(plan), "members": entries}
