@@ -92,6 +92,10 @@ large_sweep:               # [ours] target `large_sweep`: random trees, sampled 
   samples_per_dimension: [5, 10, 20, 50]
   trials: 3
   kappa: [1, 3]
+  sparse:                  # the sparse fit beside the paper's, on three kinds of network
+    dimensions: [64, 256]  # of the trees
+    samples_per_dimension: [2, 4, 5, 10, 20, 50]
+    trials: 5
 
 readings:                  # [ours] target `readings`: what the paper leaves open, read every way
   hermitian: [mirrored, averaged, summed]  # the upper triangle of A; (A + A^H) / 2; A + A^H
@@ -108,9 +112,15 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   min_repeats: 4           # ...and at least this often
   real_study: ../shared/data/study/recordings.tsv  # from here; if absent, `real` scenarios are skipped
   signals: {durations: [60, 300, 1200], pairs: 2500, min_repeats: 12}
+  groups: {pool: 160, studies: 400}  # each study draws its subjects from the pool
+  delays: {durations: [60, 300], repeats: 60}
   scenarios:
     signals: [loops, bursts, oscillators, stuart_landau, real, average, noisy_reference, ica,
               rhythm_beside, locking, sensor_noise, fast_oscillators, long_delays]
+    groups: [present, present_oscillators, present_polarity, present_average, paired, paired_rank,
+             groups, groups_rank, real_split, real_swapped, real_groups, real_planted,
+             regions_bursts, regions_oscillators]
+    delays: [delayed, real, mixing, unequal_noise, narrow_band, noise_and_delays]
 
 recordings: {}             # your own files: see docs/recordings.md
 comparisons: {}

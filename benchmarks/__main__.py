@@ -23,6 +23,9 @@ BENCHMARKS = {
         fits.edges_256,
         signals.against_plv,
         signals.amplitude_1024,
+        fits.sparse_1024,
+        signals.sparse_amplitude_1024,
+        commands.study,
     ]
 }
 

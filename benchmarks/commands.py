@@ -67,3 +67,20 @@ def paper() -> Iterator[Row]:
     largest = max(job["peak_megabytes"] for job in jobs) / 1000
     measured = f"{seconds:.0f} s; largest job {largest:.2f} GB"
     yield Row("The whole paper, 2 cores", measured, "240 s, 2 GB", seconds <= 240 and largest <= 2)
+
+
+def study() -> Iterator[Row]:
+    seconds = []
+    for subjects in (3, 30):
+        with tempfile.TemporaryDirectory() as folder:
+            _command("simulate", folder, "--subjects", subjects)
+            table, options = (
+                Path(folder, "recordings.tsv"),
+                ["--compare", "rest", "task", "--cores", 2],
+            )
+            seconds.append(
+                _command("study", table, "--band", 8, 12, *options, "--out", Path(folder, "out"))[0]
+            )
+    ratio = seconds[1] / seconds[0]
+    measured = f"{ratio:.1f} times the time ({seconds[1]:.0f} s)"
+    yield Row("`phasecoupling study`, 30 subjects against 3", measured, "12 times", ratio <= 12)

@@ -98,3 +98,21 @@ def edges_256() -> Iterator[Row]:
     memory, rejected = peak_gigabytes(), (edges["p_value"][edges["kappa"] < 0.7] < 0.05).mean()
     measured = f"{seconds:.0f} s, {memory:.2f} GB; {rejected:.1%} of absent edges at p < 0.05"
     yield Row("Edge tests, d = 256, n = 10,000", measured, "4 GB", memory <= 4)
+
+
+def sparse_1024() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    truth = networks.tree(1024, rng)
+    phases = networks.sample_tree(truth, 5000, rng)
+    seconds, fit = timed(partial(pc.fit, phases, sparse=True))
+    memory, selected = peak_gigabytes(), fit.coupling != 0
+    dense = timed(partial(pc.fit_recording, phases, phases=True, check=False, progress=False))[0]
+    yield Row(
+        "Sparse fit and its path, tree, d = 1,024, n = 5,000, against the cross-validated dense "
+        "fit",
+        f"{seconds / dense:.1f} times its time ({seconds:.0f} s), {memory:.1f} GB; "
+        f"{selected[truth != 0].mean():.1%} of edges found, {np.mean(truth[selected] == 0):.1%} "
+        "false",
+        "10 times, 4 GB",
+        seconds <= 10 * dense and memory <= 4,
+    )

@@ -9,7 +9,7 @@ from mne_connectivity import spectral_connectivity_epochs
 from numpy.typing import NDArray
 
 import phasecoupling as pc
-from benchmarks.measure import Row, one_pass, timed
+from benchmarks.measure import Row, one_pass, peak_gigabytes, timed
 from phasecoupling._inference.evidence import Evidence
 from phasecoupling._interface.result import fitted
 from phasecoupling._model.information import Information
@@ -75,4 +75,23 @@ def amplitude_1024() -> Iterator[Row]:
         f"{passes:.1f} passes ({seconds:.1f} s)",
         "10 passes",
         passes <= 10,
+    )
+
+
+def sparse_amplitude_1024() -> Iterator[Row]:
+    observed, names = gaussian_tree(1024, 5000), list(map(str, range(1024)))
+    correlation = pc.phase_correlation(observed.phases)
+
+    def work(sparse: bool) -> None:
+        design = Design("amplitude", ("amplitude",), sparse=sparse)
+        evidence = Evidence(observed, correlation, design, Information(5000), progress=False)
+        fitted(evidence, names, evidence.validation("amplitude").best)
+
+    seconds, memory = timed(partial(work, True))[0], peak_gigabytes()
+    dense = timed(partial(work, False))[0]
+    yield Row(
+        "Sparse amplitude fit, d = 1,024, n = 5,000, against the cross-validated dense fit",
+        f"{seconds / dense:.1f} times its time ({seconds:.0f} s), {memory:.1f} GB",
+        "10 times, 4 GB",
+        seconds <= 10 * dense and memory <= 4,
     )

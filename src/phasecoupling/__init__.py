@@ -10,10 +10,12 @@ from phasecoupling._errors import ConvergenceWarning, DataWarning, InputError
 
 if TYPE_CHECKING:
     from phasecoupling._interface.comparison import compare
+    from phasecoupling._interface.delays import delays
     from phasecoupling._interface.fit import fit
     from phasecoupling._interface.group import group_test
     from phasecoupling._interface.recording import fit_recording
     from phasecoupling._interface.result import Fit, load
+    from phasecoupling._interface.scan import plot_scan, scan
     from phasecoupling._model.distribution import energy, phase_correlation, score
     from phasecoupling._model.metrics import mse, q95
     from phasecoupling._model.von_mises import fit_von_mises
@@ -30,6 +32,7 @@ __all__ = [
     "Sample",
     "band_phases",
     "compare",
+    "delays",
     "energy",
     "fit",
     "fit_recording",
@@ -38,8 +41,10 @@ __all__ = [
     "load",
     "mse",
     "phase_correlation",
+    "plot_scan",
     "q95",
     "sample",
+    "scan",
     "score",
     "simulate_hamiltonian",
     "simulate_kuramoto",
@@ -48,6 +53,8 @@ __all__ = [
 # Loaded on first use: a workflow job then runs no code outside its fingerprint.
 _MODULES = {
     "_interface.comparison": ["compare"],
+    "_interface.delays": ["delays"],
+    "_interface.scan": ["plot_scan", "scan"],
     "_interface.fit": ["fit"],
     "_interface.group": ["group_test"],
     "_interface.result": ["Fit", "load"],

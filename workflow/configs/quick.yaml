@@ -10,12 +10,18 @@ sweep:
   trials: 4
 grid: {samples: 8000}
 plots: {dpi: 120}
-large_sweep: {dimensions: [32, 64], samples_per_dimension: [5, 20], trials: 2}
+large_sweep:
+  dimensions: [32, 64]
+  samples_per_dimension: [5, 20]
+  trials: 2
+  sparse: {dimensions: [32], samples_per_dimension: [4, 5], trials: 1}
 calibration:
   channels: [8]
   durations: [10, 60]
   bandwidths: [2, 5]
   pairs: 200
   signals: {durations: [60], pairs: 100, min_repeats: 2}
-  scenarios: {signals: [loops, ica]}
+  groups: {pool: 24, studies: 10}
+  delays: {durations: [60], repeats: 2}
+  scenarios: {signals: [loops, ica], groups: [paired, regions_bursts], delays: [delayed]}
 readings: {hermitian: [mirrored, averaged], thinning: [1, 2], grid_scale: [0.5], dimensions: [4]}

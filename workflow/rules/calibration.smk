@@ -6,6 +6,8 @@ rule calibration:
     input:
         out("figures/calibration.png"),
         out("figures/calibration_signals.png"),
+        supplement("calibration_groups"),
+        supplement("calibration_delays"),
 
 
 rule calibrate:
@@ -113,3 +115,63 @@ rule draw_signal_calibration:
         **tracked("draw_signal_calibration", "plots.dpi"),
     script:
         "../../scripts/draw_signal_calibration.py"
+
+
+rule calibrate_groups:
+    """Test one kind of study, or of regions."""
+    input:
+        real_study_if_needed,
+    output:
+        rates=out("results/calibration/groups_{scenario}.csv"),
+    log:
+        **logs("calibrate_groups_{scenario}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked(
+            "calibrate_groups",
+            "seed",
+            "replicate",
+            "calibration.groups.pool",
+            "calibration.groups.studies",
+        ),
+    script:
+        "../../scripts/calibrate_groups.py"
+
+
+use rule calibration_data as group_calibration_data with:
+    input:
+        parts=scenario_parts("groups"),
+    output:
+        rates=supplement("calibration_groups"),
+    log:
+        **logs("group_calibration_data"),
+
+
+rule calibrate_delays:
+    """Estimate the delays of one kind of known network."""
+    input:
+        real_study_if_needed,
+    output:
+        rates=out("results/calibration/delays_{scenario}.csv"),
+    log:
+        **logs("calibrate_delays_{scenario}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked("calibrate_delays", "seed", "replicate", "calibration.delays"),
+    script:
+        "../../scripts/calibrate_delays.py"
+
+
+use rule calibration_data as delay_calibration_data with:
+    input:
+        parts=scenario_parts("delays"),
+    output:
+        rates=supplement("calibration_delays"),
+    log:
+        **logs("delay_calibration_data"),

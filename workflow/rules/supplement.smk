@@ -64,10 +64,54 @@ rule large_sweep_data:
         "../../scripts/sweep_data.py"
 
 
+rule measure_sparse:
+    """Set the sparse fit beside the paper's estimator."""
+    output:
+        rates=out("results/sparse/{network}.csv"),
+    log:
+        **logs("measure_sparse_{network}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked(
+            "measure_sparse",
+            "seed",
+            "replicate",
+            "sampler",
+            "example.dimension",
+            "large_sweep.kappa",
+            "large_sweep.sparse",
+            *(f"grid.{key}" for key in ("side", "neighbour_scale", "falloff", "offset_sd")),
+        ),
+    script:
+        "../../scripts/measure_sparse.py"
+
+
+rule sparse_data:
+    """Join the networks' tables."""
+    input:
+        parts=[out(f"results/sparse/{network}.csv") for network in ("tree", "grid", "dense")],
+    output:
+        rates=supplement("sparse"),
+    log:
+        **logs("sparse_data"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        **tracked("calibration_data"),
+    script:
+        "../../scripts/calibration_data.py"
+
+
 rule draw_large_sweep:
     """Draw the large sweep."""
     input:
         sweep=supplement("large_sweep"),
+        sparse=supplement("sparse"),
     output:
         **figure_files("large_sweep", category="Supplement"),
     log:

@@ -115,7 +115,15 @@ properties:
   large_sweep:
     type: object
     additionalProperties: false
-    properties: {dimensions: *sizes, samples_per_dimension: *sizes, trials: *count, kappa: *pair}
+    properties:
+      dimensions: *sizes
+      samples_per_dimension: *sizes
+      trials: *count
+      kappa: *pair
+      sparse:
+        type: object
+        additionalProperties: false
+        properties: {dimensions: *sizes, samples_per_dimension: *sizes, trials: *count}
   readings:
     type: object
     additionalProperties: false
@@ -139,6 +147,14 @@ properties:
         type: object
         additionalProperties: false
         properties: {durations: *positives, pairs: *count, min_repeats: *count}
+      groups:
+        type: object
+        additionalProperties: false
+        properties: {pool: {type: integer, minimum: 24}, studies: {type: integer, minimum: 2, maximum: 2000}}
+      delays:
+        type: object
+        additionalProperties: false
+        properties: {durations: *positives, repeats: *count}
       scenarios:
         type: object
         additionalProperties: false
@@ -149,6 +165,16 @@ properties:
               type: string
               enum: [loops, bursts, oscillators, stuart_landau, real, average, noisy_reference, ica,
                      rhythm_beside, locking, sensor_noise, fast_oscillators, long_delays]
+          groups:
+            <<: *texts
+            items:
+              type: string
+              enum: [present, present_oscillators, present_polarity, present_average, paired, paired_rank,
+                     groups, groups_rank, real_split, real_swapped, real_groups, real_planted,
+                     regions_bursts, regions_oscillators]
+          delays:
+            <<: *texts
+            items: {type: string, enum: [delayed, real, mixing, unequal_noise, narrow_band, noise_and_delays]}
   recordings:
     type: object
     propertyNames: *name

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from phasecoupling import __version__
-from phasecoupling._command import recordings, study, workflow
+from phasecoupling._command import questions, recordings, study, workflow
 from phasecoupling._errors import InputError
 
 
@@ -43,5 +43,5 @@ def main() -> None:
     """Direct couplings among many phases, by exact score matching."""
 
 
-for command in (*recordings.COMMANDS, study.study, *workflow.COMMANDS):
+for command in (*recordings.COMMANDS, *questions.COMMANDS, study.study, *workflow.COMMANDS):
     main.add_command(command)

@@ -138,3 +138,9 @@ class GraphicalLasso:
             if not _refit_sweep(self._data, model, betas, neighbours) > tolerance:
                 break
         return _precision(model, betas), model
+
+    def selected(self, weight: float, lasso: NDArray, tolerance: float) -> tuple[NDArray, NDArray]:
+        """The refit of a solution, without the edges that then fall below the weight."""
+        first = self.refitted(lasso != 0, tolerance)
+        kept = np.abs(first[0]) >= weight
+        return first if np.array_equal(kept, lasso != 0) else self.refitted(kept, tolerance)

@@ -34,7 +34,7 @@ class GroupLasso:
         self._use(np.zeros(unknowns.pairs(self.solution).shape[1], bool))
         self._gradient = -self._target
         if unknowns.marginals:
-            self.solution = self.refitted()
+            self.solution = self.refitted(self.support)
             self._gradient = self._full_gradient()
 
     def _own(self, features: NDArray) -> NDArray:
@@ -153,9 +153,15 @@ class GroupLasso:
                 return
         self.error = max(self.error, outside)
 
-    def refitted(self) -> NDArray:
-        """The unpenalised estimate on the solution's support."""
-        free, estimate = self._members(self.support), np.zeros_like(self.solution)
+    def selected(self, weight: float) -> NDArray:
+        """The refit, without the edges that then fall below the weight."""
+        first = self.refitted(self.support)
+        kept = self._norms(first) >= weight
+        return first if np.array_equal(kept, self.support) else self.refitted(kept)
+
+    def refitted(self, support: NDArray) -> NDArray:
+        """The unpenalised estimate on some of the working set."""
+        free, estimate = self._members(support), np.zeros_like(self.solution)
         degrees = (free[self._unknowns.index] & (self._unknowns.sign != 0)).sum(axis=1)
         if degrees.mean() > self._count / 2:
             raise TooDense

@@ -1,4 +1,8 @@
-"""Both models with few edges: a lasso selects them, and they are fitted again without it."""
+"""Both models with few edges: a lasso selects them, and they are fitted again without it.
+
+The lasso's shrinkage leaves part of a strong edge unexplained, which lets its indirect neighbours
+in. They come out small in the refit, and are dropped: a lone edge that enters is never that small.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -27,18 +31,17 @@ _TOLERANCE, _FOLD_TOLERANCE = 1e-4, 1e-2  # of the weight
 _FLOOR = 1e-6  # added to the variances, as there may be fewer samples than channels
 
 
-def _scorer(
-    select: Callable[[float], NDArray], refit: Callable[[], Parameters], held_out: Observed
-) -> Scorer:
-    support, score = None, np.nan
+def _scorer(select: Callable[[float], Parameters], held_out: Observed) -> Scorer:
+    support, score = np.zeros(0, bool), np.nan
 
     def scorer(weight: float) -> float:
         nonlocal support, score
         try:
-            if not np.array_equal(selected := select(weight), support):  # type: ignore[arg-type]
-                support, score = selected, conditional_score(refit(), held_out)
+            fitted = select(weight)
         except TooDense:
             return np.nan
+        if not np.array_equal(fitted.coupling != 0, support):  # or rounding would break the tie
+            support, score = fitted.coupling != 0, conditional_score(fitted, held_out)
         return score
 
     return scorer
@@ -75,20 +78,18 @@ class SparsePhaseModel:
         lasso = self._lasso()
         with _refusing_dense(penalty):
             lasso.solve(penalty, _TOLERANCE)
-            return _estimate(self._unknowns.parameters(lasso.refitted()), lasso.steps, lasso.error)
+            return _estimate(
+                self._unknowns.parameters(lasso.selected(penalty)), lasso.steps, lasso.error
+            )
 
     def _scorer(self, training: Sequence[Span], held_out: slice) -> Scorer:
         lasso = self._lasso(training)
 
-        def select(weight: float) -> NDArray:
+        def select(weight: float) -> Parameters:
             lasso.solve(weight, _FOLD_TOLERANCE)
-            return lasso.support
+            return self._unknowns.parameters(lasso.selected(weight))
 
-        return _scorer(
-            select,
-            lambda: self._unknowns.parameters(lasso.refitted()),
-            Observed(self._phases[held_out]),
-        )
+        return _scorer(select, Observed(self._phases[held_out]))
 
     @contextmanager
     def scorers(self, folds: Sequence[Fold]) -> Iterator[list[Scorer]]:
@@ -123,7 +124,7 @@ class SparseAmplitudeModel:
         with _refusing_dense(penalty):
             for weight in path[path > penalty][::3]:
                 lasso.solve(weight, _FOLD_TOLERANCE)
-            return lasso, *lasso.refitted(lasso.solve(penalty, _TOLERANCE) != 0, 1e-7)
+            return lasso, *lasso.selected(penalty, lasso.solve(penalty, _TOLERANCE), 1e-7)
 
     def estimate(self, penalty: float) -> Estimate:
         lasso, inverse, _ = self._fitted(penalty)
@@ -133,20 +134,14 @@ class SparseAmplitudeModel:
 
     def _scorer(self, training: Sequence[Span], held_out: slice) -> Scorer:
         moments, observed = self._dense.training(training), self._dense.observed
-        lasso, support = GraphicalLasso(self._covariance(moments)), np.zeros(0, bool)
+        lasso = GraphicalLasso(self._covariance(moments))
         assert observed.amplitudes is not None
 
-        def select(weight: float) -> NDArray:
-            nonlocal support
-            support = lasso.solve(weight, _FOLD_TOLERANCE) != 0
-            return support
+        def select(weight: float) -> Parameters:
+            inverse, _ = lasso.selected(weight, lasso.solve(weight, _FOLD_TOLERANCE), 1e-3)
+            return self._dense.parameters(inverse, moments)
 
-        def refit() -> Parameters:
-            return self._dense.parameters(lasso.refitted(support, 1e-4)[0], moments)
-
-        return _scorer(
-            select, refit, Observed(observed.phases[held_out], observed.amplitudes[held_out])
-        )
+        return _scorer(select, Observed(observed.phases[held_out], observed.amplitudes[held_out]))
 
     @contextmanager
     def scorers(self, folds: Sequence[Fold]) -> Iterator[list[Scorer]]:

@@ -20,7 +20,7 @@ from phasecoupling._signals.channels import choose
 from phasecoupling._signals.extraction import Extracted, Filtering, extract
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.selection import Selection, require_rate, select
-from phasecoupling._signals.survey import survey
+from phasecoupling._signals.survey import Survey, survey
 
 _ECHOED = ("channels", "exclude", "tmin", "tmax", "annotation", "degrees", "sums", "sparse")
 
@@ -34,12 +34,14 @@ def open_selection(source: Any, options: Options) -> Selection:
     return select(recording, options)
 
 
-def plan_filtering(selection: Selection, options: Options) -> Filtering | None:
+def plan_filtering(
+    selection: Selection, options: Options, known: Survey | None = None
+) -> Filtering | None:
     if options.angles:
         return None
     sfreq = require_rate(selection.recording, "the band-pass")
     band = BandFilter.design(options.band, sfreq, options.transition)
-    filtering = Filtering(band, survey(selection, band), False)
+    filtering = Filtering(band, known or survey(selection, band), False)
     free = is_reference_free(options, filtering)
     if options.reference == "free" and len(selection.channels) < 3:
         raise InputError("A reference-free fit takes at least 3 channels. Select more.")
@@ -164,9 +166,10 @@ class Prepared:
         return fit
 
 
-def common_choice(sides: Sequence[Prepared]) -> tuple[str, list[float]]:
+def common_choice(sides: Sequence[Prepared], model: str | None = None) -> tuple[str, list[float]]:
     """The model that scores best over all sides, and each side's own penalty for it."""
     models = [m for m in sides[0].candidates if all(m in side.candidates for side in sides)]
+    models = [model] if model else models
     model = models[0]
     if len(models) > 1:
         model = max(models, key=lambda m: sum(s.evidence.validation(m).best_score for s in sides))

@@ -51,6 +51,13 @@ class Recording:
         position = np.interp(seconds, *self.clock) if self.clock else seconds * self.sfreq
         return int(np.clip(np.rint(position), 0, self.length))
 
+    def seconds_at(self, samples: NDArray) -> NDArray:
+        """From the start of a continuous recording, or on the epochs' own axis."""
+        assert self.sfreq is not None
+        if self.epoch_times is not None:
+            return self.epoch_times[samples % len(self.epoch_times)]
+        return np.interp(samples, *self.clock[::-1]) if self.clock else samples / self.sfreq
+
     def annotate(self, text: str, onset: float, duration: float) -> None:
         """In seconds from the start of a continuous recording."""
         start, stop = self.sample_at(onset), self.sample_at(onset + duration)

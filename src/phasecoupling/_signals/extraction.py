@@ -164,7 +164,7 @@ class Extraction:
         notes = [shortest.shortened_note] * (shortest != self._filtering.band)
         return usual, notes, list(self._filtering.survey.warnings(usual, self._selection.names))
 
-    def finish(self) -> Extracted:
+    def finish(self, judge_band: bool = True) -> Extracted:
         selection, across, times = (
             self._selection,
             self._options.across_trials_at,
@@ -185,7 +185,7 @@ class Extraction:
             short = sum(b - a for a, b in spans if b - a < shortest)
             losses["in spans that are shorter than the filter"] = short
         loss_notes, loss_warnings = account(recording, selection.unwanted, losses)
-        notes, cautions = notes + loss_notes, cautions + loss_warnings
+        notes, cautions = notes + loss_notes, cautions * judge_band + loss_warnings
         if across is None and recording.epoch_times is not None:
             moments = times % len(recording.epoch_times)
             cautions += _locking_warning(observed.phases, moments, selection.names)
@@ -213,10 +213,20 @@ class Extraction:
         )
 
 
+def extract_together(selection: Selection, extractions: Sequence[Extraction], show: bool) -> None:
+    """Hand each its blocks, in one pass that reads every sample once."""
+    wanted = [(window, extraction) for extraction in extractions for window in extraction.windows]
+    wanted.sort(key=lambda pair: pair[0].start)
+    held, first = np.zeros((len(selection.channels), 0)), 0
+    for window, extraction in progress(wanted, "Taking phases", show):
+        held, first = held[:, window.start - first :], window.start
+        if (end := first + held.shape[1]) < window.stop:
+            more = selection.recording.read(selection.channels, end, window.stop)
+            held = np.hstack([held, more]) if held.size else more
+        extraction.add(held[:, : window.stop - first], window)
+
+
 def extract(selection: Selection, options: Options, filtering: Filtering | None) -> Extracted:
     extraction = Extraction(selection, options, filtering)
-    for window in progress(extraction.windows, "Taking phases", options.progress):
-        extraction.add(
-            selection.recording.read(selection.channels, window.start, window.stop), window
-        )
+    extract_together(selection, [extraction], options.progress)
     return extraction.finish()

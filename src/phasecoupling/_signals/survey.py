@@ -53,6 +53,11 @@ class Survey:
         frequencies = self.frequencies[shown]
         return Spectrum(frequencies, self.power[:, shown], band.gain(frequencies), bridged)
 
+    def centre(self, band: BandFilter) -> float:
+        """The frequency that a band stands for: a peak or a slope moves it from the middle."""
+        passed = self.power * band.gain(self.frequencies) ** 2
+        return float(np.mean(passed @ self.frequencies / passed.sum(axis=1)))
+
     def warnings(self, band: BandFilter, names: Sequence[str]) -> Iterator[str]:
         """One channel alone cannot make an edge, so each takes two."""
         frequencies, gain = self.frequencies, band.gain(self.frequencies) ** 2
