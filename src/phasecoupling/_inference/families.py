@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from phasecoupling._inference.subjects import Sampled
+from phasecoupling._inference.subjects import Sampled, either_p_value, exceeded
 
 NETWORK_THRESHOLD = 0.01  # the p-value below which an edge may join a connected set
-_TIE = 1 - 1e-9  # the draw that changes nothing must count, however it is rounded
 
 
 @dataclass(frozen=True)
@@ -36,10 +35,6 @@ def set_masses(scores: NDArray, threshold: float) -> tuple[NDArray, NDArray]:
     return masses, labels
 
 
-def _exceeded(null: NDArray, observed: NDArray) -> NDArray:
-    return 1 - np.searchsorted(np.sort(null), observed * _TIE) / len(null)
-
-
 def families(
     sampled: Sampled, draws: int, seed: int, region_edges: Sequence[NDArray] = ()
 ) -> Families:
@@ -47,8 +42,9 @@ def families(
     (masses,), (labels,) = set_masses(scores, threshold)
 
     def by_region(batch: NDArray) -> NDArray:
-        means = [batch[:, edges].mean(axis=1) for edges in region_edges]
-        return np.reshape(means, (len(means), len(batch))).T
+        """(draws, 2, pairs of regions). The mean sees many weak edges, and the maximum one."""
+        both = [[f(batch[:, edges], axis=1) for f in (np.mean, np.max)] for edges in region_edges]
+        return np.reshape(both, (len(both), 2, len(batch))).T
 
     measures: list[Callable[[NDArray], NDArray]] = [
         lambda batch: batch.max(axis=1),
@@ -59,11 +55,11 @@ def families(
     for batches in sampled.null_scores(draws, seed):
         parts = zip(*([measure(batch) for measure in measures] for batch in batches), strict=True)
         largest, heaviest, regions = map(np.concatenate, parts)
-        p_regions = np.mean(regions >= by_region(scores) * _TIE, axis=0)
-        found.append((_exceeded(largest, scores[0]), _exceeded(heaviest, masses), p_regions))
+        p_regions = np.array(list(map(either_p_value, regions.T, by_region(scores)[0].T)))
+        found.append((exceeded(largest, scores[0]), exceeded(heaviest, masses), p_regions))
     p_fwer, p_network, p_regions = (np.max(each, axis=0) for each in zip(*found, strict=True))
     component = np.zeros(len(labels), int)
     for number, label in enumerate(dict.fromkeys(labels[np.argsort(-masses)].tolist()), 1):
         component[labels == label] = number * (label >= 0)
     p_fwer = np.maximum(p_fwer, sampled.p_values())
-    return Families(p_fwer, component, p_network, by_region(scores)[0], p_regions)
+    return Families(p_fwer, component, p_network, by_region(scores)[0, 0], p_regions)

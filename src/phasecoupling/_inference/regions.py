@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from phasecoupling._inference.subjects import sign_flips
+from phasecoupling._inference.subjects import either_p_value, sign_flips
 from phasecoupling._model.memory import require_memory
 from phasecoupling._model.results import Influence, real_parts
 
-_FLIPS = 20_000
+_FLIPS, _BATCH_EDGES = 10_000, 256
 
 
 def edges_between(first: Sequence[int], second: Sequence[int], channels: int) -> NDArray:
@@ -42,9 +42,19 @@ def classical_tests(influence: Influence, region_edges: Sequence[NDArray]) -> ND
     return found
 
 
+def _largest(own: NDArray, flips: NDArray) -> NDArray:
+    """For each flip of (blocks, parts, edges), the largest edge's squared sum."""
+    largest, signs = np.zeros(len(flips)), flips.astype(np.float32)
+    for batch in np.array_split(own.astype(np.float32), 1 + own.shape[2] // _BATCH_EDGES, axis=2):
+        squares = (signs @ batch.swapaxes(0, 1)) ** 2
+        largest = np.maximum(largest, squares.sum(axis=0).max(axis=1))
+    return largest
+
+
 def block_tests(influence: Influence, region_edges: Sequence[NDArray]) -> NDArray:
     """The edges' mean standardised square, and its p-value from flipping the signs of blocks.
 
+    The mean sees many weak edges, and the largest square sees one, so both are tested.
     No covariance of the edges is inverted, so there may be more edges than blocks.
     """
     errors = np.concatenate(
@@ -56,7 +66,9 @@ def block_tests(influence: Influence, region_edges: Sequence[NDArray]) -> NDArra
     for edges in region_edges:
         # Pseudo-values: what each block alone says of the edges.
         own = whole[:, edges] + np.sqrt(blocks * (blocks - 1)) * errors[:, :, edges]
-        own = own.reshape(blocks, -1) / np.linalg.norm(own, axis=0).ravel()
-        statistics = ((flips @ (own @ own.T)) * flips).sum(axis=1) / own.shape[1]
-        found.append((statistics[0], np.mean(statistics >= statistics[0] * (1 - 1e-9))))
+        own /= np.linalg.norm(own, axis=0)
+        flat = own.reshape(blocks, -1)
+        means = ((flips @ (flat @ flat.T)) * flips).sum(axis=1) / flat.shape[1]
+        null = np.array([means, _largest(own, flips)])
+        found.append((means[0], either_p_value(null, null[:, 0])))
     return np.transpose(found)

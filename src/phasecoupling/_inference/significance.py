@@ -77,6 +77,12 @@ def _combined(tests: Mapping[str, Tests], withhold: bool) -> tuple[dict, dict]:
     }
 
 
+def _partial_coherence(found: Mapping[str, Uncertainty]) -> NDArray:
+    if "amplitude" not in found:
+        return np.full(len(found["phase"].estimate), np.nan)
+    return np.tanh(np.hypot(*found["amplitude"].under_test()[0]))
+
+
 def edge_statistics(
     found: Mapping[str, Uncertainty], model: str, withhold: bool
 ) -> dict[str, NDArray]:
@@ -88,7 +94,6 @@ def edge_statistics(
         se_kappa, se_mu = np.sqrt(along), np.sqrt(var_real + var_imag - along) / kappa
     tests = {name: tests_of(*each.under_test(), each.dof) for name, each in found.items()}
     combined, apart = _combined(tests, withhold)
-    coherency = found["amplitude"].under_test()[0] if "amplitude" in found else [kappa * np.nan] * 2
     return {
         **combined,
         "kappa_unpenalised": kappa,
@@ -98,7 +103,7 @@ def edge_statistics(
         "se_real": np.sqrt(var_real),
         "se_imag": np.sqrt(var_imag),
         **apart,
-        "partial_coherence": np.tanh(np.hypot(*coherency)),
+        "partial_coherence": _partial_coherence(found),
     }
 
 
@@ -128,6 +133,8 @@ def change_statistics(
         "se_real": np.sqrt(covariance[0]),
         "se_imag": np.sqrt(covariance[1]),
         **apart,
+        "partial_coherence_a": _partial_coherence(first),
+        "partial_coherence_b": _partial_coherence(second),
     }
 
 

@@ -20,6 +20,18 @@ def sign_flips(count: int, draws: int, rng: np.random.Generator) -> NDArray:
     return np.vstack([np.ones(count), rng.choice([-1.0, 1.0], (draws, count))])
 
 
+def exceeded(null: NDArray, observed: NDArray) -> NDArray:
+    """The share of the null that reaches each value. Ties count, however they are rounded."""
+    return 1 - np.searchsorted(np.sort(null), observed * (1 - 1e-6)) / len(null)
+
+
+def either_p_value(null: NDArray, observed: NDArray) -> float:
+    """Of the smaller p-value of two statistics. `null` is (2, draws)."""
+    smallest = np.min([exceeded(each, each) for each in null], axis=0)
+    own = min(exceeded(*pair) for pair in zip(null, observed, strict=True))
+    return max(float(np.mean(smallest <= own + 1e-12)), 1 / len(smallest))
+
+
 @dataclass(frozen=True)
 class Mean:
     """Of a group, or the difference of two. Its arrays end in (draws, pairs)."""

@@ -205,7 +205,7 @@ def answer_study(
     except InputError as error:
         raise InputError("\n".join([*cautions, str(error)])) from error
     cautions += [*cohort.cautions, *(regions.cautions if regions else ()), *_shared_warnings(fits)]
-    cautions += [f"For {name}: {text}" for name, _, values in found for text in values.cautions]
+    cautions += [f"{text} (Test: {name}.)" for name, _, values in found for text in values.cautions]
     labels = pd.DataFrame(plan.labels.values()).drop(columns="subject")
     quality = _quality(plan, fits, failures, cohort)
     labels.columns = [f"{c}_label" if c in quality else c for c in labels.columns]

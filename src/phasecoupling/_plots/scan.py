@@ -42,7 +42,9 @@ def time_frequency(rows: pd.DataFrame) -> Figure:
         figure.colorbar(mesh, ax=axes, label=title, pad=0.02)
         axes.set_ylabel("Frequency (Hz)")
         if in_hertz:
-            axes.set_yticks(np.unique(edges)[:: 1 + len(bands) // 12])
+            ticks = np.unique(edges)
+            apart = np.diff(ticks, prepend=-np.inf) > 0.05 * np.ptp(ticks)
+            axes.set_yticks(ticks[apart] if len(ticks) <= 12 else ticks[:: 1 + len(ticks) // 12])
         else:
             axes.set_yticks(
                 heights.mean(axis=1), [f"{low:g}\N{EN DASH}{high:g}" for low, high in edges]

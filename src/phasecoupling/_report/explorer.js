@@ -32,7 +32,7 @@ function placed(data) {
   const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
   const middle = (values) => (Math.min(...values) + Math.max(...values)) / 2;
   const extent = Math.max(...[xs, ys].map((v) => Math.max(...v) - Math.min(...v))) || 1;
-  const zoom = ((data.head ? 0.96 : 0.88) * SIZE) / extent, [x0, y0] = [middle(xs), middle(ys)];
+  const zoom = ((data.head ? 0.92 : 0.88) * SIZE) / extent, [x0, y0] = [middle(xs), middle(ys)];
   const at = ([x, y]) => [SIZE / 2 + zoom * (x - x0), SIZE / 2 - zoom * (y - y0)];
   const nodes = data.positions.map(at);
   const gaps = nodes

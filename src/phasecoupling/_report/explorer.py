@@ -64,6 +64,10 @@ class Explorer:
         best[(edges[[m.q for m in self.measures if m.q]] < LEVEL).any(axis=1)] -= len(edges)
         return edges.loc[best.nsmallest(max(_MOST_PAIRS, (best < 1).sum())).index]
 
+    @cached_property
+    def filled_headings(self) -> dict[str, str]:
+        return {key: text for key, text in self.headings.items() if self.edges[key].notna().any()}
+
     def omission(self) -> str:
         if len(self._kept) == len(self.edges):
             return ""
@@ -74,12 +78,14 @@ class Explorer:
         if first.q and edges[first.q].notna().any():
             edges = edges[edges[first.q] < LEVEL]
         order = edges[first.main.size].abs().nlargest(_FIRST_ROWS).index
-        return list(edges.loc[order, list(self.headings)].itertuples(index=False))
+        return list(edges.loc[order, list(self.filled_headings)].itertuples(index=False))
 
     def data(self) -> dict[str, Any]:
         panels = [panel for measure in self.measures for panel in (measure.main, *measure.sides)]
         drawn = [column for panel in panels for column in (panel.size, panel.phase, panel.sign)]
-        wanted = filter(None, [*self.headings, *drawn, *(measure.q for measure in self.measures)])
+        wanted = filter(
+            None, [*self.filled_headings, *drawn, *(measure.q for measure in self.measures)]
+        )
         columns = {}
         for name in dict.fromkeys(wanted):
             values = self._kept[name]

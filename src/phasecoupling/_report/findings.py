@@ -19,8 +19,14 @@ _NEIGHBOUR = 1.8  # times the distance to the nearest channel
 _PEAK_DECIBELS = 2.5
 
 
+def _bare(name: str) -> str:
+    """Without the dots that pad it, which would run into a sentence's own."""
+    return name.rstrip(". ") or name
+
+
 def pair_names(edges: pd.DataFrame, most: int = 3) -> str:
-    return listed((edges["channel_a"] + "\N{EN DASH}" + edges["channel_b"]).tolist()[:most])
+    pairs = edges[["channel_a", "channel_b"]].to_numpy()[:most]
+    return listed([f"{_bare(a)}\N{EN DASH}{_bare(b)}" for a, b in pairs])
 
 
 def _in_band(side: Side) -> str:
@@ -55,7 +61,9 @@ def conduction(edges: pd.DataFrame, phase: str, names: list[str], layout: Layout
 
 def bridges(side: Side) -> Iterator[str]:
     if side.spectrum and len(side.spectrum.bridged):
-        pairs = [f"{side.names[a]} and {side.names[b]}" for a, b in side.spectrum.bridged]
+        pairs = [
+            f"{_bare(side.names[a])} and {_bare(side.names[b])}" for a, b in side.spectrum.bridged
+        ]
         yield (
             "These electrodes look bridged, as they carry nearly the same signal: "
             f"{listed(pairs, 6)}. Leave out one of each pair with --exclude."
@@ -120,7 +128,7 @@ def power_finding(change: NDArray, names: list[str]) -> str:
     most = np.abs(change).argmax()
     text = (
         f"Band power changes by {np.median(change):+.1f} dB in the median channel, and by "
-        f"{change[most]:+.1f} dB in {names[most]}."
+        f"{change[most]:+.1f} dB in {_bare(names[most])}."
     )
     caveat = " A change in power alone can change a coupling, through the signal-to-noise ratio."
     return text + caveat * bool(abs(change[most]) >= 3)
@@ -138,7 +146,7 @@ def comparison_findings(
             f"{'differs' if len(changed) < 2 else 'differ'} between A and B, at a false discovery "
             f"rate of {LEVEL:.0%}."
         )
-    stronger = changed["kappa_b"] > changed["kappa_a"]
+    stronger = changed["gain"] > 0
     for word, rows in [("Stronger", changed[stronger]), ("Weaker", changed[~stronger])]:
         if len(rows):
             yield f"{word} in B: {pair_names(rows, len(rows))}."

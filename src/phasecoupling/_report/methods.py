@@ -98,7 +98,7 @@ def methods(answer: Answer) -> str:
         f"summed excess of connected edges with p < {NETWORK_THRESHOLD}, in up to "
         f"{settings['permutations']:,} sign flips of subjects{groups}."
     )
-    regions = ["Pairs of regions were tested by their edges' mean statistic, in the same way."]
+    regions = ["Pairs of regions were tested by their edges' mean and largest statistic, likewise."]
     return " ".join(
         [
             *_data(answer),

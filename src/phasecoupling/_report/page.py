@@ -84,11 +84,13 @@ def fit_page(
 
 def _with_directions(edges: pd.DataFrame) -> pd.DataFrame:
     gain = edges["kappa_b"] - edges["kappa_a"]
+    # The amplitude model's K rises with band power. What it tests is the partial coherency.
+    tested = (edges["partial_coherence_b"] - edges["partial_coherence_a"]).fillna(gain)
     lagged_a, lagged_b = (edges[f"kappa_{s}"] * np.sin(edges[f"mu_{s}"]) for s in "ab")
     shift = np.where(gain.abs() < edges["change"] / 2, ", new phase", "")
     return edges.assign(
-        gain=gain,
-        direction=np.char.add(np.where(gain > 0, "stronger", "weaker"), shift),
+        gain=tested,
+        direction=np.char.add(np.where(tested > 0, "stronger", "weaker"), shift),
         change_phase=np.arctan2(edges["change_imag"], edges["change_real"]),
         plv_change=edges["plv_b"] - edges["plv_a"],
         lagged_a=lagged_a,
@@ -129,9 +131,11 @@ def comparison_page(
         "change": "Change",
         "kappa_a": "Coupling, A",
         "kappa_b": "Coupling, B",
+        "partial_coherence_a": "Partial coh., A",
+        "partial_coherence_b": "Partial coh., B",
         "se_real": "SE, real",
         "se_imag": "SE, lagged",
-        "plv_change": "Change in PLV",
+        "plv_change": "PLV, B \N{MINUS SIGN} A",
         **_TESTS,
     }
     edges = _with_directions(edges)

@@ -80,6 +80,7 @@ class _Tally:
 
 def _flat_stretches(block: NDArray, shortest: int) -> NDArray:
     flat, same = np.zeros(block.shape, bool), block[:, 1:] == block[:, :-1]
+    same &= block[:, 1:].any(axis=0)  # padding is no fault of a channel that is zero beside it
     for row in np.flatnonzero(same.sum(axis=1) >= shortest):
         long = binary_opening(same[row], np.ones(shortest, bool))
         flat[row, 1:] = long

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ from phasecoupling_paper.calibration.signals import LEVEL, fit_case, true_weight
 from phasecoupling_paper.calibration.studies import Design, Population, fit_signals
 
 _PERMUTATIONS = 199
-_REAL_PLANTED = 0.2  # of the receiving channel's standard deviation
+_REAL_PLANTED = (0.2, 0.5)  # of the receiving channel's standard deviation
 _MEASURES = {"complex": False, "strength": True}
 Draw = Callable[[Values], Values]
 
@@ -59,7 +60,7 @@ def _rates(
     )
     truth = np.zeros(pool.sides[0].shape[-1]) if weights is None else weights
     null, unlinked = truth == 0, np.array([not truth[edges].any() for edges in regions.edges])
-    hits = defaultdict(list)
+    hits: dict[str, list] = defaultdict(list)
     for study in range(studies):
         result = tested(cohort, draw(pool), regions, _PERMUTATIONS, study)
         called = result.edges.filter(regex="^p_") <= LEVEL
@@ -165,23 +166,18 @@ def _planted(
         len(people[0][0]),
         defaultdict(list),
     )
-    for pair in rng.choice(d * (d - 1) // 2, max(2, studies // 15), replace=False):
+    pairs = rng.choice(d * (d - 1) // 2, max(2, studies // 20), replace=False)
+    for weight, pair in product(_REAL_PLANTED, pairs):
         a, b = (int(ends[pair]) for ends in np.triu_indices(d, 1))
         second = [
-            fit_signals(
-                wired(
-                    signals,
-                    [Link(a, b, _REAL_PLANTED * signals[b].std() / signals[a].std(), 0.02)],
-                    SFREQ,
-                )
-            )
-            for _, signals, *_ in people
+            fit_signals(wired(x, [Link(a, b, weight * x[b].std() / x[a].std(), 0.02)], SFREQ))
+            for _, x, *_ in people
         ]
         for measure, strength in _MEASURES.items():
             edges = group_test(
                 first, second, True, strength=strength, permutations=19, progress=False
             )
-            found[measure].append(_found(edges, pair))
+            found[f"{measure}, weight {weight}"].append(_found(edges, pair))
     for measure, each in found.items():
         power, top = np.mean(each, axis=0)
         yield {"measure": measure, "studies": len(each), "power": power, "top": top}
