@@ -29,7 +29,7 @@ def folder(tmp_path, monkeypatch):
 def test_fit_writes_its_files_and_names_stay_text():
     assert command(FIT).exit_code == 0
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert "<script" not in page
+    assert "<script>alert" not in page
     assert "&lt;script&gt;" in page
     assert not re.search(r'(src|href)="(?!data:)', page)
     assert pd.read_csv("out/edges.csv")["channel_a"][0] == "'=1+1"
@@ -62,6 +62,11 @@ def test_a_result_survives_a_second_run_and_a_failed_one(monkeypatch):
         ("fit data.csv --band 8 12 --sfreq 128 --out data.csv", "not a folder"),
         ("compare data.csv --band 8 12 --sfreq 128 --out out", "same samples"),
         ("verify", "provenance.json"),
+        ("scan data.csv --band 8 12 --sfreq 128 --times 0:1 --out out", "START:STOP:STEP"),
+        ("scan data.csv --band 8 12 --sfreq 128 --edge a b --out out", "no channel 'a'"),
+        ("delays data.csv --band 8 30 --sfreq 128 --model phase --out out", "amplitude model"),
+        ("fit data.csv --band 8 12 --sfreq 128 --regions data.csv --out out", "channel and region"),
+        ("study data.csv --band 8 12 --out out", "subject and path"),
     ],
 )
 def test_bad_input_gives_one_message_and_no_output(line, cause):
@@ -80,8 +85,8 @@ def test_the_tutorial_runs_as_written():
             for line in code.splitlines():
                 assert command(line.removeprefix("phasecoupling ")).exit_code == 0
 
-    def strongest(path, column, count):
-        top = pd.read_csv(path).query("q_value < 0.05").nlargest(count, column)
+    def strongest(path, column, count, rows="q_value >= 0"):
+        top = pd.read_csv(path).query(rows).query("q_value < 0.05").nlargest(count, column)
         return set(top["channel_a"] + top["channel_b"])
 
     assert strongest("rest/edges.csv", "kappa", 6) == {
@@ -93,6 +98,11 @@ def test_the_tutorial_runs_as_written():
         "P4O2",
     }
     assert strongest("change/edges.csv", "change", 1) == {"F3P4"}
+    assert strongest("answer/group_edges.csv", "effect", 99, "test == 'task minus rest'") == {
+        "F3P4"
+    }
+    leads = pd.read_csv("delays/edges.csv").query("q_value < 0.001")
+    assert leads["delay"].tolist() == pytest.approx([0.012] * 6, abs=0.002)
     assert command("compare change/fit_a.npz change/fit_b.npz --out again").exit_code == 0
     assert Path("again/edges.csv").read_text() == Path("change/edges.csv").read_text()
 

@@ -188,3 +188,9 @@ def test_a_positions_table_needs_names_and_numbers(tmp_path, rows):
     (tmp_path / "places.csv").write_text(f"name,x,y,z\n{rows}\n")
     with pytest.raises(pc.InputError, match="not a positions table"):
         find_layout(["a", "b", "c"], tmp_path / "places.csv")
+
+
+def test_a_zero_beside_the_padding_is_not_a_flat_channel():
+    data = signals()
+    data[-200:], data[-201, 1] = 0, 0
+    assert not any("flat" in text for text in quick_fit(data, sfreq=SFREQ).warnings)

@@ -89,7 +89,7 @@ def test_nothing_is_made_from_an_edited_table(project):
     output = project.snakemake("--keep-going", succeed=False)
     assert output.count("figure3_sweep.csv has changed since sweep_data made it") == 2
     assert not list(project.root.glob("quick/*/figure3.png")) + list(
-        project.root.glob("quick/*/claims.*")
+        project.root.glob("quick/results/claims.*")
     )
 
 

@@ -47,7 +47,7 @@ def panels(figure):
 def changed(module, table, column, rows="index == index", drawn_by=None):
     tables, draw = tables_of(module.__name__[-7:]), (drawn_by or module).draw
     before, frame = panels(draw(tables, *ARGUMENTS[module])), tables[table].copy()
-    chosen = frame.eval(rows)
+    chosen, frame[column] = frame.eval(rows), frame[column].astype(float)
     frame.loc[chosen, column] *= np.linspace(0.3, 0.6, chosen.sum()) if "imag" not in column else -1
     after = panels(draw(tables | {table: frame}, *ARGUMENTS[module]))
     return " ".join(sorted(name for name in before if before[name] != after[name]))
@@ -65,13 +65,13 @@ def changed(module, table, column, rows="index == index", drawn_by=None):
         (figure1, "marginals", "density", "channel == '13'", "f"),
         (figure2, "network", "truth_imag", "site_a > 0", "a"),
         (figure2, "joint", "density", "source == 'data'", "b b1 b2"),
-        (figure2, "differences", "density", "source == 'data'", "c h"),
-        (figure2, "marginals", "density", "source == 'data'", "d"),
+        (figure2, "differences", "density", "source == 'data'", "c c1 c2 h h1 h2"),
+        (figure2, "marginals", "density", "source == 'data'", "d d1 d2"),
         (figure2, "network", "correlation_imag", "site_a > 0", "e"),
         (figure2, "network", "estimate_imag", "site_a > 0", "f"),
         (figure2, "joint", "density", "source == 'model'", "g g1 g2"),
-        (figure2, "differences", "density", "source == 'model'", "h"),
-        (figure2, "marginals", "density", "source == 'model'", "i"),
+        (figure2, "differences", "density", "source == 'model'", "h h1 h2"),
+        (figure2, "marginals", "density", "source == 'model'", "i i1 i2"),
         (figure3, "matrices", "truth_real", "row == 1 & column == 2", "a c1"),  # c1 is below a
         (figure3, "matrices", "estimate_real", "row == 1 & column == 2", "b c2"),
         (figure3, "matrices", "squared_error", "row > 0", "c"),

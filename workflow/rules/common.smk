@@ -334,7 +334,7 @@ def member_folders():
     return [out(f"results/study/{name}") for name in CONFIG["members"]]
 
 
-def regions_file():
+def regions_file(wildcards):
     return [os.path.expanduser(path) for path in [CONFIG["study"]["regions"]] if path]
 
 

@@ -25,7 +25,7 @@ rule answer_study:
     """Test each edge across subjects."""
     input:
         fits=member_folders(),
-        regions=regions_file(),
+        regions=regions_file,
     output:
         answer_files(),
     log:

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from pathlib import Path
 
+from phasecoupling import InputError
 from phasecoupling_paper.workflow.config import Config
 
 ANSWER_FILES = [
@@ -31,6 +32,9 @@ def with_study(config: Config) -> Config:
     from phasecoupling._interface.study_plan import plan_study
 
     plan, members = plan_study(settings)
+    for path in [settings["regions"] or "", *(str(member.path) for member in members.values())]:
+        if "{" in path or "}" in path:
+            raise InputError(f"Snakemake reads the braces in {path} as a wildcard. Rename it.")
     entries = {
         name: {"path": str(m.path), "stamp": _stamp(m.path), "absent_ok": True}
         | settings["options"]
