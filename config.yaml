@@ -122,7 +122,7 @@ calibration:               # [ours] target `calibration`: false-positive rates o
              regions_bursts, regions_oscillators]
     delays: [delayed, real, mixing, unequal_noise, narrow_band, noise_and_delays]
 
-recordings: {}             # your own files: see docs/recordings.md
+recordings: {}             # your own files: see docs/studies.md
 comparisons: {}
 
 study:                     # tests across subjects: see docs/studies.md

@@ -53,6 +53,12 @@ def test_a_table_as_people_save_it_keeps_its_names():
     assert plan(saved.replace("\n", "\r\n"), "utf-16") == clean
 
 
+def test_a_cell_of_two_lines_and_a_guessed_encoding():
+    text = TABLE.replace("007,rest,a,", '007,rest,"Müller,\nJ.",')
+    with pytest.warns(pc.DataWarning, match="Windows-1252"):
+        assert plan(text, "cp1252").labels["007_rest"]["group"] == "Müller, J."
+
+
 def test_the_design_follows_from_the_table():
     assert (plan().contrast, list(plan().sides)) == (None, ["rest", "task"])
     assert plan(compare=["task", "rest"]).contrast == "paired"
@@ -69,6 +75,7 @@ def test_the_design_follows_from_the_table():
         (TABLE.replace("007,task", "7,task"), "", "'7' was '007' above"),
         (TABLE.replace("5,task", "5,Task"), "", "'Task' was 'task' above"),
         (TABLE.replace("5,task", ",task"), "", "subject is empty"),
+        (TABLE.replace("5,task,b,", '5,task,b,"'), "", "never closed"),
         (TABLE, "--compare rest tsak", "condition (rest, task)"),
         (TABLE, "--where group=c", "No recording has 'group=c'"),
         (TABLE[: TABLE.index("NA")], "", "at least 3"),

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from phasecoupling._errors import InputError
-from phasecoupling._readers.word_table import read_words
+from phasecoupling._readers.word_table import read_words, spelling_key
 
 _CHANNEL = ["channel", "channels", "name", "electrode", "electrodes", "contact", "ch_name"]
 _REGION = ["region", "regions", "roi", "area"]
@@ -13,7 +13,7 @@ def read_regions(path: Path) -> dict[str, list[str]]:
     """A channel whose region is empty or `n/a` is in none."""
     regions: dict[str, list[str]] = {}
     spellings: dict[str, str] = {}
-    for line, row in read_words(path, _CHANNEL, _REGION).iterrows():
+    for line, row in read_words(path, _CHANNEL, _REGION, warn=True).iterrows():
         region = row["region"]
         if region.lower() in ("", "n/a"):
             continue
@@ -21,7 +21,7 @@ def read_regions(path: Path) -> dict[str, list[str]]:
             raise InputError(
                 f"{path}, line {line}: the region {region!r} has no channel. Name one."
             )
-        if (other := spellings.setdefault(region.casefold(), region)) != region:
+        if (other := spellings.setdefault(spelling_key(region), region)) != region:
             raise InputError(
                 f"{path}, line {line}: {region!r} was {other!r} above. Keep one spelling."
             )

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from phasecoupling._errors import InputError
-from phasecoupling._readers.word_table import read_words
+from phasecoupling._readers.word_table import read_words, spelling_key
 
 _SUBJECT = ["subject", "participant_id", "participant", "subject_id", "sub", "id"]
 _PATH = ["path", "file", "filename", "recording"]
@@ -31,14 +31,14 @@ def _options(row: dict[str, str], origin: str) -> dict[str, Any]:
     given = {key: text for key, text in row.items() if text.lower() not in ("", "n/a")}
     options: dict[str, Any] = {"annotation": [given["annotation"]]} if "annotation" in given else {}
     for key in ("tmin", "tmax"):
-        if key in given and not re.fullmatch(r"[-+]?\d*[.,]?\d+", given[key]):
+        if key in given and not re.fullmatch(r"[-+]?\d*[.,]?\d+([eE][-+]?\d{1,2})?", given[key]):
             raise InputError(f"{origin}: {key} is {given[key]!r}. Give seconds, or leave it empty.")
         options |= {key: float(given[key].replace(",", "."))} if key in given else {}
     return options
 
 
 def _from_table(table: Path) -> Iterator[Member]:
-    for line, row in read_words(table, _SUBJECT, _PATH).to_dict("index").items():
+    for line, row in read_words(table, _SUBJECT, _PATH, warn=True).to_dict("index").items():
         origin, subject, typed = f"{table}, line {line}", row.pop("subject"), row.pop("path")
         if not (subject and typed):
             raise InputError(
@@ -119,11 +119,9 @@ def _problems(members: list[Member]) -> Iterator[str]:
         if same := [other for other in earlier if _overlap(other, member)]:
             yield f"{member.origin}: the same data as in {same[0].origin}. List them once."
         earlier.append(member)
-        # As a spreadsheet leaves them, after it has dropped some rows' zeros.
         for column, text in [("subject", member.subject), *member.labels.items()]:
-            key = re.sub(r"^0+(?=\d)", "", text.casefold())
-            other = spellings.setdefault((column, key), text)
-            if other != text and column in ("subject", "condition", "group"):
+            other = spellings.setdefault((column, spelling_key(text)), text)
+            if other != text and column in ("subject", "condition", "group", "task", "session"):
                 yield f"{member.origin}: the {column} {text!r} was {other!r} above. Keep one."
 
 

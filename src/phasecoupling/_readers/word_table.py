@@ -1,13 +1,15 @@
 """Small tables of words, such as lists of subjects or channels, as people save them."""
 
 import re
+import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from phasecoupling._errors import InputError
+from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._readers.spreadsheets import SUFFIXES, sheets
 from phasecoupling._readers.text_files import decode, numbered_lines, split
 
@@ -23,15 +25,47 @@ def _find_header(
     return None
 
 
-def read_words(path: Path, *needed: Sequence[str]) -> pd.DataFrame:
+def _whole_rows(text: str) -> dict[int, str]:
+    """A quoted cell may run over several lines."""
+    rows: dict[int, str] = {}
+    last = 0
+    for number, line in numbered_lines(text).items():
+        if (
+            re.search(r'(^|[\t;,|]) *"([^"]|"")*$', rows.get(last, ""))
+            and rows[last].count('"') % 2
+        ):
+            rows[last] += f" {line}"
+        else:
+            rows[last := number] = line
+    return rows
+
+
+def spelling_key(text: str) -> str:
+    """The same for labels that differ only by a slip: in case, a full stop or leading zeros."""
+    return re.sub(r"^0+(?=\d)", "", unicodedata.normalize("NFKC", text).casefold().rstrip("."))
+
+
+def read_words(path: Path, *needed: Sequence[str], warn: bool = False) -> pd.DataFrame:
     """Every cell as text, under lower-case headings, by line number.
 
-    Each of `needed` lists a column's name, and then other headings that it may have.
+    Each of `needed` lists a column's name, and then other headings that it may have. `warn` says
+    when the encoding is a guess.
     """
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check the path.")
-    texts = sheets(path).values() if path.suffix.lower() in SUFFIXES else [decode(path, None)[0]]
-    for lines in map(numbered_lines, texts):
+    if path.suffix.lower() in SUFFIXES:
+        texts = list(sheets(path).values())
+    else:
+        text, guessed = decode(path, None)
+        texts = [text]
+        if guessed and warn:
+            warnings.warn(
+                f"{path.name} is not UTF-8, and was read as Windows-1252. If names look wrong, "
+                "save it as UTF-8.",
+                DataWarning,
+                stacklevel=2,
+            )
+    for lines in map(_whole_rows, texts):
         if found := _find_header(lines, needed):
             break
     else:
@@ -47,6 +81,8 @@ def read_words(path: Path, *needed: Sequence[str]) -> pd.DataFrame:
         row = split(line, delimiter)
         if number <= first or not any(row) or re.match(r"#(\s|$)|#.*\.\w{2,4}\b", line.strip('" ')):
             continue
+        if line.count('"') % 2 and number == max(lines) and line.count(delimiter) >= len(header):
+            raise InputError(f"{path}, line {number}: a quotation mark is never closed. Close it.")
         if any(row[len(header) :]):
             raise InputError(
                 f"{path}, line {number}: {len(row)} cells under {len(header)} headings. Put a cell "
