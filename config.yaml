@@ -120,7 +120,7 @@ calibration:               # [ours] target `calibration`: false-positive rates o
     groups: [present, present_oscillators, present_polarity, present_average, paired, paired_rank,
              groups, groups_rank, real_split, real_swapped, real_groups, real_planted,
              regions_bursts, regions_oscillators]
-    delays: [delayed, real, mixing, unequal_noise, narrow_band, noise_and_delays]
+    delays: [delayed, real, mixing, unequal_noise, wide_band, narrow_band, noise_and_delays]
 
 recordings: {}             # your own files: see docs/studies.md
 comparisons: {}

@@ -118,3 +118,11 @@ def test_real_eeg_is_described_by_the_amplitude_model(shared, run):
     found = pc.fit_recording(shared / f"eeg/S001R{run}.edf")
     assert found.scores["amplitude"] > found.scores["phase"] + 0.5
     assert found.check_model().misfit <= 0.07
+
+
+@pytest.mark.parametrize(
+    ("channels", "seconds", "reason"), [(12, 60, "16 channels"), (16, 20, "128 independent")]
+)
+def test_a_reference_free_fit_of_few_channels_withholds(rng, channels, seconds, reason):
+    with pytest.warns(pc.DataWarning, match=f"withheld.*{reason}"):
+        assert fit_case(Maker(channels, seconds, rng).average()).edges()["p_value"].isna().all()

@@ -174,7 +174,7 @@ properties:
                      regions_bursts, regions_oscillators]
           delays:
             <<: *texts
-            items: {type: string, enum: [delayed, real, mixing, unequal_noise, narrow_band, noise_and_delays]}
+            items: {type: string, enum: [delayed, real, mixing, unequal_noise, wide_band, narrow_band, noise_and_delays]}
   recordings:
     type: object
     propertyNames: *name

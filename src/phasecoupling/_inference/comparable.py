@@ -36,14 +36,12 @@ class Run:
         lost = observed.lost_besides_reference() if design.reference_free else observed.lost
         return np.linalg.qr(lost / observed.scale[:, None])[0]
 
-    def patterns(self, weights: NDArray) -> NDArray:
-        """How the components that `weights` pick out show in the unscaled channels."""
+    def covariance(self) -> NDArray:
+        """Of the unscaled channels, with a trace of one."""
         scale, everything = self.observed.scale, [(0, len(self.observed.phases))]
         assert scale is not None
-        patterns = (
-            Moments.of(self.observed, everything).second.real * np.outer(scale, scale)
-        ) @ weights
-        return patterns / np.linalg.norm(patterns, axis=0)
+        covariance = Moments.of(self.observed, everything).second.real * np.outer(scale, scale)
+        return covariance / covariance.trace()
 
     def pieces(self, length: float) -> list[slice]:
         """Of that length, evenly spread and covering the recording."""
@@ -63,12 +61,24 @@ def shared_blindness(runs: Sequence[Run], design: Design) -> NDArray | None:
     """Patterns that all must ignore for what only some have lost. None if they are alike.
 
     A projection takes out the lost direction itself, and ICA takes out that component's pattern.
+    The one that leaves the runs more alike is taken for what was done.
     """
     own = [run.lost(design) for run in runs]
     lost = orthonormal(np.hstack(own), _SAME_DIRECTION)
-    kept = [orthonormal(lost - each @ (each.T @ lost), 0.5) for each in own]
-    patterns = [run.patterns(k) for run, k in zip(runs, kept, strict=True) if k.size]
-    return orthonormal(np.hstack([lost, *patterns]), 1e-3) if patterns else None
+    kept = orthonormal(np.hstack([orthonormal(lost - e @ (e.T @ lost), 0.5) for e in own]), 0.5)
+    if not kept.size:
+        return None
+    if lost.shape[1] > len(lost) / 2:
+        raise np.linalg.LinAlgError("too little would be left")
+    common = orthonormal(lost - kept @ (kept.T @ lost), 0.5)
+    patterns = np.sum([run.covariance() for run in runs], axis=0) @ kept
+
+    def unlikeness(blind: NDArray) -> float:
+        models = [AmplitudeModel(run.observed, run.effective, blind=blind) for run in runs]
+        found = [partial_coherency(m.inverse(m.total, SMALL_PENALTY)[0]) for m in models]
+        return float(np.var(found, axis=0).sum())
+
+    return min(lost, np.linalg.qr(np.hstack([common, patterns]))[0], key=unlikeness)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,12 @@
 """What limits the tests: the reference, lost rank and selection."""
 
+from math import inf
+
 from phasecoupling._model.observed import Design, Observed
 
 FEWEST_FREE_CHANNELS = 16  # docs/calibration.md has the rates on either side
+# Below this many channels, the reference's term is found only with this many samples for each.
+AMPLE_FREE_CHANNELS, FREE_SAMPLES_PER_CHANNEL = 24, 8
 SELECTION = (
     "Selection is not significance: the sparse fit keeps the edges that help to predict held-out "
     "data, and gives them no error rate."
@@ -20,7 +24,8 @@ def _dependence(observed: Observed, design: Design) -> str | None:
     return None
 
 
-def reason_to_withhold(observed: Observed, design: Design) -> str | None:
+def reason_to_withhold(observed: Observed, design: Design, samples: float) -> str | None:
+    """`samples` is bandwidth x duration, or the count of trials."""
     d = observed.phases.shape[1]
     if design.reference_free and d < FEWEST_FREE_CHANNELS:
         return (
@@ -28,6 +33,12 @@ def reason_to_withhold(observed: Observed, design: Design) -> str | None:
             f"channels, and it takes {FEWEST_FREE_CHANNELS} channels, not {d}, to tell that from a "
             "network. Use more channels, or fit the data as recorded against a quiet reference."
         )
+    if (
+        design.reference_free
+        and d < AMPLE_FREE_CHANNELS
+        and samples < (need := FREE_SAMPLES_PER_CHANNEL * d)
+    ):
+        return f"p-values are withheld: with only {d} channels, telling a common reference from the network takes about {need} independent samples, and there are {samples:.0f}. Use more data, a wider band, or {AMPLE_FREE_CHANNELS} channels."
     if (cause := _dependence(observed, design)) and not design.named:
         return (
             f"p-values are withheld: {cause}. That dependence itself makes edges between unlinked "
@@ -39,7 +50,7 @@ def reason_to_withhold(observed: Observed, design: Design) -> str | None:
 
 def qualification(observed: Observed, design: Design) -> str | None:
     """For tests that are given although their assumptions fail."""
-    if (cause := _dependence(observed, design)) and not reason_to_withhold(observed, design):
+    if (cause := _dependence(observed, design)) and not reason_to_withhold(observed, design, inf):
         return (
             f"A significant edge may not be direct: {cause}. That dependence itself makes edges "
             "between unlinked channels."

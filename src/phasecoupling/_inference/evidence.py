@@ -108,7 +108,10 @@ class Evidence:
 
     def withheld(self, independent: bool = False) -> str | None:
         """Why no p-values are given, as far as that is known before they are computed."""
-        return self.shortfall(independent) or reason_to_withhold(self.observed, self.design)
+        samples = min(self.worth(independent).nominal, len(self.observed.phases))
+        return self.shortfall(independent) or reason_to_withhold(
+            self.observed, self.design, samples
+        )
 
     def uncertainty(self, independent: bool) -> tuple[dict[str, Uncertainty], str | None]:
         """Of each tested model's unpenalised estimate, and any reason to withhold the p-values."""

@@ -103,7 +103,7 @@ def delays_of(source: Any, options: Options) -> tuple[pd.DataFrame, list[str], l
             f"delays of {d} channels. Use a wider band, more data or fewer channels."
         ) from error
     shortfall = first.information.shortfall(d, both_models=True)
-    if reason := shortfall or reason_to_withhold(first.observed, design):
+    if reason := shortfall or reason_to_withhold(first.observed, design, first.information.nominal):
         estimates = ("delay", "partial_coherence")
         columns = {key: v if key in estimates else v * np.nan for key, v in columns.items()}
     (a, b), names = np.triu_indices(d, 1), np.array(selection.names, object)

@@ -72,7 +72,7 @@ def presence(cohort: Cohort, side: Side, strength: bool, penalty: float, show: b
             f"not be direct: {listed(short)}. Use fewer channels, or a wider band."
         )
     if cohort.design.reference_free:
-        reason = reason_to_withhold(runs[0].observed, replace(cohort.design, named=True))
+        reason = reason_to_withhold(runs[0].observed, replace(cohort.design, named=True), np.inf)
         values.cautions += filter(None, [reason])
         values.withheld |= bool(reason)
     return values
@@ -86,8 +86,9 @@ class _Levels:
         self._estimation, self._unmatched = Estimation(cohort.design, penalty), 0
 
     def of(self, runs: Sequence[Run], partners: Sequence[Run], length: float) -> NDArray:
-        blind = shared_blindness([*runs, *partners], self._cohort.design)
-        if blind is not None and blind.shape[1] > 0.6 * len(blind):
+        try:
+            blind = shared_blindness([*runs, *partners], self._cohort.design)
+        except np.linalg.LinAlgError:
             blind, self._unmatched = None, self._unmatched + 1
         return self._estimation.level(runs, self._strength, length, blind)
 

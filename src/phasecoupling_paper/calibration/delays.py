@@ -60,6 +60,7 @@ DELAY_SCENARIOS: dict[str, Callable[[Maker], Case]] = {
     "real": lambda maker: _on_tree(maker).real(),
     "mixing": _mixing,
     "unequal_noise": _unequal_noise,
+    "wide_band": lambda maker: replace(_peaked(maker), options={"band": (8, 30)}),
     "narrow_band": lambda maker: replace(_peaked(maker), options={"band": (8, 12)}),
     "noise_and_delays": lambda maker: _unequal_noise(maker, delayed=True),
 }
@@ -93,5 +94,6 @@ def delay_rates(make: Callable[[Maker], Case], maker: Maker, repeats: int) -> di
         "right_sign": (delayed["delay"] * delayed["truth"] > 0).mean(),
         "coverage": delayed["truth"].between(delayed["delay_low"], delayed["delay_high"]).mean(),
         "median_miss_ms": miss.median(),
+        "within_4_ms": (miss <= 4).mean(),
         "worst_miss_ms": miss.max(),
     }

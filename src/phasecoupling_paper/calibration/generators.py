@@ -182,9 +182,9 @@ SCENARIOS = {
     "oscillators": Scenario("Oscillators, independent envelopes", Maker.oscillators),
     "stuart_landau": Scenario("Stuart-Landau oscillators", Maker.stuart_landau),
     "real": Scenario("Real sources, wired", Maker.real, longest=60),
-    "average": Scenario("Average reference", Maker.average, (8, 12, 16, 20, 32)),
+    "average": Scenario("Average reference", Maker.average, (8, 12, 16, 24, 32)),
     "noisy_reference": Scenario(
-        "Noisy reference, reference-free", Maker.noisy_reference, (16, 20, 32)
+        "Noisy reference, reference-free", Maker.noisy_reference, (16, 24, 32)
     ),
     "ica": Scenario("Two components removed", Maker.ica, (32,)),
     "rhythm_beside": Scenario("Strong rhythm beside the band", Maker.rhythm_beside),

@@ -9,6 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling import DataWarning, Fit, fit_recording, phase_correlation
+from phasecoupling._inference.doubts import (
+    AMPLE_FREE_CHANNELS,
+    FEWEST_FREE_CHANNELS,
+    FREE_SAMPLES_PER_CHANNEL,
+)
 from phasecoupling._inference.evidence import block_spans
 from phasecoupling._inference.significance import (
     edge_statistics,
@@ -106,5 +111,8 @@ def setting_rates(scenario: Scenario, maker: Maker, pairs: int, min_repeats: int
 
 def durations(scenario: Scenario, channels: int, asked: Sequence[float]) -> list[float]:
     """Those asked for, and the least at which p-values are promised."""
-    least = 3 * channels / (BAND[1] - BAND[0])
-    return [least, *(seconds for seconds in asked if least < seconds <= scenario.longest)]
+    each = [3] + [FREE_SAMPLES_PER_CHANNEL] * (
+        FEWEST_FREE_CHANNELS <= channels < AMPLE_FREE_CHANNELS
+    )
+    least = [count * channels / (BAND[1] - BAND[0]) for count in each]
+    return [*least, *(seconds for seconds in asked if least[-1] < seconds <= scenario.longest)]

@@ -40,8 +40,8 @@ def draw(tables: Mapping[str, pd.DataFrame]) -> Figure:
         if scenario == "power":
             axes.set_ylim(0, 1.04)
         else:
-            axes.axhspan(0.02, 0.08, color=GREEN, alpha=0.15, linewidth=0, label="2 to 8%")
-            axes.set(yscale="log", ylim=(0.008, 1.1), yticks=[0.01, 0.02, 0.05, 0.08, 0.2, 0.5, 1])
+            axes.axhspan(0.002, 0.08, color=GREEN, alpha=0.15, linewidth=0, label="our limit")
+            axes.set(yscale="log", ylim=(0.002, 1.1), yticks=[0.01, 0.02, 0.05, 0.08, 0.2, 0.5, 1])
             axes.yaxis.minorticks_off()
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.set(
