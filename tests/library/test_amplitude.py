@@ -9,7 +9,7 @@ from scipy import stats
 
 import phasecoupling as pc
 from phasecoupling_paper.calibration.generators import SCENARIOS, SFREQ, Maker
-from phasecoupling_paper.calibration.signals import setting_rates
+from phasecoupling_paper.calibration.signals import fit_case, setting_rates
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
 

@@ -38,7 +38,11 @@ def reason_to_withhold(observed: Observed, design: Design, samples: float) -> st
         and d < AMPLE_FREE_CHANNELS
         and samples < (need := FREE_SAMPLES_PER_CHANNEL * d)
     ):
-        return f"p-values are withheld: with only {d} channels, telling a common reference from the network takes about {need} independent samples, and there are {samples:.0f}. Use more data, a wider band, or {AMPLE_FREE_CHANNELS} channels."
+        return (
+            f"p-values are withheld: with only {d} channels, telling a common reference from the "
+            f"network takes about {need} independent samples, and there are {samples:.0f}. Use "
+            f"more data, a wider band, or {AMPLE_FREE_CHANNELS} channels."
+        )
     if (cause := _dependence(observed, design)) and not design.named:
         return (
             f"p-values are withheld: {cause}. That dependence itself makes edges between unlinked "
