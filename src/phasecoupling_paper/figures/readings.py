@@ -9,8 +9,8 @@ from phasecoupling._plots.style import BLUE, ORANGE, PAGE_WIDTH, letter, styled
 
 _PANELS = {
     "example_mse": ("The d = 16 example", "mse"),
-    "accurate_at_100_per_dimension": ("100 samples a dimension", "Worst $Q_{.95}$"),
-    "full_recovery_at_1000": ("1,000 samples a dimension", "Worst $Q_{.95}$"),
+    "accurate_at_100_per_dimension": ("n = 100 d", "Worst $Q_{.95}$"),
+    "full_recovery_at_1000": ("n = 1,000 d", "Worst $Q_{.95}$"),
     "grid_mse_state0": ("Grid, state 0", "mse"),
 }
 

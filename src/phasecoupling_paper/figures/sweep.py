@@ -51,7 +51,7 @@ def _sparse_panel(axes: Axes, rows: pd.DataFrame, title: str) -> None:
                 label=None if index else label,
             )
         axes.annotate(
-            f" d = {dimension}",
+            f"  d = {dimension}",
             (x.iloc[-1], own["mse_sparse"].iloc[-1]),
             fontsize=6,
             va="center",
