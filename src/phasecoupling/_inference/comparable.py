@@ -57,11 +57,12 @@ class Run:
         return [slice(0, rows), slice(n - rows, n)]
 
 
-def shared_blindness(runs: Sequence[Run], design: Design) -> NDArray | None:
+def shared_blindness(runs: Sequence[Run], design: Design, one_person: bool) -> NDArray | None:
     """Patterns that all must ignore for what only some have lost. None if they are alike.
 
     A projection takes out the lost direction itself, and ICA takes out that component's pattern.
-    The one that leaves the runs more alike is taken for what was done.
+    In one person, the one that leaves the runs more alike is taken for what was done. Different
+    people are unlike anyway, so they ignore both.
     """
     own = [run.lost(design) for run in runs]
     lost = orthonormal(np.hstack(own), _SAME_DIRECTION)
@@ -72,6 +73,9 @@ def shared_blindness(runs: Sequence[Run], design: Design) -> NDArray | None:
         raise np.linalg.LinAlgError("too little would be left")
     common = orthonormal(lost - kept @ (kept.T @ lost), 0.5)
     patterns = np.sum([run.covariance() for run in runs], axis=0) @ kept
+
+    if not one_person and lost.shape[1] + kept.shape[1] <= len(lost) / 2:
+        return orthonormal(np.hstack([lost, patterns / np.linalg.norm(patterns, axis=0)]), 1e-3)
 
     def unlikeness(blind: NDArray) -> float:
         models = [AmplitudeModel(run.observed, run.effective, blind=blind) for run in runs]

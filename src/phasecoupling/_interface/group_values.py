@@ -81,13 +81,13 @@ def presence(cohort: Cohort, side: Side, strength: bool, penalty: float, show: b
 class _Levels:
     """Estimates for a contrast, and what went wrong in making them alike."""
 
-    def __init__(self, cohort: Cohort, strength: bool, penalty: float) -> None:
-        self._cohort, self._strength = cohort, strength
+    def __init__(self, cohort: Cohort, strength: bool, penalty: float, paired: bool) -> None:
+        self._cohort, self._strength, self._paired = cohort, strength, paired
         self._estimation, self._unmatched = Estimation(cohort.design, penalty), 0
 
     def of(self, runs: Sequence[Run], partners: Sequence[Run], length: float) -> NDArray:
         try:
-            blind = shared_blindness([*runs, *partners], self._cohort.design)
+            blind = shared_blindness([*runs, *partners], self._cohort.design, self._paired)
         except np.linalg.LinAlgError:
             blind, self._unmatched = None, self._unmatched + 1
         return self._estimation.level(runs, self._strength, length, blind)
@@ -114,7 +114,7 @@ def paired_contrast(cohort: Cohort, strength: bool, penalty: float, show: bool) 
     first, second = cohort.sides
     subjects, levels = (
         [name for name in first if name in second],
-        _Levels(cohort, strength, penalty),
+        _Levels(cohort, strength, penalty, paired=True),
     )
     _require_subjects(len(subjects), "subjects with both conditions")
     found = []
@@ -132,7 +132,11 @@ def paired_contrast(cohort: Cohort, strength: bool, penalty: float, show: bool) 
 
 def group_contrast(cohort: Cohort, strength: bool, penalty: float, show: bool) -> Values:
     _require_subjects(min(map(len, cohort.sides)), "subjects in each group")
-    levels, length, sides = _Levels(cohort, strength, penalty), _shortest(cohort.runs), []
+    levels, length, sides = (
+        _Levels(cohort, strength, penalty, paired=False),
+        _shortest(cohort.runs),
+        [],
+    )
     for own, other in (cohort.sides, cohort.sides[::-1]):
         # Each also loses what someone in the other group has lost, so both lose alike.
         pairs = list(zip(own.values(), cycle(other.values())))
