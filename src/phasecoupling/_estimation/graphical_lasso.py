@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import zposv
 
 from phasecoupling._estimation.group_lasso import TooDense
 from phasecoupling._model.compiled import compiled
@@ -85,15 +84,21 @@ def _lasso_sweep(
     return moved
 
 
-def _refit_sweep(data: NDArray, model: NDArray, betas: NDArray, neighbours: list[NDArray]) -> float:
-    moved = 0.0
-    for j, own in enumerate(neighbours):
-        rows = model[own]
+@compiled
+def _refit_sweep(data: NDArray, model: NDArray, betas: NDArray, edges: NDArray) -> float:
+    moved, row = 0.0, np.empty(len(data), np.complex128)
+    for j in range(len(data)):
+        own = np.flatnonzero(edges[j])
+        gram = np.empty((len(own), len(own)), np.complex128)
+        for k in range(len(own)):
+            for m in range(len(own)):
+                gram[m, k] = model[own[k], own[m]]
         if len(own):
-            _, betas[j, own], failed = zposv(rows[:, own].T, data[j, own])
-            if failed:
-                raise TooDense
-        moved = max(moved, _replace_row(model, j, betas[j, own] @ rows))
+            beta = np.linalg.solve(gram, data[j][own])
+            for k in range(len(own)):
+                betas[j, own[k]] = beta[k]
+        _predict(model, betas[j], row)
+        moved = max(moved, _replace_row(model, j, row))
     return moved
 
 
@@ -130,13 +135,16 @@ class GraphicalLasso:
 
     def refitted(self, support: NDArray, tolerance: float) -> tuple[NDArray, NDArray]:
         """The unpenalised precision with these nonzero entries, and its inverse."""
-        neighbours = [np.flatnonzero(row) for row in support & ~np.eye(len(support), dtype=bool)]
-        if np.mean([len(own) for own in neighbours]) > _MOST_DEGREE:
+        edges = support & ~np.eye(len(support), dtype=bool)
+        if edges.sum(axis=1).mean() > _MOST_DEGREE:
             raise TooDense
         model, betas = self._data.copy(), np.zeros_like(self._betas)
-        for _ in range(_MOST_SWEEPS):
-            if not _refit_sweep(self._data, model, betas, neighbours) > tolerance:
-                break
+        try:
+            for _ in range(_MOST_SWEEPS):
+                if not _refit_sweep(self._data, model, betas, edges) > tolerance:
+                    break
+        except np.linalg.LinAlgError as error:
+            raise TooDense from error
         return _precision(model, betas), model
 
     def selected(self, weight: float, lasso: NDArray, tolerance: float) -> tuple[NDArray, NDArray]:
