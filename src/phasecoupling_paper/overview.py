@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+# Snakemake centres a narrow page, which would put the top of a long one out of reach.
+_STYLE = ".h-screen:has(.document) { align-items: start } div.prose { max-width: 50rem }"
 _FIGURES = {
     "figure1": "Figure 1. The phases of two sites.",
     "figure2": "Figure 2. Three oscillators in a chain.",
@@ -32,4 +34,4 @@ def overview(folder: Path, guide: str) -> str:
         lines += [f'<h3>{title}</h3><img alt="{title}" src="data:image/png;base64,']
         lines += [*(picture[at : at + 4000] for at in range(0, len(picture), 4000)), '">']
     page = "\n".join(f"   {line}" for line in lines).replace("{", "&#123;")
-    return f"{guide}\n.. raw:: html\n\n{page}\n"
+    return f"{guide}\n.. raw:: html\n\n   <style>{_STYLE}</style>\n{page}\n"

@@ -122,6 +122,7 @@ def _section(answer: Answer, test: Test, index: int) -> dict[str, Any]:
 
 
 def study_page(answer: Answer) -> str:
+    quality = answer.quality.drop(columns=["remarks", "left_out"])
     amplitude = answer.design.model == "amplitude"
     return render(
         "study.html",
@@ -133,6 +134,6 @@ def study_page(answer: Answer) -> str:
         if amplitude
         else "in the coupling kappa",
         sections=[_section(answer, test, index) for index, test in enumerate(answer.tests)],
-        quality=answer.quality.drop(columns=["remarks", "left_out"]),
+        quality=quality.rename(columns=lambda heading: heading.replace("_", " ")),
         methods=methods(answer),
     )
