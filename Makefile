@@ -3,9 +3,10 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.installed
 SNAKEMAKE = $(BIN)/snakemake --cores $(CORES)
+LOWEST := .venv-lowest
 QUICK := --configfile workflow/configs/quick.yaml
 
-.PHONY: paper quick check check-quick report verify references test lint bench lock setup
+.PHONY: paper quick check check-quick report verify references test test-lowest lint bench lock setup
 
 paper: $(READY)
 	$(SNAKEMAKE)
@@ -32,6 +33,14 @@ references: $(READY)
 # The tests run side by side, so idle BLAS threads would only spin.
 test: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# Needs uv. The quick paper and the tests, at the lowest versions that pyproject.toml allows.
+test-lowest:
+	uv venv --clear --python $(PYTHON) $(LOWEST)
+	uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		--editable '.[bids,connectivity,nwb,xdf,slurm]'
+	uv pip install --quiet --python $(LOWEST) --editable '.[dev]'
+	$(MAKE) check-quick test BIN=$(LOWEST)/bin READY=
 
 lint: $(READY)
 	$(BIN)/ruff check .
