@@ -36,7 +36,7 @@ test: $(READY)
 
 # Needs uv. The quick paper and the tests, at the lowest versions that pyproject.toml allows.
 test-lowest:
-	uv venv --clear --python $(PYTHON) $(LOWEST)
+	uv venv --clear --seed --python $(PYTHON) $(LOWEST)
 	uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
 		--editable '.[bids,connectivity,nwb,xdf,slurm]'
 	uv pip install --quiet --python $(LOWEST) --editable '.[dev]'
