@@ -74,10 +74,8 @@ def study() -> Iterator[Row]:
     for subjects in (3, 30):
         with tempfile.TemporaryDirectory() as folder:
             _command("simulate", folder, "--subjects", subjects)
-            table, options = (
-                Path(folder, "recordings.tsv"),
-                ["--compare", "rest", "task", "--cores", 2],
-            )
+            table = Path(folder, "recordings.tsv")
+            options = ["--compare", "rest", "task", "--cores", 2]
             seconds.append(
                 _command("study", table, "--band", 8, 12, *options, "--out", Path(folder, "out"))[0]
             )

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import phasecoupling as pc
+from phasecoupling._sampling.hmc import default_chains
 from phasecoupling._simulation.networks import dense, grid
 from phasecoupling_paper.claims import SWEEP_CLAIMS, Claim, example_claims, grid_mse, sweep_claims
 from phasecoupling_paper.workflow.job import Job
@@ -24,7 +25,7 @@ class Reading:
     thinning: int
 
     def _estimate(self, name: str, truth: NDArray, n: int) -> NDArray:
-        chains = min(max(n // 100, 4), 128)  # as many as without thinning
+        chains = default_chains(n)  # as many as without thinning
         rng, sampler = self.job.noise_rng(name), self.job["sampler"]
         drawn = pc.sample(truth, n * self.thinning, rng, chains=chains, **sampler)
         return pc.fit(drawn.phases[:: self.thinning]).coupling

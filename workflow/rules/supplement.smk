@@ -89,22 +89,13 @@ rule measure_sparse:
         "../../scripts/measure_sparse.py"
 
 
-rule sparse_data:
-    """Join the networks' tables."""
+use rule calibration_data as sparse_data with:
     input:
         parts=[out(f"results/sparse/{network}.csv") for network in ("tree", "grid", "dense")],
     output:
         rates=supplement("sparse"),
     log:
         **logs("sparse_data"),
-    conda:
-        ENVIRONMENT
-    resources:
-        **SMALL,
-    params:
-        **tracked("calibration_data"),
-    script:
-        "../../scripts/calibration_data.py"
 
 
 rule draw_large_sweep:

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import cg
 
 from phasecoupling._estimation.torus_system import Unknowns
+from phasecoupling._model.observed import chunks
 from phasecoupling._model.rows import Span
 
 _CHUNK_VALUES = 1 << 23
@@ -43,22 +44,16 @@ class GroupLasso:
 
     def _features(self) -> Iterator[NDArray]:
         """(features, samples), in single precision."""
-        unknowns, rows = self._unknowns, max(1, _CHUNK_VALUES // self._unknowns.index.shape[1])
-        for start, stop in self._spans:
-            for first in range(start, stop, rows):
-                angles = self._phases[first : min(first + rows, stop)].T
-                angles = angles if angles.dtype == np.float32 else angles % (2 * np.pi)
-                x, single = (
-                    np.empty(angles.shape, np.complex64),
-                    angles.astype(np.float32, order="C"),
-                )
-                x.real, x.imag = np.cos(single), np.sin(single)
-                parts = [np.ones_like(x[:1])] * unknowns.marginals + [x]
-                yield (
-                    np.vstack(parts + [x.conj()] * unknowns.sums)
-                    if unknowns.marginals or unknowns.sums
-                    else x
-                )
+        unknowns = self._unknowns
+        for rows in chunks(self._spans, unknowns.index.shape[1], _CHUNK_VALUES):
+            angles = self._phases[rows].T
+            angles = angles if angles.dtype == np.float32 else angles % (2 * np.pi)
+            single = angles.astype(np.float32, order="C")
+            x = np.empty(angles.shape, np.complex64)
+            x.real, x.imag = np.cos(single), np.sin(single)
+            parts = [np.ones_like(x[:1])] if unknowns.marginals else []
+            parts += [x, x.conj()] if unknowns.sums else [x]
+            yield np.vstack(parts) if len(parts) > 1 else x
 
     def _full_gradient(self) -> NDArray:
         matrix = self._unknowns.spread(self.solution).astype(np.complex64)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from phasecoupling._estimation.explicit import MAX_CHANNELS, FactoredSystem
 from phasecoupling._estimation.protocol import Fold, Scorer
 from phasecoupling._estimation.sandwich import block_errors
 from phasecoupling._estimation.scoring import von_mises_score
-from phasecoupling._estimation.solver import Solver
+from phasecoupling._estimation.solver import Solver, solve_each
 from phasecoupling._estimation.system import apply_system, right_hand_side
 from phasecoupling._estimation.validation import RIDGE_PENALTIES
 from phasecoupling._model.kernels import pack, unpack
@@ -66,15 +67,7 @@ def _pairs(packed: NDArray) -> NDArray:
 
 
 def _iterative(samples: Rows, correlation: NDArray) -> Callable[[NDArray, float], NDArray]:
-    solver = Solver(samples, correlation)
-
-    def solve(targets: NDArray, tolerance: float) -> NDArray:
-        solutions = [solver.solve(target, 0.0, tolerance) for target in targets]
-        if not all(solution.converged for solution in solutions):
-            raise np.linalg.LinAlgError("the solver did not converge")
-        return np.array([solution.packed for solution in solutions])
-
-    return solve
+    return partial(solve_each, Solver(samples, correlation).solve)
 
 
 @dataclass(frozen=True)

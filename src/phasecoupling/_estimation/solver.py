@@ -159,3 +159,13 @@ def _lowest_ritz_value(lengths: list[float], ratios: list[float]) -> float:
     off_diagonal = np.sqrt(beta) / alpha[:-1]
     value = eigvalsh_tridiagonal(diagonal, off_diagonal, select="i", select_range=(0, 0))[0]
     return max(float(value), 1e-16)
+
+
+def solve_each(
+    solve: Callable[[NDArray, float, float], Solution], targets: NDArray, tolerance: float
+) -> NDArray:
+    """A stack of right-hand sides, without a penalty. All must converge."""
+    solutions = [solve(target, 0.0, tolerance) for target in targets]
+    if not all(solution.converged for solution in solutions):
+        raise np.linalg.LinAlgError("the solver did not converge")
+    return np.array([solution.packed for solution in solutions])

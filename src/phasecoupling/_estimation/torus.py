@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from phasecoupling._estimation.phase import FOLD_TOLERANCE, draw_from_data
 from phasecoupling._estimation.protocol import Fold, Scorer
 from phasecoupling._estimation.sandwich import block_errors
 from phasecoupling._estimation.scoring import conditional_score
-from phasecoupling._estimation.solver import MAX_STEPS
+from phasecoupling._estimation.solver import MAX_STEPS, solve_each
 from phasecoupling._estimation.torus_system import TorusSystem, Unknowns
 from phasecoupling._estimation.validation import RIDGE_PENALTIES
 from phasecoupling._model.observed import Observed
@@ -83,12 +84,6 @@ class TorusModel:
 
         return solve
 
-    def _iterative(self, targets: NDArray, tolerance: float) -> NDArray:
-        solutions = [self._whole.solve(target, 0.0, tolerance) for target in targets]
-        if not all(solution.converged for solution in solutions):
-            raise np.linalg.LinAlgError("the solver did not converge")
-        return np.array([solution.packed for solution in solutions])
-
     def influence(self, blocks: Sequence[Span] | None, show: bool) -> Influence:
         n, small = len(self._phases), self._unknowns.size <= _MOST_FACTORED
         if blocks is None and not small:
@@ -96,7 +91,7 @@ class TorusModel:
                 "The classical test inverts the full system, and this torus graph is too large "
                 "for that. The default test is valid for independent samples too."
             )
-        solve = self._factored() if small else self._iterative
+        solve = self._factored() if small else partial(solve_each, self._whole.solve)
         estimate = solve(self._whole.target()[None], 1e-6)[0]
 
         def apply(span: Span, vector: NDArray) -> NDArray:

@@ -24,6 +24,7 @@ from phasecoupling._interface.preparation import (
 from phasecoupling._model.information import MINIMUM, NOMINAL_PER_CHANNEL
 from phasecoupling._model.memory import require_memory
 from phasecoupling._model.options import Options, make_options
+from phasecoupling._signals.channels import rejected
 from phasecoupling._signals.extraction import Extracted, Extraction, Filtering, extract_together
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.selection import Selection
@@ -114,11 +115,7 @@ def delays_of(source: Any, options: Options) -> tuple[pd.DataFrame, list[str], l
         f"From {len(parts)} sub-bands, which tell delays of up to {reach:.0f} ms. A lead is not a "
         "cause.",
     ]
-    notes += [
-        f"Left out: {name}: {why}"
-        for name, why in selection.left_out.items()
-        if why != "not selected"
-    ]
+    notes += [f"Left out: {name}: {why}" for name, why in rejected(selection.left_out)]
     # Power from a neighbouring sub-band is no fault here, so the whole band is judged.
     cautions = [*first.warnings, *whole.survey.warnings(whole.band, selection.names)]
     cautions += filter(None, [reason or qualification(first.observed, design)])

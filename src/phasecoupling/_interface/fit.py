@@ -75,10 +75,8 @@ def fit(
             "The phases look like degrees: they jump by far more than 2 pi, and stay within 360. "
             "Convert them with numpy.radians or, if they are radians, wrap them with % (2 * pi)."
         )
-    labels, design = (
-        as_names(names, d),
-        Design(marginals=bool(marginals), sums=bool(sums), sparse=bool(sparse)),
-    )
+    labels = as_names(names, d)
+    design = Design(marginals=bool(marginals), sums=bool(sums), sparse=bool(sparse))
     solver = {
         "tolerance": None if tolerance is None else as_positive(tolerance, "The tolerance"),
         "max_steps": as_count(max_steps, "max_steps"),

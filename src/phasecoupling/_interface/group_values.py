@@ -112,10 +112,8 @@ class _Levels:
 
 def paired_contrast(cohort: Cohort, strength: bool, penalty: float, show: bool) -> Values:
     first, second = cohort.sides
-    subjects, levels = (
-        [name for name in first if name in second],
-        _Levels(cohort, strength, penalty, paired=True),
-    )
+    subjects = [name for name in first if name in second]
+    levels = _Levels(cohort, strength, penalty, paired=True)
     _require_subjects(len(subjects), "subjects with both conditions")
     found = []
     for name in progress(subjects, "Subjects", show):
@@ -132,11 +130,9 @@ def paired_contrast(cohort: Cohort, strength: bool, penalty: float, show: bool) 
 
 def group_contrast(cohort: Cohort, strength: bool, penalty: float, show: bool) -> Values:
     _require_subjects(min(map(len, cohort.sides)), "subjects in each group")
-    levels, length, sides = (
-        _Levels(cohort, strength, penalty, paired=False),
-        _shortest(cohort.runs),
-        [],
-    )
+    levels = _Levels(cohort, strength, penalty, paired=False)
+    length = _shortest(cohort.runs)
+    sides = []
     for own, other in (cohort.sides, cohort.sides[::-1]):
         # Each also loses what someone in the other group has lost, so both lose alike.
         pairs = list(zip(own.values(), cycle(other.values())))

@@ -19,7 +19,7 @@ from phasecoupling._interface.slices import Band, Slices, Timing, as_bands
 from phasecoupling._model.names import listed
 from phasecoupling._model.options import Options, make_options
 from phasecoupling._progress import progress
-from phasecoupling._signals.channels import matches
+from phasecoupling._signals.channels import matches, rejected
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -92,11 +92,7 @@ def scan_source(
     if reasons:
         cautions.append(f"In {len(reasons)} of the {len(cells)} fits, {reasons[0]}")
     notes = slices.notes + [SELECTION] * options.sparse
-    notes += [
-        f"Left out: {name}: {why}"
-        for name, why in slices.selection.left_out.items()
-        if why != "not selected"
-    ]
+    notes += [f"Left out: {name}: {why}" for name, why in rejected(slices.selection.left_out)]
     return Scan(table, list(dict.fromkeys(notes)), list(dict.fromkeys(cautions)))
 
 

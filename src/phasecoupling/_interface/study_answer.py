@@ -28,6 +28,7 @@ from phasecoupling._model.results import Layout
 from phasecoupling._readers.layout import find_layout
 from phasecoupling._readers.regions_table import read_regions
 from phasecoupling._report.answer import Answer, Test
+from phasecoupling._signals.channels import rejected
 
 
 def _with_labels(table: pd.DataFrame, labels: pd.DataFrame, on: list[str]) -> pd.DataFrame:
@@ -46,7 +47,7 @@ def _quality(
             continue
         fit, power = fits[name], fits[name].evidence.observed.decibels
         check = fit.evidence.model_check
-        lost = [f"{n}: {why}" for n, why in fit.left_out.items() if why != "not selected"]
+        lost = [f"{n}: {why}" for n, why in rejected(fit.left_out)]
         row |= {
             "status": "lacks channels" if labels["subject"] in cohort.channels.lacking else "used",
             "channels": len(fit.names),

@@ -113,10 +113,8 @@ def plan_study(settings: Mapping[str, Any]) -> tuple[Plan, dict[str, Member]]:
     members = _where(listed_members, settings["where"])
     sides = _sides(members, settings)
     subjects = [{members[name].subject for name in names} for names in sides.values()]
-    contrast, counts = (
-        None,
-        {f"with {label!r}": len(s) for label, s in zip(sides, subjects, strict=True)},
-    )
+    contrast = None
+    counts = {f"with {label!r}": len(s) for label, s in zip(sides, subjects, strict=True)}
     if settings["compare"]:
         both = subjects[0] & subjects[1]
         contrast, counts = (

@@ -21,8 +21,8 @@ def phasors(phases: NDArray, amplitudes: NDArray | None = None) -> NDArray:
     return values if amplitudes is None else np.multiply(values, amplitudes, out=values)
 
 
-def chunks(spans: Sequence[Span], channels: int) -> Iterator[slice]:
-    rows = max(1, _CHUNK_VALUES // channels)
+def chunks(spans: Sequence[Span], channels: int, values: int = _CHUNK_VALUES) -> Iterator[slice]:
+    rows = max(1, values // channels)
     for start, stop in spans:
         yield from (slice(first, min(first + rows, stop)) for first in range(start, stop, rows))
 

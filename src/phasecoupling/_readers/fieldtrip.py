@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from phasecoupling._errors import InputError
 from phasecoupling._model.checks import as_names
-from phasecoupling._readers.arrays import from_epoch_array
+from phasecoupling._readers.arrays import from_epoch_array, from_rows
 from phasecoupling._readers.labels import apply_types
 from phasecoupling._readers.recording import Recording
 
@@ -45,13 +45,9 @@ def _rate(data: Structure, times: list[NDArray]) -> float | None:
 
 
 def _joined(trials: list[NDArray], names: list[str]) -> Recording:
-    signals = np.hstack(trials)
-
-    def read(channels: list[int], start: int, stop: int) -> NDArray:
-        return signals[channels, start:stop].astype(float)
-
-    breaks = np.cumsum([trial.shape[1] for trial in trials[:-1]]).astype(int).tolist()
-    return Recording(names, signals.shape[1], read, breaks=breaks)
+    recording = from_rows(np.hstack(trials), names)
+    recording.breaks = np.cumsum([trial.shape[1] for trial in trials[:-1]]).astype(int).tolist()
+    return recording
 
 
 def _add_trial_records(recording: Recording, data: Structure, lengths: list[int]) -> None:

@@ -77,10 +77,8 @@ def _view(answer: Answer, test: Test, index: int) -> Explorer:
     edges = test.edges
     if len(test.sides) == 1:
         phase = "offset" if "offset" in edges else None
-        main, lagged = (
-            Panel("Group network", "effect", phase),
-            Panel("Lagged part", "lagged", phase),
-        )
+        main = Panel("Group network", "effect", phase)
+        lagged = Panel("Lagged part", "lagged", phase)
         sides = []
     else:
         gain = edges["strength_b"] - edges["strength_a"]

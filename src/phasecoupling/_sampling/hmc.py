@@ -121,6 +121,10 @@ class _Chains:
         return accepted / phases.shape[1]
 
 
+def default_chains(n: int) -> int:
+    return min(max(n // 100, 4), 128)
+
+
 def sample(
     K: ArrayLike,
     n: int,
@@ -155,7 +159,7 @@ def sample(
     """
     coupling = as_coupling(K)
     n, channels = as_count(n, "n"), len(coupling)
-    chains = min(n, min(max(n // 100, 4), 128) if chains is None else as_count(chains, "chains"))
+    chains = min(n, default_chains(n) if chains is None else as_count(chains, "chains"))
     warmup, steps = as_count(warmup, "warmup"), as_count(leapfrog_steps, "leapfrog_steps")
     if as_positive(target_acceptance, "target_acceptance") >= 1:
         raise InputError(f"target_acceptance must be below 1, not {target_acceptance!r}.")
@@ -180,10 +184,8 @@ def sample(
 
     def run(index: int) -> tuple[float, float]:
         rows = slice(bounds[index], bounds[index + 1])
-        rng, begin = (
-            np.random.default_rng(streams[index]),
-            None if origins is None else origins[rows],
-        )
+        rng = np.random.default_rng(streams[index])
+        begin = None if origins is None else origins[rows]
         group = _Chains(model, len(phases[rows]), steps, rng, begin)
         group.warm_up(warmup, target_acceptance)
         return group.record(phases[rows], energies[rows]), group.step_size

@@ -12,6 +12,7 @@ from phasecoupling._model.options import Options
 from phasecoupling._readers.labels import not_neural
 from phasecoupling._readers.recording import Recording
 
+_NOT_SELECTED = "not selected"
 _RANGE = re.compile(r"(.*?)(\d+)\s*-\s*(?:\1)?(\d+)")
 
 
@@ -58,7 +59,7 @@ def choose(recording: Recording, options: Options) -> tuple[list[int], dict[str,
         raise InputError(f"{name!r} cannot be a channel: {recording.unusable[name]}.")
     asked = [n for r in options.channels or () for n in matches(r, names, options.absent_ok)[0]]
     wanted = dict.fromkeys(asked if options.channels else names)
-    left_out = {name: "not selected" for name in names if name not in wanted}
+    left_out = {name: _NOT_SELECTED for name in names if name not in wanted}
     doubts = not_neural(recording) | recording.left_out
     left_out |= {name: why for name, why in doubts.items() if name in wanted and name not in named}
     left_out |= recording.unusable
@@ -84,9 +85,14 @@ def _require_distinct(recording: Recording, kept: Sequence[str]) -> None:
         )
 
 
+def rejected(left_out: dict[str, str]) -> list[tuple[str, str]]:
+    """The channels that were left out for a reason, and not merely passed over by --channels."""
+    return [(name, why) for name, why in left_out.items() if why != _NOT_SELECTED]
+
+
 def require_two(recording: Recording, kept: Sequence[int], left_out: dict[str, str]) -> None:
     if len(kept) < 2:
-        reasons = listed([f"{n} ({why})" for n, why in left_out.items() if why != "not selected"])
+        reasons = listed([f"{n} ({why})" for n, why in rejected(left_out)])
         raise InputError(
             f"{recording.label} has {len(kept)} usable channel(s), and a coupling takes 2. "
             + (f"Left out: {reasons}. " if reasons else "")

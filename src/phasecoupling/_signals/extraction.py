@@ -165,11 +165,9 @@ class Extraction:
         return usual, notes, list(self._filtering.survey.warnings(usual, self._selection.names))
 
     def finish(self, judge_band: bool = True) -> Extracted:
-        selection, across, times = (
-            self._selection,
-            self._options.across_trials_at,
-            np.concatenate(self._times),
-        )
+        selection = self._selection
+        across = self._options.across_trials_at
+        times = np.concatenate(self._times)
         recording, spans = selection.recording, selection.spans()
         if len(times) < 3:
             raise InputError(

@@ -161,11 +161,9 @@ def _planted(
     people: Sequence[Sequence[NDArray]], studies: int, rng: np.random.Generator
 ) -> Iterator[dict]:
     """The first condition against the second, which gains a link between two random channels."""
-    first, d, found = (
-        [fit_signals(person[0]) for person in people],
-        len(people[0][0]),
-        defaultdict(list),
-    )
+    first = [fit_signals(person[0]) for person in people]
+    d = len(people[0][0])
+    found = defaultdict(list)
     pairs = rng.choice(d * (d - 1) // 2, max(2, studies // 20), replace=False)
     for weight, pair in product(_REAL_PLANTED, pairs):
         a, b = (int(ends[pair]) for ends in np.triu_indices(d, 1))

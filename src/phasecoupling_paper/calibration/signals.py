@@ -45,10 +45,8 @@ def fit_case(case: Case, **options: object) -> Fit:
 
 def plv_p_values(fit: Fit) -> NDArray:
     """The same block test as ours, of the plain phase correlation."""
-    pairs, spans = (
-        np.triu_indices(len(fit.names), 1),
-        block_spans(len(fit.phases), fit.evidence.worth().measured),
-    )
+    pairs = np.triu_indices(len(fit.names), 1)
+    spans = block_spans(len(fit.phases), fit.evidence.worth().measured)
     means = np.array([phase_correlation(fit.phases[a:b])[pairs] for a, b in spans])[:, None]
     errors = (means - means.mean(axis=0)) / np.sqrt(len(spans) * (len(spans) - 1))
     found = uncertainty_of(Influence(means.mean(axis=0), slice(0, 1), [errors]), len(spans))
