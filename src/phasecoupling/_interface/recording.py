@@ -42,7 +42,8 @@ def fit_pair(sources: Sequence[Any], options: Sequence[Options]) -> tuple[Fit, F
     free = [side.evidence.design.reference_free for side in sides]
     if any(free) and not all(free) and not any(o.fixed_model == "phase" for o in options):
         # Or the change of reference would look like a change of network.
-        sides = [Prepared.of(s.selection, replace(s.options, reference="free")) for s in sides]
+        other = sides[index := free.index(False)]
+        sides[index] = Prepared.of(other.selection, replace(other.options, reference="free"))
     if not set(sides[0].candidates) & set(sides[1].candidates):
         first, second = (side.fit(m, p) for side in sides for m, (p,) in [common_choice([side])])
         return first, second  # `compare` brings them to one model, and says so
