@@ -1,6 +1,6 @@
 """Tests across subjects of one or two real values for each edge."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -85,6 +85,15 @@ class Sampled:
     values: NDArray  # (subjects, parts, pairs)
     second: NDArray | None = None  # for each subject, whether it is in the second group
     positive: bool = False  # only a mean above zero counts
+
+    @classmethod
+    def of(cls, sides: Sequence[NDArray], paired: bool, positive: bool = False) -> "Sampled":
+        """One group, two groups, or the second condition minus the first."""
+        if paired:
+            return cls(sides[1] - sides[0], None, positive)
+        joined = np.concatenate(sides)
+        second = None if len(sides) == 1 else np.arange(len(joined)) >= len(sides[0])
+        return cls(joined, second, positive)
 
     def _difference(self, values: NDArray, second: NDArray, signs: NDArray | float) -> Mean:
         return _mean(values, second * signs) - _mean(values, ~second * signs)

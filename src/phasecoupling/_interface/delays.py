@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -92,12 +91,12 @@ def delays_of(source: Any, options: Options) -> tuple[pd.DataFrame, list[str], l
     first, worth = parts[0], min(part.information.effective for part in parts)
     design, _ = design_for(options, first.observed, is_reference_free(options, whole))
     influences = []
-    for index, part in enumerate(parts):
-        model = AmplitudeModel(part.observed, worth, False, design.reference_free)
-        blocks = block_spans(len(part.times), worth)
-        influences.append(partial(model.influence, blocks, options.progress and not index))
     try:
-        columns = delay_statistics([make() for make in influences], np.array(centres), len(blocks))
+        for index, part in enumerate(parts):
+            model = AmplitudeModel(part.observed, worth, False, design.reference_free)
+            blocks = block_spans(len(part.times), worth)
+            influences.append(model.influence(blocks, options.progress and not index))
+        columns = delay_statistics(influences, np.array(centres), len(blocks))
     except np.linalg.LinAlgError as error:
         raise InputError(
             f"Each part of the band holds about {worth:.0f} independent samples, too few for the "

@@ -37,11 +37,12 @@ class GroupResult:
 
 
 def _sampled(values: Values, model: int, lagged: bool) -> Sampled:
-    sides = [side[:, model] for side in values.sides]
-    joined = sides[1] - sides[0] if values.paired else np.concatenate(sides)
-    parts = [joined.imag] if lagged else [joined.real, joined.imag][: 2 - values.strength]
-    second = None if values.paired or len(sides) == 1 else np.arange(len(joined)) >= len(sides[0])
-    return Sampled(np.stack(parts, axis=1), second, positive=values.strength and len(sides) == 1)
+    sides = []
+    for side in values.sides:
+        own = side[:, model]
+        parts = [own.imag] if lagged else [own.real, own.imag][: 2 - values.strength]
+        sides.append(np.stack(parts, axis=1))
+    return Sampled.of(sides, values.paired, positive=values.strength and len(sides) == 1)
 
 
 def _effects(values: Values, model: int) -> dict[str, NDArray]:

@@ -113,10 +113,7 @@ class _Study:
             )
             for side, subjects in zip(self.cohort.sides, values.subjects, strict=True)
         )
-        joined = second - first if values.paired else np.vstack([first, second])
-        sampled = Sampled(
-            joined[:, None], None if values.paired else np.arange(len(joined)) >= len(first)
-        )
+        sampled = Sampled.of([first[:, None], second[:, None]], values.paired)
         columns = dict(zip(("change_db", "low_db", "high_db"), sampled.effect(), strict=True))
         p_values = sampled.p_values()
         return pd.DataFrame(

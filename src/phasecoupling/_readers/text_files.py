@@ -9,6 +9,8 @@ from pathlib import Path
 from phasecoupling._errors import InputError
 from phasecoupling._model.memory import require_memory
 
+DELIMITERS = ("\t", ";", ",", "|", " ")  # in the order in which they are tried
+
 
 def decode(path: Path, encoding: str | None) -> tuple[str, list[str]]:
     require_memory(

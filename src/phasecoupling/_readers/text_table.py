@@ -12,9 +12,8 @@ import pandas as pd
 
 from phasecoupling._errors import InputError
 from phasecoupling._readers.labels import OTHER_UNIT
-from phasecoupling._readers.text_files import decode, numbered_lines, split
+from phasecoupling._readers.text_files import DELIMITERS, decode, numbered_lines, split
 
-_DELIMITERS = ("\t", ";", ",", "|", " ")
 _COMMENT = re.compile(r'[\s"]*(%|//|#(?!N/A|[A-Z/0]+[!?]))')  # #DIV/0! is a cell
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "inf", "-inf", "#num!"}
 _NUMBER = re.compile(r"[-+\u2212]?([\d][\d.,'\s]*|[.,]\d+)([eE][-+\u2212]?\d+)?")
@@ -51,7 +50,7 @@ def _dialect(lines: list[str], path: Path) -> tuple[str, int, list[int]]:
     body = lines[len(lines) // 10 :]
     # Not evenly spaced, which could fall in step with rows that have extra cells.
     sample = [body[index] for index in np.random.default_rng(0).permutation(len(body))[:200]]
-    for delimiter in _DELIMITERS:
+    for delimiter in DELIMITERS:
         rows = [split(line, delimiter) for line in sample]
         usual = Counter(len(row) for row in rows if len(row) > 1).most_common(3) or [(1, 0)]
         width, count = usual[0][0], sum(count for _, count in usual)

@@ -11,14 +11,14 @@ import pandas as pd
 
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._readers.spreadsheets import SUFFIXES, sheets
-from phasecoupling._readers.text_files import decode, numbered_lines, split
+from phasecoupling._readers.text_files import DELIMITERS, decode, numbered_lines, split
 
 
 def _find_header(
     lines: dict[int, str], needed: Sequence[Collection[str]]
 ) -> tuple[int, str, list[str]] | None:
     for number, line in lines.items():
-        for delimiter in ("\t", ";", ",", "|", " "):
+        for delimiter in DELIMITERS:
             header = [cell.lower().lstrip("# ") for cell in split(line, delimiter)]
             if all(set(names) & set(header) for names in needed):
                 return number, delimiter, header

@@ -108,7 +108,7 @@ def _whole_montage_sums_to_zero(selection: Selection, pieces: Sequence[Span]) ->
     if not set(selection.channels) < set(others):
         return False
     block = np.hstack([np.diff(recording.read(others, *piece)) for piece in pieces[:4]])
-    return len(others) > 2 and bool(np.sum(block.sum(axis=0) ** 2) < 1e-3 * np.sum(block**2))
+    return sums_to_zero(block @ block.T)
 
 
 def survey(selection: Selection, band: BandFilter) -> Survey:
