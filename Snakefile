@@ -8,28 +8,32 @@ min_version("9.27")
 include: "workflow/rules/common.smk"
 
 
-report: report_opening()
+report: str(OVERVIEW if OVERVIEW.is_file() else ROOT / "workflow/report/overview.rst")
 
 
 rule all:
+    """The paper, and any recordings or study that the config lists."""
     input:
-        results(),
+        PAPER_RESULTS,
         out("results/provenance.json"),
-        study_targets(),
-        study_provenance(),
+        USER_RESULTS,
+        USER_PROVENANCE,
 
 
 include: "workflow/rules/figure1.smk"
-include: "workflow/rules/oscillators.smk"
-include: "workflow/rules/sweep.smk"
-include: "workflow/rules/grid.smk"
+include: "workflow/rules/figure2.smk"
+include: "workflow/rules/figure3.smk"
+include: "workflow/rules/figure4.smk"
 include: "workflow/rules/audit.smk"
 include: "workflow/rules/fixed.smk"
 include: "workflow/rules/calibration.smk"
-include: "workflow/rules/supplement.smk"
+include: "workflow/rules/large_sweep.smk"
 include: "workflow/rules/readings.smk"
+include: "workflow/rules/supplement.smk"
 include: "workflow/rules/recordings.smk"
 include: "workflow/rules/study.smk"
 
 
-yield_default_target()
+# As a module, `all` is the default only if the host defines no rule, before or after.
+if not HOST_HAS_TARGET and workflow.default_target:
+    workflow.default_target = ProvisionalTarget(workflow.default_target)

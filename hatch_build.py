@@ -23,7 +23,7 @@ class BundleWorkflow(BuildHookInterface):
             changes = self._git("status", "--porcelain")
             commit = self._git("rev-parse", "HEAD")
             origin.write_text(json.dumps({"commit": commit, "dirty": bool(changes)}))
-        prefix = "phasecoupling_paper/_bundle/" if self.target_name == "wheel" else ""
+        prefix = "phasecoupling/_bundle/" if self.target_name == "wheel" else ""
         if origin.exists():
             included[str(origin)] = prefix + origin.name
         if prefix:

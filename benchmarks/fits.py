@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 import phasecoupling as pc
 from benchmarks.measure import Row, one_pass, peak_gigabytes, timed
-from phasecoupling._estimation.explicit import FactoredSystem
-from phasecoupling._estimation.system import right_hand_side
-from phasecoupling._model.kernels import unpack
-from phasecoupling._model.rows import Rows
+from phasecoupling._core.kernels import unpack
+from phasecoupling._core.rows import Rows
+from phasecoupling._models.phase.equation4 import right_hand_side
+from phasecoupling._models.phase.factored import FactoredSystem
 from phasecoupling._simulation import networks
 
 

@@ -13,6 +13,8 @@ Result = TypeVar("Result")
 
 
 class Row(NamedTuple):
+    """One line of the benchmark table."""
+
     work: str
     measured: str
     target: str = ""

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 import phasecoupling as pc
 from benchmarks.measure import Row, one_pass, peak_gigabytes, timed
-from phasecoupling._inference.evidence import Evidence
-from phasecoupling._interface.result import fitted
-from phasecoupling._model.information import Information
-from phasecoupling._model.observed import Design, Observed
+from phasecoupling._core.sample_size import SampleSize
+from phasecoupling._core.samples import ModelSpec, Samples
+from phasecoupling._fit.result import new_fit
+from phasecoupling._models.cross_validation import cross_validate
+from phasecoupling._models.model import FitData
+from phasecoupling._models.registry import estimator_for
 from phasecoupling._simulation.voltages import Link, pink_noise, wired
 
 SFREQ, BAND = 250, (8, 12)
@@ -25,7 +27,7 @@ def _tree_signals(d: int, seconds: int) -> NDArray:
     return wired(pink_noise(d, seconds * SFREQ, SFREQ, rng), links, SFREQ)
 
 
-def gaussian_tree(d: int, n: int) -> Observed:
+def gaussian_tree(d: int, n: int) -> Samples:
     """Independent samples of analytic signals, each of which follows one earlier channel."""
     rng = np.random.default_rng(0)
     z = rng.standard_normal((d, 2 * n), np.float32).view(np.complex64)
@@ -33,7 +35,7 @@ def gaussian_tree(d: int, n: int) -> Observed:
         z[child] += 0.7 * z[rng.integers(child)]
     scale = np.sqrt(np.mean(np.abs(z) ** 2, axis=1))
     rows = np.ascontiguousarray(z.T)
-    return Observed(np.angle(rows), np.abs(rows) / scale, scale, np.zeros((d, 0)))
+    return Samples(np.angle(rows), np.abs(rows) / scale, scale, np.zeros((d, 0)))
 
 
 def against_plv() -> Iterator[Row]:
@@ -61,12 +63,13 @@ def against_plv() -> Iterator[Row]:
 
 def amplitude_1024() -> Iterator[Row]:
     observed = gaussian_tree(1024, 20_000)
-    design, names = Design("amplitude", ("amplitude",)), list(map(str, range(1024)))
+    spec, names = ModelSpec("amplitude", ("amplitude",)), list(map(str, range(1024)))
 
     def work() -> None:
         correlation = pc.phase_correlation(observed.phases)
-        evidence = Evidence(observed, correlation, design, Information(20_000), progress=False)
-        fitted(evidence, names, 0.0).edges()
+        data = FitData(observed, spec, correlation, SampleSize(20_000))
+        estimate = estimator_for("amplitude", data).estimate(0.0)
+        new_fit(data, names, 0.0, estimate, {}, progress=False).edges()
 
     seconds = timed(work)[0]
     passes = seconds / one_pass(observed.phases, 2)
@@ -79,13 +82,14 @@ def amplitude_1024() -> Iterator[Row]:
 
 
 def sparse_amplitude_1024() -> Iterator[Row]:
-    observed, names = gaussian_tree(1024, 5000), list(map(str, range(1024)))
+    observed = gaussian_tree(1024, 5000)
     correlation = pc.phase_correlation(observed.phases)
 
     def work(sparse: bool) -> None:
-        design = Design("amplitude", ("amplitude",), sparse=sparse)
-        evidence = Evidence(observed, correlation, design, Information(5000), progress=False)
-        fitted(evidence, names, evidence.validation("amplitude").best)
+        spec = ModelSpec("amplitude", ("amplitude",), sparse=sparse)
+        data = FitData(observed, spec, correlation, SampleSize(5000))
+        estimator = estimator_for("amplitude", data)
+        estimator.estimate(cross_validate(estimator, data).best)
 
     seconds, memory = timed(partial(work, True))[0], peak_gigabytes()
     dense = timed(partial(work, False))[0]

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from phasecoupling._interface.study_files import write_study
-from phasecoupling._interface.study_plan import Plan
-from phasecoupling_paper.workflow.job import Job, run
+from phasecoupling._study.files import write_study
+from phasecoupling._study.plan import Plan
+from phasecoupling._workflow.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -4,17 +4,19 @@ from pathlib import Path
 
 import pandas as pd
 
+from phasecoupling._workflow.job import Job, run
 from phasecoupling_paper.calibration.delays import DELAY_SCENARIOS, delay_rates
-from phasecoupling_paper.calibration.generators import Maker
+from phasecoupling_paper.calibration.generators import SignalMaker
 from phasecoupling_paper.calibration.real_data import real_sources
-from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
     name, settings, rows = job.wildcards.scenario, job["calibration.delays"], []
     sources = real_sources(Path(job.input[0])) if job.input else []
     for seconds in settings["durations"][: 1 if sources else None]:  # the real ones are short
-        maker = Maker(12, seconds, job.noise_rng(f"calibration/delays/{name}/{seconds}"), sources)
+        maker = SignalMaker(
+            12, seconds, job.noise_rng(f"calibration/delays/{name}/{seconds}"), sources
+        )
         rows.append(
             {"scenario": name, **delay_rates(DELAY_SCENARIOS[name], maker, settings["repeats"])}
         )

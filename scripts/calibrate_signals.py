@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from phasecoupling_paper.calibration.generators import SCENARIOS, Maker
+from phasecoupling._workflow.job import Job, run
+from phasecoupling_paper.calibration.generators import SCENARIOS, SignalMaker
 from phasecoupling_paper.calibration.real_data import real_sources
 from phasecoupling_paper.calibration.signals import durations, setting_rates
-from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:
@@ -17,7 +17,7 @@ def main(job: Job) -> None:
     for d in scenario.channels:
         for seconds in durations(scenario, d, settings["durations"]):
             rng = job.noise_rng(f"calibration/{name}/d={d}/duration={seconds}")
-            maker = Maker(d, seconds, rng, sources)
+            maker = SignalMaker(d, seconds, rng, sources)
             tables.append(
                 setting_rates(scenario, maker, settings["pairs"], settings["min_repeats"])
             )

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from phasecoupling import InputError
-from phasecoupling_paper.workflow.job import Job, run
-from phasecoupling_paper.workflow.plain import fixed_failures
-from phasecoupling_paper.workflow.records import fresh_records
-from phasecoupling_paper.workflow.regression import failures, references_for
+from phasecoupling._workflow.job import Job, run
+from phasecoupling._workflow.records import fresh_records
+from phasecoupling_paper.check.plain import fixed_failures
+from phasecoupling_paper.check.regression import failures, references_for
 
 
 def main(job: Job) -> None:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from phasecoupling._files import write_text
+from phasecoupling._runtime.files import write_text
+from phasecoupling._workflow.job import Job, run
 from phasecoupling_paper.claims import claims_table, measured
 from phasecoupling_paper.controls import controls_table
 from phasecoupling_paper.pages import html, markdown
-from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

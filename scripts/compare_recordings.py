@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from phasecoupling._interface.folders import write_comparison
-from phasecoupling._interface.recording import fit_pair
-from phasecoupling._model.options import from_config
-from phasecoupling_paper.workflow.job import Job, run
+from phasecoupling._fit.recording import fit_pair
+from phasecoupling._options import from_config
+from phasecoupling._questions.folders import write_comparison
+from phasecoupling._workflow.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from phasecoupling._files import write_text
-from phasecoupling._model.results import MIXED_RHAT
+from phasecoupling._core.results import MIXED_RHAT
+from phasecoupling._runtime.files import write_text
+from phasecoupling._workflow.job import Job, run
 from phasecoupling_paper.pages import html
-from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,8 +1,8 @@
 """Draw the claims under each reading, from their table."""
 
 from phasecoupling._plots.style import save
+from phasecoupling._workflow.job import Job, run
 from phasecoupling_paper.figures.readings import draw
-from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

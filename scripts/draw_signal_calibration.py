@@ -1,8 +1,8 @@
 """Draw the error rates on signals from their table."""
 
 from phasecoupling._plots.style import save
+from phasecoupling._workflow.job import Job, run
 from phasecoupling_paper.figures.signal_calibration import draw
-from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from phasecoupling import mse, q95
-from phasecoupling._model.metrics import squared_error
+from phasecoupling._core.metrics import squared_error
+from phasecoupling._workflow.job import Job, run
 from phasecoupling_paper.columns import complex_columns
-from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

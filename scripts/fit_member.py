@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from phasecoupling import InputError
-from phasecoupling._files import write_text
-from phasecoupling._interface.folders import write_fit
-from phasecoupling._interface.recording import fit_source
-from phasecoupling._interface.study_plan import FAILURE
-from phasecoupling._model.options import from_config
-from phasecoupling_paper.workflow.job import Job, run
+from phasecoupling._fit.recording import fit_source
+from phasecoupling._options import from_config
+from phasecoupling._questions.folders import write_fit
+from phasecoupling._runtime.files import write_text
+from phasecoupling._study.plan import FAILURE
+from phasecoupling._workflow.job import Job, run
 
 
 def main(job: Job) -> None:

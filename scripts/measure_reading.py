@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from phasecoupling._workflow.job import Job, run
 from phasecoupling_paper.claims import verdict
 from phasecoupling_paper.readings import Reading
-from phasecoupling_paper.workflow.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
-from phasecoupling._files import write_text
+from phasecoupling._runtime.files import write_text
+from phasecoupling._workflow.job import Job, run
+from phasecoupling._workflow.provenance import provenance
+from phasecoupling._workflow.records import fresh_records
 from phasecoupling_paper.overview import overview
-from phasecoupling_paper.workflow.job import Job, run
-from phasecoupling_paper.workflow.provenance import provenance
-from phasecoupling_paper.workflow.records import fresh_records
 
 
 def main(job: Job) -> None:

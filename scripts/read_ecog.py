@@ -3,11 +3,11 @@
 import numpy as np
 
 from phasecoupling import InputError
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.layout import find_layout
 from phasecoupling._readers.sources import open_source
 from phasecoupling._signals.selection import require_rate, select
-from phasecoupling_paper.workflow.job import Job, run
+from phasecoupling._workflow.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from phasecoupling import mse, q95
-from phasecoupling_paper.workflow.job import Job, run
+from phasecoupling._workflow.job import Job, run
 
 KEYS = ["dimension", "samples_per_dimension"]
 

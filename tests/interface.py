@@ -7,10 +7,12 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-import yaml
 
 import phasecoupling as pc
 from phasecoupling._command.main import main
+from phasecoupling._workflow.config import load_schema
+
+INTERNAL = {"data", "lazy", "validations"}  # the members of a Fit that are not promised
 
 
 def _parameters(function):
@@ -29,9 +31,21 @@ def _config_keys(schema, prefix=""):
 
 
 def describe(root):
-    signals = np.random.default_rng(0).standard_normal((2, 3000, 3))
+    signals = np.random.default_rng(0).standard_normal((6, 3000, 3))
     with warnings.catch_warnings(action="ignore"):
-        a, b = (pc.fit_recording(side, sfreq=100, check=False) for side in signals)
+        fits = [pc.fit_recording(side, sfreq=100, check=False) for side in signals]
+        a, b = fits[:2]
+        tables = {
+            "edges": a.edges(),
+            "sparse edges": pc.fit(a.phases, sparse=True).edges(),
+            "edges with sums": pc.fit(a.phases, sums=True).edges(),
+            "compare": pc.compare(a, b),
+            "regions": a.regions({"A": "0", "B": "1"}),
+            "presence": pc.group_test(fits),
+            "contrast": pc.group_test(fits[:3], fits[3:]),
+            "scan": pc.scan(signals[0], sfreq=100),
+            "delays": pc.delays(signals[0], (8, 20), 100),
+        }
     objects = {
         "Fit": a,
         "Sample": pc.sample(np.zeros((2, 2)), 10),
@@ -42,16 +56,21 @@ def describe(root):
     functions = {name: getattr(pc, name) for name in pc.__all__}
     functions |= {f"Fit.{name}": f for name, f in vars(pc.Fit).items() if name[0] != "_"}
     rules = "\n".join(p.read_text() for p in [root / "Snakefile", *root.glob("workflow/rules/*")])
-    schema = yaml.safe_load((root / "workflow/schemas/config.schema.yaml").read_text())
+    schema = load_schema(root)
     return {
         "signatures": {n: _parameters(f) for n, f in functions.items() if inspect.isfunction(f)},
-        "columns": {"edges": list(a.edges()), "compare": list(pc.compare(a, b))},
+        "columns": {name: list(table) for name, table in tables.items()},
         "names": {
             "pc": pc.__all__,
-            **{name: [n for n in dir(item) if n[0] != "_"] for name, item in objects.items()},
+            **{
+                name: [n for n in dir(item) if n[0] != "_" and n not in INTERNAL]
+                for name, item in objects.items()
+            },
             "settings": list(a.settings),
             **{
-                f"command {name}": [flag for p in command.params for flag in p.opts]
+                f"command {name}": [
+                    flag for p in command.params for flag in (*p.opts, *p.secondary_opts)
+                ]
                 for name, command in main.commands.items()
             },
             "config": list(_config_keys(schema)),

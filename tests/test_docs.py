@@ -3,7 +3,7 @@ import re
 import pytest
 from projects import ROOT
 
-from phasecoupling_paper.workflow.config import resolve
+from phasecoupling._workflow.config import resolve
 
 GUIDE = (ROOT / "docs/reviewers.md").read_text()
 
@@ -16,7 +16,7 @@ def names_under(heading):
     names, columns = [], []
     for line in GUIDE.splitlines():
         cells = [cell.strip() for cell in line.split("|")[1:-1]]
-        if "Function" in cells:
+        if "Test" in cells:
             columns = cells
         elif cells and heading in columns:
             names += re.findall(r"`([^`]+)`", cells[columns.index(heading)])
@@ -36,6 +36,13 @@ def test_the_guide_names_real_functions_rules_and_tests():
         assert [
             name for name in names_under(heading) if not re.search(form.format(name), text)
         ] == []
+
+
+def test_the_walk_through_a_fit_names_real_functions():
+    steps = re.findall(r"`(\S+\.py):(\w+)`", (ROOT / "docs/contributing.md").read_text())
+    assert len(steps) == 6
+    for module, function in steps:
+        assert f"def {function}(" in text_of(f"src/phasecoupling/{module}")
 
 
 def test_the_guide_names_real_tables_and_every_claim():

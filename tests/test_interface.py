@@ -37,7 +37,7 @@ def test_released_columns_keep_their_places(current):
 def test_released_calls_mean_the_same(current):
     for function, before in RELEASED["signatures"].items():
         now = current["signatures"][function]
-        positional = [p for p in before if p[1] != "KEYWORD_ONLY"]
+        positional = [p for p in before if p[1] == "POSITIONAL_OR_KEYWORD"]
         assert now[: len(positional)] == positional, function
         assert [p for p in before if p not in now] == [], function
         assert all(p[2] is not None for p in now if p not in before), function

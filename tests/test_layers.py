@@ -5,17 +5,24 @@ from graphlib import TopologicalSorter
 
 from projects import ROOT
 
+from phasecoupling._models.registry import MODELS
+
 SOURCE = ROOT / "src"
 LAYERS = [
-    {"_errors", "_files", "_progress"},
-    {"_model"},
+    {"_errors", "_runtime"},
+    {"_core"},
     {"_sampling", "_simulation"},
+    {"_solvers"},
+    {"_models"},
+    {"_options"},
     {"_readers"},
     {"_signals"},
-    {"_estimation"},
     {"_inference"},
-    {"_storage", "_exports", "_plots", "_report"},
-    {"_interface"},
+    {"_plots", "_report"},
+    {"_fit"},
+    {"_questions"},
+    {"_study"},
+    {"_workflow"},
     {"phasecoupling_paper"},
     {"_command", "__main__"},
 ]
@@ -58,3 +65,21 @@ def test_no_module_reaches_into_a_fit():
         and ast.unparse(node.value) not in ("self", "subset", "phasecoupling")
     ]
     assert reaches == []
+
+
+def test_only_a_models_own_file_knows_its_name():
+    knowing = {
+        module
+        for module, tree in TREES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Constant) and node.value in MODELS
+    }
+    # Matplotlib's name for the colour map of phases is "phase" too.
+    library = {module for module in knowing if module.startswith("phasecoupling.")}
+    expected = {f"phasecoupling._models.{name}.model" for name in MODELS}
+    assert library - {"phasecoupling._plots.style"} == expected
+
+
+def test_every_class_says_what_it_is():
+    classes = [n for tree in TREES.values() for n in ast.walk(tree) if isinstance(n, ast.ClassDef)]
+    assert [node.name for node in classes if not ast.get_docstring(node)] == []

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 from phasecoupling._errors import ConvergenceWarning, DataWarning, InputError
 
 if TYPE_CHECKING:
-    from phasecoupling._interface.comparison import compare
-    from phasecoupling._interface.delays import delays
-    from phasecoupling._interface.fit import fit
-    from phasecoupling._interface.group import group_test
-    from phasecoupling._interface.recording import fit_recording
-    from phasecoupling._interface.result import Fit, load
-    from phasecoupling._interface.scan import plot_scan, scan
-    from phasecoupling._model.distribution import energy, phase_correlation, score
-    from phasecoupling._model.metrics import mse, q95
-    from phasecoupling._model.von_mises import fit_von_mises
+    from phasecoupling._core.distribution import energy, phase_correlation, score
+    from phasecoupling._core.metrics import mse, q95
+    from phasecoupling._core.von_mises import fit_von_mises
+    from phasecoupling._fit.phases import fit
+    from phasecoupling._fit.recording import fit_recording
+    from phasecoupling._fit.result import Fit, load
+    from phasecoupling._questions.comparison import compare
+    from phasecoupling._questions.delays import delays
+    from phasecoupling._questions.group import group_test
+    from phasecoupling._questions.scan import plot_scan, scan
     from phasecoupling._sampling.hmc import Sample, sample
     from phasecoupling._signals.filtering import band_phases
     from phasecoupling._simulation.oscillators import simulate_hamiltonian, simulate_kuramoto
@@ -52,17 +52,17 @@ __all__ = [
 
 # Loaded on first use: a workflow job then runs no code outside its fingerprint.
 _MODULES = {
-    "_interface.comparison": ["compare"],
-    "_interface.delays": ["delays"],
-    "_interface.scan": ["plot_scan", "scan"],
-    "_interface.fit": ["fit"],
-    "_interface.group": ["group_test"],
-    "_interface.result": ["Fit", "load"],
-    "_model.distribution": ["energy", "phase_correlation", "score"],
-    "_model.metrics": ["mse", "q95"],
-    "_model.von_mises": ["fit_von_mises"],
+    "_questions.comparison": ["compare"],
+    "_questions.delays": ["delays"],
+    "_questions.scan": ["plot_scan", "scan"],
+    "_fit.phases": ["fit"],
+    "_questions.group": ["group_test"],
+    "_fit.result": ["Fit", "load"],
+    "_core.distribution": ["energy", "phase_correlation", "score"],
+    "_core.metrics": ["mse", "q95"],
+    "_core.von_mises": ["fit_von_mises"],
     "_signals.filtering": ["band_phases"],
-    "_interface.recording": ["fit_recording"],
+    "_fit.recording": ["fit_recording"],
     "_sampling.hmc": ["Sample", "sample"],
     "_simulation.oscillators": ["simulate_hamiltonian", "simulate_kuramoto"],
 }

@@ -32,3 +32,7 @@ class DataWarning(UserWarning):
     Traceback (most recent call last):
     phasecoupling._errors.DataWarning: ...
     """
+
+
+class TooDense(Exception):
+    """A lasso's weight lets in more edges than the samples can bear. Users never see it."""

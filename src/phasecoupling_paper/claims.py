@@ -23,6 +23,8 @@ _NOISE_MULTIPLE = 5
 
 @dataclass(frozen=True)
 class Claim:
+    """One quantitative claim of the paper, with our value for it."""
+
     id: str
     claim: str
     measure: str
@@ -246,13 +248,17 @@ def claims_table(claims: Sequence[Claim], criteria: Mapping[str, Any]) -> pd.Dat
             f"{claim.measure}; reproduced: {_in_words(rule['reproduced'])}; "
             f"approximate: {_in_words(rule['approximate'])}"
         )
+        if claim.provided:
+            criterion += f"; provided that {claim.provided}"
+        text = claim.claim
+        if claim.reduced:
+            text += f" (a quick or altered run: {claim.reduced})"
         rows.append(
             {
                 "id": claim.id,
-                "claim": claim.claim
-                + f" (a quick or altered run: {claim.reduced})" * bool(claim.reduced),
+                "claim": text,
                 **{key: getattr(claim, key) for key in ("paper", "ours", "low", "high")},
-                "criterion": criterion + f"; provided that {claim.provided}" * bool(claim.provided),
+                "criterion": criterion,
                 "verdict": verdict(claim, rule),
             }
         )

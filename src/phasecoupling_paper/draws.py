@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling import sample
-from phasecoupling_paper.workflow.job import Job
+from phasecoupling._workflow.job import Job
 
 
 def sample_models(job: Job, models: Mapping[str, NDArray], n: int) -> None:

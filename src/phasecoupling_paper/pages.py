@@ -29,7 +29,7 @@ def markdown(title: str, introduction: str, table: pd.DataFrame) -> str:
 def html(title: str, introduction: str, table: pd.DataFrame, flagged: pd.Series) -> str:
     head = "".join(f"<th>{escape(column)}" for column in table)
     body = "\n".join(
-        f"<tr{' class=flag' * bool(flag)}>" + "".join(f"<td>{escape(cell)}" for cell in row)
+        f"<tr{' class=flag' if flag else ''}>" + "".join(f"<td>{escape(cell)}" for cell in row)
         for row, flag in zip(_cells(table), flagged, strict=True)
     )
     return (

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 import phasecoupling as pc
 from phasecoupling._sampling.hmc import default_chains
 from phasecoupling._simulation.networks import dense, grid
+from phasecoupling._workflow.job import Job
 from phasecoupling_paper.claims import SWEEP_CLAIMS, Claim, example_claims, grid_mse, sweep_claims
-from phasecoupling_paper.workflow.job import Job
 
 # Each way of making a normal matrix Hermitian gives normal entries, of this deviation.
 DEVIATIONS = {"mirrored": 1.0, "averaged": np.sqrt(0.5), "summed": np.sqrt(2)}

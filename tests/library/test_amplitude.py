@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import phasecoupling as pc
-from phasecoupling_paper.calibration.generators import SCENARIOS, SFREQ, Maker
+from phasecoupling_paper.calibration.generators import SCENARIOS, SFREQ, SignalMaker
 from phasecoupling_paper.calibration.signals import fit_case, setting_rates
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
@@ -19,7 +19,7 @@ def fit(signals, **options):
 
 
 def test_the_estimate_is_the_inverse_covariance_and_its_score_is_von_mises(rng):
-    found = fit(Maker(5, 60, rng).plain().signals, model="amplitude", penalty=0.01)
+    found = fit(SignalMaker(5, 60, rng).plain().signals, model="amplitude", penalty=0.01)
     z = found.amplitudes * np.exp(1j * found.phases.astype(float))
     covariance, pairs = z.T @ z.conj() / len(z), np.triu_indices(5, 1)
     np.testing.assert_allclose(covariance.diagonal(), 1, atol=1e-5)
@@ -35,7 +35,7 @@ def test_the_estimate_is_the_inverse_covariance_and_its_score_is_von_mises(rng):
 
 @pytest.mark.parametrize(("kind", "model"), [("plain", "amplitude"), ("oscillators", "phase")])
 def test_the_model_is_chosen_on_held_out_data_and_both_tests_count(rng, kind, model):
-    signals = getattr(Maker(6, 200, rng), kind)().signals
+    signals = getattr(SignalMaker(6, 200, rng), kind)().signals
     found = fit(signals)
     assert found.model == model == max(found.scores, key=found.scores.get)
     assert set(found.scores) == {"phase", "amplitude"}
@@ -52,7 +52,9 @@ def test_the_model_is_chosen_on_held_out_data_and_both_tests_count(rng, kind, mo
     ("name", "channels", "seconds"), [("loops", 10, 600), ("locking", 8, 150), ("average", 20, 120)]
 )
 def test_reported_edges_are_direct_where_the_phase_test_fails(rng, name, channels, seconds):
-    rates = setting_rates(SCENARIOS[name], Maker(channels, seconds, rng), 400, 4).set_index("test")
+    rates = setting_rates(SCENARIOS[name], SignalMaker(channels, seconds, rng), 400, 4).set_index(
+        "test"
+    )
     assert rates.loc["default", "rate"] <= 0.08 < rates.loc["phase only", "rate"]
     assert rates.loc["default", "false_share"] <= 0.1
     assert rates.loc["default", "withheld"] == 0
@@ -60,7 +62,7 @@ def test_reported_edges_are_direct_where_the_phase_test_fails(rng, name, channel
 
 @given(st.integers(0, 999))
 def test_a_reference_free_fit_is_the_same_under_any_reference(seed):
-    maker = Maker(16, 30, np.random.default_rng(seed))
+    maker = SignalMaker(16, 30, np.random.default_rng(seed))
     signals, options = maker.plain().signals, {"reference": "free", "penalty": 0.01}
     expected = fit(signals, **options)
     for reference in (signals.mean(axis=0), 3 * maker.sources(1)):
@@ -74,18 +76,19 @@ def test_lost_rank_is_found_through_rounding_and_named(rng, step):
         return np.round(signals / step) * step if step else signals
 
     few, cleaned = (
-        fit(rounded(c.signals)) for c in (Maker(6, 60, rng).average(), Maker(20, 60, rng).ica())
+        fit(rounded(c.signals))
+        for c in (SignalMaker(6, 60, rng).average(), SignalMaker(20, 60, rng).ica())
     )
     assert (few.settings["rank"], cleaned.settings["rank"]) == (5, 18)
     for found, cause in [(few, "average reference"), (cleaned, "ICA")]:
         assert found.edges()["p_value"].isna().all()
         assert cause in " ".join(found.warnings)
         assert max(found.scores.values()) < 3  # a plain inverse would predict perfectly
-    assert fit(rounded(Maker(20, 60, rng).plain().signals)).settings["rank"] == 20
+    assert fit(rounded(SignalMaker(20, 60, rng).plain().signals)).settings["rank"] == 20
 
 
 def test_each_model_passes_its_own_data_and_both_fail_on_other_data(rng):
-    signals = Maker(8, 200, rng).plain().signals
+    signals = SignalMaker(8, 200, rng).plain().signals
     assert fit(signals).check_model().agrees
     assert pc.fit(pc.sample(fit(signals).coupling, 5000).phases).check_model().agrees
     flips = np.repeat(rng.choice([-1, 1], (8, 100)), 2 * SFREQ, axis=1)  # in or out of phase
@@ -95,7 +98,7 @@ def test_each_model_passes_its_own_data_and_both_fail_on_other_data(rng):
 
 
 def test_compare_refits_to_one_model_and_saved_fits_keep_everything(rng, tmp_path):
-    first, second = np.split(Maker(5, 200, rng).plain().signals, 2, axis=1)
+    first, second = np.split(SignalMaker(5, 200, rng).plain().signals, 2, axis=1)
     a, b = fit(first), fit(second, penalty=0.1)
     with pytest.warns(pc.DataWarning, match="B was refitted, with the amplitude model"):
         table = pc.compare(a, b)
@@ -108,7 +111,7 @@ def test_compare_refits_to_one_model_and_saved_fits_keep_everything(rng, tmp_pat
 
 def test_version_1_can_be_compared_with_a_new_fit(rng, request):
     old = pc.load(request.path.with_name("fit_version_1.npz"))
-    new = fit(Maker(3, 100, rng).plain().signals, names=old.names)
+    new = fit(SignalMaker(3, 100, rng).plain().signals, names=old.names)
     with pytest.warns(pc.DataWarning, match="refitted, with the phase model"):
         assert pc.compare(old, new)["p_value"].notna().all()
 
@@ -125,4 +128,6 @@ def test_real_eeg_is_described_by_the_amplitude_model(shared, run):
 )
 def test_a_reference_free_fit_of_few_channels_withholds(rng, channels, seconds, reason):
     with pytest.warns(pc.DataWarning, match=f"withheld.*{reason}"):
-        assert fit_case(Maker(channels, seconds, rng).average()).edges()["p_value"].isna().all()
+        assert (
+            fit_case(SignalMaker(channels, seconds, rng).average()).edges()["p_value"].isna().all()
+        )

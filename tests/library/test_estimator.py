@@ -9,14 +9,17 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 import phasecoupling as pc
-from phasecoupling._estimation import solver
-from phasecoupling._estimation.explicit import FactoredSystem
-from phasecoupling._estimation.phase import PhaseModel
-from phasecoupling._estimation.system import apply_system, right_hand_side
-from phasecoupling._estimation.validation import cross_validate, folds
-from phasecoupling._model.kernels import pack, unpack
-from phasecoupling._model.rows import Rows
+from phasecoupling._core.kernels import pack, unpack
+from phasecoupling._core.rows import Rows
+from phasecoupling._core.sample_size import SampleSize
+from phasecoupling._core.samples import ModelSpec, Samples
+from phasecoupling._models.cross_validation import cross_validate, folds
+from phasecoupling._models.model import FitData
+from phasecoupling._models.phase.dense import PhaseEstimator
+from phasecoupling._models.phase.equation4 import apply_system, right_hand_side
+from phasecoupling._models.phase.factored import FactoredSystem
 from phasecoupling._simulation.networks import dense, sample_tree, tree
+from phasecoupling._solvers import conjugate_gradients as solver
 
 
 @given(st.integers(2, 6), st.integers(3, 60), st.sampled_from([0, 0, 0.3]), st.integers(0, 999))
@@ -179,9 +182,9 @@ def test_folds_hold_out_each_sample_once_and_keep_their_distance(n, gap):
 
 def test_cross_validation_is_not_fooled_by_repeated_samples(rng):
     def validate(phases, effective):
-        return cross_validate(
-            PhaseModel(phases, pc.phase_correlation(phases)), phases.shape, effective
-        )
+        spec = ModelSpec("phase", ("phase",))
+        data = FitData(Samples(phases), spec, known_size=SampleSize(effective))
+        return cross_validate(PhaseEstimator(phases, data.correlation), data)
 
     noise = np.repeat(rng.uniform(-np.pi, np.pi, (60, 12)), 10, axis=0)
     assert validate(noise, effective=60).best >= 10

@@ -6,9 +6,9 @@ from scipy import stats
 
 import phasecoupling as pc
 from phasecoupling._inference.families import families, set_masses
-from phasecoupling._inference.subjects import Sampled
+from phasecoupling._inference.subjects import GroupSample
 from phasecoupling._simulation.networks import sample_tree, tree
-from phasecoupling_paper.calibration.generators import Maker
+from phasecoupling_paper.calibration.generators import SignalMaker
 from phasecoupling_paper.calibration.groups import simulated_rates
 from phasecoupling_paper.calibration.real_data import real_people
 from phasecoupling_paper.calibration.signals import fit_case
@@ -27,16 +27,16 @@ def subjects(rng, count=10, n=400, truth=TRUTH, **options):
 @given(st.integers(0, 999), st.integers(5, 20))
 def test_one_part_is_students_and_welchs_test_and_two_are_hotellings(seed, n):
     x = np.random.default_rng(seed).standard_normal((2 * n, 2, 3)) + 0.3
-    one, expected = Sampled(x[:, :1]), stats.ttest_1samp(x[:, 0], 0)
+    one, expected = GroupSample(x[:, :1]), stats.ttest_1samp(x[:, 0], 0)
     np.testing.assert_allclose(one.p_values(), expected.pvalue)
     np.testing.assert_allclose(one.effect()[1:], expected.confidence_interval())
     x[n:] *= 3
     welch = stats.ttest_ind(x[n:, 0], x[:n, 0], equal_var=False).pvalue
-    np.testing.assert_allclose(Sampled(x[:, :1], np.arange(2 * n) >= n).p_values(), welch)
+    np.testing.assert_allclose(GroupSample(x[:, :1], np.arange(2 * n) >= n).p_values(), welch)
     # Hotelling's test is the F test of a regression of ones on the values.
     residual = np.linalg.lstsq(x[:, :, 0], np.ones(2 * n))[1][0]
     ratio = (2 * n - residual) / 2 / (residual / (2 * n - 2))
-    assert Sampled(x).p_values()[0] == pytest.approx(stats.f.sf(ratio, 2, 2 * n - 2))
+    assert GroupSample(x).p_values()[0] == pytest.approx(stats.f.sf(ratio, 2, 2 * n - 2))
 
 
 def test_the_family_wise_p_is_scipys_permutation_test(rng):
@@ -48,7 +48,7 @@ def test_the_family_wise_p_is_scipys_permutation_test(rng):
     exact = stats.permutation_test(
         (np.ones(9),), largest, permutation_type="samples", alternative="greater"
     )
-    assert families(Sampled(x[:, None]), 2000, 0).p_fwer.min() == pytest.approx(exact.pvalue)
+    assert families(GroupSample(x[:, None]), 2000, 0).p_fwer.min() == pytest.approx(exact.pvalue)
 
 
 def test_connected_sets_on_a_case_worked_by_hand():
@@ -63,7 +63,7 @@ def test_unequal_groups_hold_the_family_wise_rate_where_relabelling_alone_fails(
     for seed in range(300):
         x = rng.standard_normal((26, 2, 45))
         x[:6] *= 3
-        sampled = Sampled(x, np.arange(26) >= 6)
+        sampled = GroupSample(x, np.arange(26) >= 6)
         ours.append(families(sampled, 99, seed).p_fwer.min() <= 0.05)
         null = np.concatenate(list(sampled.null_scores(99, seed)[0])).max(axis=1)
         relabelled.append(np.mean(null >= null[0]) <= 0.05)
@@ -72,9 +72,9 @@ def test_unequal_groups_hold_the_family_wise_rate_where_relabelling_alone_fails(
 
 def test_the_interval_of_a_complex_effect_covers_it(rng):
     x = rng.standard_normal((10, 2, 2000)) * np.array([[1], [0.3]]) + np.array([[0.6], [0.8]])
-    _, low, high = Sampled(x).effect()
+    _, low, high = GroupSample(x).effect()
     assert 0.95 <= np.mean((low <= 1) & (high >= 1)) < 0.998
-    assert np.array_equal(low > 0, Sampled(x).p_values() < 0.05)
+    assert np.array_equal(low > 0, GroupSample(x).p_values() < 0.05)
 
 
 def test_presence_and_a_change_are_found_whatever_each_fits_penalty(rng):
@@ -105,11 +105,11 @@ def test_length_is_no_effect_although_it_biases_each_fit(rng):
 
 
 def test_lost_rank_is_no_effect(rng, monkeypatch):
-    people = Population(16, Maker(16, 0, rng).tree(), rng)
+    people = Population(16, SignalMaker(16, 0, rng).tree(), rng)
     whole = [fit_case(people.record(people.links, 60)) for _ in range(16)]
     cleaned = [fit_case(people.cleaned(people.record(people.links, 60))) for _ in range(16)]
     assert np.mean(pc.group_test(whole, cleaned, True)["p_value"] < 0.05) <= 0.08
-    monkeypatch.setattr("phasecoupling._interface.group_values.shared_blindness", lambda *_: None)
+    monkeypatch.setattr("phasecoupling._questions.group_values.patterns_to_ignore", lambda *_: None)
     assert np.mean(pc.group_test(whole, cleaned, True)["p_value"] < 0.05) > 0.12
 
 

@@ -8,10 +8,11 @@ from mne_connectivity import read_connectivity
 from scipy.signal import lfilter
 
 import phasecoupling as pc
-from phasecoupling._estimation import phase, sandwich
+from phasecoupling._core.sample_size import SampleSize, measured_samples
 from phasecoupling._inference import significance
-from phasecoupling._model.information import Information, measured_samples
+from phasecoupling._models.phase import dense
 from phasecoupling._simulation.networks import linked, sample_tree, tree
+from phasecoupling._solvers import sandwich
 from phasecoupling_paper.calibration.sizes import Setting, rates
 
 NAMES = list("abcde")
@@ -34,7 +35,7 @@ def test_default_tests_hold_their_level_where_the_classical_test_fails(rng):
 def test_lagged_test_holds_under_strong_mixing_of_a_short_recording(rng, monkeypatch):
     def rate():
         fits = [Setting(16, 24, 2).noise(np.random.default_rng(s), mixed=True) for s in range(30)]
-        alone = [fit.evidence.uncertainty(False)[0]["phase"] for fit in fits]
+        alone = [fit.lazy.uncertainties().by_model["phase"] for fit in fits]
         return np.mean([significance.tests_of(*u.under_test(), u.dof)[1] < 0.05 for u in alone])
 
     assert 0.02 < rate() < 0.08
@@ -61,7 +62,7 @@ def test_tests_ignore_the_penalty_and_q_values_are_benjamini_hochberg(fit):
 
 def test_matrix_free_tests_agree_with_the_factored_ones(fit, monkeypatch):
     expected = fit.edges()
-    monkeypatch.setattr(phase, "MAX_CHANNELS", 2)
+    monkeypatch.setattr(dense, "MAX_CHANNELS", 2)
     again = pc.fit(fit.phases, NAMES)
     np.testing.assert_allclose(again.edges()["se_imag"], expected["se_imag"], rtol=0.02)
     with pytest.raises(pc.InputError, match="stops at 2 channels"):
@@ -77,13 +78,13 @@ def test_independent_samples_are_counted_from_the_autocorrelation(rng):
 
 
 def test_withholding_names_what_would_do():
-    message = Information(1000, seconds=20, bandwidth=2.4).shortfall(64)
+    message = SampleSize(1000, seconds=20, bandwidth=2.4).shortfall(64)
     assert "80 s, or at most 16 channels" in message
-    assert Information(1000, 80, 2.4).shortfall(64) is None
-    assert Information(1000, 20, 2.4).shortfall(16) is None
-    assert Information(30, 80, 2.4).shortfall(64)  # a narrow peak in the band
-    assert Information(30, 80, 2.4).shortfall(64, both_models=True) is None
-    assert Information(5, 80, 2.4).shortfall(64, both_models=True)
+    assert SampleSize(1000, 80, 2.4).shortfall(64) is None
+    assert SampleSize(1000, 20, 2.4).shortfall(16) is None
+    assert SampleSize(30, 80, 2.4).shortfall(64)  # a narrow peak in the band
+    assert SampleSize(30, 80, 2.4).shortfall(64, both_models=True) is None
+    assert SampleSize(5, 80, 2.4).shortfall(64, both_models=True)
 
 
 def test_compare_finds_the_change_and_matches_channels_by_name(rng):
@@ -125,6 +126,16 @@ def test_format_version_1_still_opens(request):
     np.testing.assert_allclose(fit.edges()["kappa_unpenalised"], again.edges()["kappa_unpenalised"])
 
 
+def test_format_version_2_still_opens(request):
+    """Release 958ca2d wrote the file, and the table of its edges."""
+    fit = pc.load(request.path.with_name("fit_version_2.npz"))
+    then = pd.read_csv(request.path.with_name("fit_version_2.csv"))
+    pd.testing.assert_frame_equal(fit.edges()[list(then)], then, rtol=1e-6)
+    assert (fit.model, set(fit.scores)) == ("amplitude", {"phase", "amplitude"})
+    assert fit.layout.schematic
+    assert fit.check_model().agrees
+
+
 def test_damaged_and_newer_files_are_refused(fit, tmp_path):
     path = tmp_path / "fit.npz"
     fit.save(path)
@@ -132,7 +143,7 @@ def test_damaged_and_newer_files_are_refused(fit, tmp_path):
     path.write_bytes(path.read_bytes()[:-500])
     with pytest.raises(pc.InputError, match="truncated"):
         pc.load(path)
-    header = json.loads(str(arrays["phasecoupling"])) | {"format_version": 3}
+    header = json.loads(str(arrays["phasecoupling"])) | {"format_version": 99}
     np.savez(path, **arrays | {"phasecoupling": json.dumps(header)})
     with pytest.raises(pc.InputError, match="Upgrade"):
         pc.load(path)

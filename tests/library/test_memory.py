@@ -8,7 +8,7 @@ import pytest
 from signals import SFREQ, quick_fit, signals
 
 import phasecoupling as pc
-from phasecoupling._model import memory
+from phasecoupling._runtime import memory
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from sklearn.covariance import graphical_lasso
 
 import phasecoupling as pc
-from phasecoupling._estimation.graphical_lasso import GraphicalLasso
-from phasecoupling._estimation.group_lasso import GroupLasso
-from phasecoupling._estimation.torus_system import TorusSystem, Unknowns
+from phasecoupling._models.phase.group_lasso import GroupLasso
+from phasecoupling._models.phase.torus_system import TorusSystem, Unknowns
 from phasecoupling._simulation.networks import sample_tree, tree
-from phasecoupling_paper.calibration.generators import SFREQ, Maker
+from phasecoupling._solvers.graphical_lasso import GraphicalLasso
+from phasecoupling_paper.calibration.generators import SFREQ, SignalMaker
 from phasecoupling_paper.calibration.signals import true_weights
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
@@ -41,7 +41,7 @@ def test_the_group_lasso_meets_its_optimality_conditions(seed, share, marginals,
 
 @pytest.mark.parametrize("weight", [0.03, 0.1, 0.3])
 def test_the_graphical_lasso_matches_scikit_learn(rng, weight):
-    covariance = np.corrcoef(Maker(12, 2, rng).plain().signals)
+    covariance = np.corrcoef(SignalMaker(12, 2, rng).plain().signals)
     _, expected = graphical_lasso(covariance, weight, tol=1e-9, enet_tol=1e-10, max_iter=2000)
     found = GraphicalLasso(covariance).solve(weight, 1e-8)
     np.testing.assert_allclose(found, expected, atol=1e-5)
@@ -86,11 +86,13 @@ def test_weak_edges_are_reached_past_the_strong_ones(rng):
     assert (pc.fit(sample_tree(truth, 4000, rng), sparse=True).coupling[truth != 0] != 0).all()
 
 
-@pytest.mark.parametrize(("scenario", "false"), [(Maker.plain, 0.1), (Maker.average, 0.2)])
+@pytest.mark.parametrize(
+    ("scenario", "false"), [(SignalMaker.plain, 0.1), (SignalMaker.average, 0.2)]
+)
 def test_a_short_recording_gets_a_sparse_network_that_says_what_it_is(
     rng, tmp_path, scenario, false
 ):
-    case = scenario(Maker(40, 20, rng))
+    case = scenario(SignalMaker(40, 20, rng))
     pc.fit_recording(case.signals, (8, 12), SFREQ, sparse=True).save(tmp_path / "fit.npz")
     fit, weights = pc.load(tmp_path / "fit.npz"), true_weights(case, 40)
     with pytest.warns(pc.DataWarning, match="withheld.*Selection is not significance"):

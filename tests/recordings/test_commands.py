@@ -132,7 +132,7 @@ def test_running_out_of_memory_is_one_message(monkeypatch):
     def exhausted(*_):
         raise MemoryError
 
-    monkeypatch.setattr("phasecoupling._interface.recording.fit_source", exhausted)
+    monkeypatch.setattr("phasecoupling._fit.recording.fit_source", exhausted)
     result = command(FIT)
     assert (result.exit_code, result.stderr.count("\n"), "memory" in result.stderr) == (2, 1, True)
 

@@ -6,7 +6,7 @@ from scipy.signal import hilbert
 from signals import SFREQ, quick_fit, signals
 
 import phasecoupling as pc
-from phasecoupling._model import memory
+from phasecoupling._runtime import memory
 from phasecoupling._signals import windows
 from phasecoupling._signals.filtering import BandFilter
 

@@ -11,10 +11,10 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 
 import phasecoupling as pc
-from phasecoupling._interface.folders import write_comparison, write_fit
+from phasecoupling._questions.folders import write_comparison, write_fit
 from phasecoupling._simulation.example import NAMES, SFREQ, example_signals
 from phasecoupling._simulation.voltages import pink_noise
-from phasecoupling_paper.calibration.generators import Maker
+from phasecoupling_paper.calibration.generators import SignalMaker
 
 HOSTILE = [
     "</script><img src=x onerror=alert(1)>",
@@ -149,7 +149,7 @@ def test_a_comparison_has_directions_one_scale_and_band_power(show):
 
 
 def test_256_channels_stay_usable(show, rng):
-    case = Maker(256, 220, rng).plain()
+    case = SignalMaker(256, 220, rng).plain()
     page = show(pc.fit_recording(case.signals, (8, 12), 64, model="amplitude"))
     assert page.one(".status").text.endswith(f"{len(page.expected('q_value < 0.05'))} edges")
     page.one(".level").send_keys(Keys.END)

@@ -5,9 +5,9 @@ from scipy.signal import butter, sosfiltfilt
 from signals import NAMES, SFREQ, raw, signals
 
 import phasecoupling as pc
+from phasecoupling._fit.reading import open_selection
 from phasecoupling._inference.significance import false_discovery
-from phasecoupling._interface.preparation import open_selection
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._signals.extraction import Extraction, extract_together
 
 BANDS = [(3, 7), (10, 14), (18, 26)]
@@ -63,7 +63,7 @@ def test_each_band_is_the_fit_of_that_band():
 
 
 def test_many_bands_read_each_sample_once(monkeypatch):
-    from phasecoupling._interface.preparation import plan_filtering
+    from phasecoupling._fit.reading import plan_filtering
 
     monkeypatch.setattr("phasecoupling._signals.windows.BLOCK_VALUES", 2000)
     options = [Options(band=band) for band in [(1, 2), *BANDS]]
@@ -74,9 +74,7 @@ def test_many_bands_read_each_sample_once(monkeypatch):
     extract_together(selection, extractions, False)
     assert sum(stop - start for start, stop in spans) == len(signals())
     whole = pc.band_phases(signals(), SFREQ, BANDS[0])[:: extractions[1].windows[0].band.decimation]
-    np.testing.assert_allclose(
-        np.cos(extractions[1].finish().observed.phases - whole), 1, atol=1e-6
-    )
+    np.testing.assert_allclose(np.cos(extractions[1].finish().samples.phases - whole), 1, atol=1e-6)
 
 
 def test_windows_in_a_bad_span_are_named_and_short_ones_are_not_tested():

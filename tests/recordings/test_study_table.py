@@ -6,7 +6,7 @@ from signals import raw
 
 import phasecoupling as pc
 from phasecoupling._command.main import main
-from phasecoupling._interface.study_plan import plan_study
+from phasecoupling._study.plan import plan_study
 
 ROWS = [
     (s, c, g)

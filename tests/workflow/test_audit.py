@@ -43,7 +43,7 @@ def test_a_plotting_change_only_redraws_and_gives_the_same_bytes(project, finish
 
 
 def test_an_estimator_change_refits_everything_and_resamples_nothing(project):
-    project.touch_up("src/phasecoupling/_estimation/system.py")
+    project.touch_up("src/phasecoupling/_models/phase/equation4.py")
     planned = project.planned()
     assert planned >= FITTING
     assert not planned & (SAMPLING | {"draw_figure1"})
@@ -102,7 +102,7 @@ def test_a_missing_script_is_named(project):
 
 def test_stale_results_do_not_pass_when_snakemake_has_forgotten_them(project):
     shutil.rmtree(project.root / ".snakemake")
-    project.touch_up("src/phasecoupling/_estimation/solver.py")
+    project.touch_up("src/phasecoupling/_solvers/conjugate_gradients.py")
     assert "estimate_grid ran with other code" in project.snakemake("check", succeed=False)
 
 

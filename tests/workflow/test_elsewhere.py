@@ -33,7 +33,7 @@ def test_the_wheel_carries_the_workflow(finished, tmp_path, source):
     (packages,) = environment.glob("lib/*/site-packages")
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
 
-    bundle = packages / "phasecoupling_paper/_bundle"
+    bundle = packages / "phasecoupling/_bundle"
     for pattern in ("scripts/*.py", "workflow/**/*.*", "tests/reference/quick/*"):
         assert contents(bundle, pattern) == contents(ROOT, pattern)
     assert json.loads((bundle / "origin.json").read_text()) == {"commit": commit, "dirty": False}

@@ -3,7 +3,7 @@
 import pytest
 
 LIBRARY = "src/phasecoupling/"
-ESTIMATE = LIBRARY + "_estimation/estimator.py", "(unpack(solution.packed))"
+ESTIMATE = LIBRARY + "_models/phase/equation4.py", "(unpack(solution.packed))"
 FAULTS = {
     "K conjugated": (*ESTIMATE, "(unpack(solution.packed).conj())", "estimate_imag"),
     "force flipped": (
@@ -31,7 +31,7 @@ FAULTS = {
         "[panel=state0], log of the error's norm: found -inf",
     ),
     "Q.95 at 0.06": (
-        LIBRARY + "_model/metrics.py",
+        LIBRARY + "_core/metrics.py",
         "0.05 * 2",
         "0.06 * 2",
         "fixed samples, table figure3_sweep, column q95_mean",

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from projects import QUICK, ROOT
 
-from phasecoupling_paper.workflow.config import read_yaml, resolve
-from phasecoupling_paper.workflow.regression import (
+from phasecoupling._workflow.config import read_yaml, resolve
+from phasecoupling_paper.check.regression import (
     build_references,
     failures,
     references_for,

@@ -1,10 +1,18 @@
 # Claims, sampler diagnostics, provenance and the regression check.
 
+HMC_RUNS = [
+    *(f"fitted_{system}" for system in SYSTEMS.values()),
+    "example",
+    *SWEEP_BATCHES,
+    "grid_state0",
+    "grid_state1",
+]
+
 
 rule diagnostics:
     """Gather the diagnostics of every HMC run."""
     input:
-        samples=[samples_file(run) for run in hmc_runs()],
+        samples=[samples_file(run) for run in HMC_RUNS],
     output:
         table=out("results/diagnostics.csv"),
         page=reported(out("results/diagnostics.html"), "diagnostics", "Sampler diagnostics"),
@@ -56,8 +64,8 @@ rule claims:
 rule provenance:
     """Record what made each output."""
     input:
-        results(),
-        study_targets(),
+        PAPER_RESULTS,
+        USER_RESULTS,
     output:
         provenance=reported(out("results/provenance.json"), "provenance", "Provenance"),
         overview=out("results/overview.rst"),
@@ -78,14 +86,14 @@ rule provenance:
 rule figure_data:
     """Every table that a figure of the paper is drawn from."""
     input:
-        all_tables(),
+        ALL_TABLES,
 
 
 rule check:
     """Check the figure data, and the steps that make them. Having no output, it always runs."""
     input:
         **{name: out(f"results/fixed/{name}.csv") for name in FIXED_TABLES},
-        tables=all_tables(),
+        tables=ALL_TABLES,
         fixed_samples=[samples_file(f"fixed_{part}") for part in ("example", "state0", "state1")],
     log:
         **logs("check"),

@@ -1,5 +1,9 @@
 # The target `calibration`.
 
+# Scenarios whose names start with "real" draw on real recordings, and are skipped without them.
+REAL_TABLE = CONFIG["calibration"]["real_study"]
+REAL_STUDY = [str(ROOT / REAL_TABLE)] if REAL_TABLE and (ROOT / REAL_TABLE).is_file() else []
+
 
 rule calibration:
     """False-positive rates and power of the edge tests, on data whose truth is known."""
@@ -36,24 +40,6 @@ rule calibrate:
         "../../scripts/calibrate.py"
 
 
-rule calibration_data:
-    """Join the parts of a table."""
-    input:
-        parts=calibration_parts(),
-    output:
-        rates=supplement("calibration"),
-    log:
-        **logs("calibration_data"),
-    conda:
-        ENVIRONMENT
-    resources:
-        **SMALL,
-    params:
-        **tracked("calibration_data"),
-    script:
-        "../../scripts/calibration_data.py"
-
-
 rule draw_calibration:
     """Draw the calibration experiment."""
     input:
@@ -75,7 +61,7 @@ rule draw_calibration:
 rule calibrate_signals:
     """Test the edges of one kind of known network."""
     input:
-        real_study_if_needed,
+        lambda w: REAL_STUDY if w.scenario.startswith("real") else [],
     output:
         rates=out("results/calibration/signals_{scenario}.csv"),
     log:
@@ -88,15 +74,6 @@ rule calibrate_signals:
         **tracked("calibrate_signals", "seed", "replicate", "calibration.signals"),
     script:
         "../../scripts/calibrate_signals.py"
-
-
-use rule calibration_data as signal_calibration_data with:
-    input:
-        parts=scenario_parts("signals"),
-    output:
-        rates=supplement("calibration_signals"),
-    log:
-        **logs("signal_calibration_data"),
 
 
 rule draw_signal_calibration:
@@ -120,7 +97,7 @@ rule draw_signal_calibration:
 rule calibrate_groups:
     """Test one kind of study, or of regions."""
     input:
-        real_study_if_needed,
+        lambda w: REAL_STUDY if w.scenario.startswith("real") else [],
     output:
         rates=out("results/calibration/groups_{scenario}.csv"),
     log:
@@ -141,19 +118,10 @@ rule calibrate_groups:
         "../../scripts/calibrate_groups.py"
 
 
-use rule calibration_data as group_calibration_data with:
-    input:
-        parts=scenario_parts("groups"),
-    output:
-        rates=supplement("calibration_groups"),
-    log:
-        **logs("group_calibration_data"),
-
-
 rule calibrate_delays:
     """Estimate the delays of one kind of known network."""
     input:
-        real_study_if_needed,
+        lambda w: REAL_STUDY if w.scenario.startswith("real") else [],
     output:
         rates=out("results/calibration/delays_{scenario}.csv"),
     log:
@@ -166,12 +134,3 @@ rule calibrate_delays:
         **tracked("calibrate_delays", "seed", "replicate", "calibration.delays"),
     script:
         "../../scripts/calibrate_delays.py"
-
-
-use rule calibration_data as delay_calibration_data with:
-    input:
-        parts=scenario_parts("delays"),
-    output:
-        rates=supplement("calibration_delays"),
-    log:
-        **logs("delay_calibration_data"),

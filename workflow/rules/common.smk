@@ -15,11 +15,11 @@ if (ROOT / "src/phasecoupling").is_dir():
 from snakemake.exceptions import WorkflowError
 
 from phasecoupling._errors import InputError
-from phasecoupling._readers.bids_names import sidecars
-from phasecoupling_paper.workflow.config import lookup as config_value, resolve
-from phasecoupling_paper.workflow.fingerprint import code_hash
-from phasecoupling_paper.workflow.provenance import origin
-from phasecoupling_paper.workflow.study import ANSWER_FILES, with_study
+from phasecoupling._workflow.config import lookup as config_value, resolve
+from phasecoupling._workflow.fingerprint import code_hash
+from phasecoupling._workflow.provenance import origin
+from phasecoupling._workflow.study import ANSWER_FILES, with_study
+from phasecoupling._workflow.user_files import input_files, requested
 
 # Not `configfile:`, which a module that is given a config would skip.
 try:
@@ -62,6 +62,7 @@ wildcard_constraints:
 
 
 def out(path):
+    """A path within the output folder."""
     return (Path(CONFIG["output_dir"]) / path).as_posix()
 
 
@@ -73,17 +74,6 @@ class ProvisionalTarget(str):
 
 
 HOST_HAS_TARGET = bool(workflow.default_target)
-
-
-def yield_default_target():
-    """As a module, `all` is the default only if the host defines no rule, before or after."""
-    if not HOST_HAS_TARGET and workflow.default_target:
-        workflow.default_target = ProvisionalTarget(workflow.default_target)
-
-
-def report_opening():
-    made = Path(out("results/overview.rst")).absolute()
-    return str(made if made.is_file() else ROOT / "workflow/report/overview.rst")
 
 
 def samples_file(name):
@@ -100,6 +90,7 @@ def logs(job):
 
 
 def tables(figure, names=None):
+    """The tables that a figure is drawn from, by name."""
     return {
         name: out(f"results/figure_data/{figure}_{name}.csv")
         for name in names or FIGURE_TABLES[figure]
@@ -111,6 +102,7 @@ def supplement(name):
 
 
 def reported(path, caption, category):
+    """An output that Snakemake's report shows."""
     return report(
         path,
         caption=str(ROOT / f"workflow/report/{caption}.rst"),
@@ -120,6 +112,7 @@ def reported(path, caption, category):
 
 
 def figure_data(figure, names=None, category=None):
+    """A figure's tables, as outputs."""
     category = category or figure.replace("figure", "Figure ")
     return {
         name: reported(path, "figure_data", category)
@@ -128,6 +121,7 @@ def figure_data(figure, names=None, category=None):
 
 
 def figure_files(figure, caption=None, category=None):
+    """A figure's PDF and PNG, as outputs."""
     category = category or figure.replace("figure", "Figure ")
     return {
         "pdf": out(f"figures/{figure}.pdf"),
@@ -157,187 +151,41 @@ def tracked(script, *keys):
     }
 
 
-def sized(size):
+def sized(samples, d):
     """Resources for sampling or fitting. The time is about ten times a current core's need."""
-
-    def minutes(wildcards):
-        samples, d = size(wildcards)
-        return int(5 + samples * (d**2 + 1000) / 5e8)
-
-    def megabytes(wildcards):
-        samples, d = size(wildcards)
-        return int(800 + (16 * samples * (d + 10) + 400 * d**2) / 1e6)
-
-    return {**SMALL, "runtime": minutes, "mem_mb": megabytes}
-
-
-def sweep_batches():
-    sweep = CONFIG["sweep"]
-    trials, size = sweep["trials"], sweep["trials_per_job"]
-    return [
-        f"sweep_d{d}_trials{first}-{min(first + size, trials) - 1}"
-        for d in sweep["dimensions"]
-        for first in range(0, trials, size)
-    ]
-
-
-def hmc_runs():
-    fitted = [f"fitted_{system}" for system in SYSTEMS.values()]
-    return [*fitted, "example", *sweep_batches(), "grid_state0", "grid_state1"]
-
-
-def all_tables():
-    return [path for figure in FIGURE_TABLES for path in tables(figure).values()]
-
-
-def answer_files():
-    return [out(f"{CONFIG['study']['folder']}/{name}") for name in ANSWER_FILES]
-
-
-def study_targets():
-    return answer_files() * bool(CONFIG["members"]) + [
-        out(f"results/{kind}/{name}/{file}")
-        for kind in ("recordings", "comparisons")
-        for name in CONFIG[kind]
-        for file in ("edges.csv", "report.html")
-    ]
-
-
-def study_provenance():
-    return [out("results/study_provenance.json")] if study_targets() else []
-
-
-def results():
-    return [
-        *(out(f"figures/{name}.{kind}") for name in FIGURE_TABLES for kind in ("pdf", "png")),
-        *all_tables(),
-        *(out(f"results/claims.{kind}") for kind in ("csv", "md", "html")),
-        out("results/controls.csv"),
-        *(out(f"results/diagnostics.{kind}") for kind in ("csv", "html")),
-    ]
-
-
-def fitted_size(wildcards):
-    return CONFIG["oscillators"]["model_samples"], 3
-
-
-def chain_size(wildcards):
-    return CONFIG["oscillators"]["samples"] * CONFIG["oscillators"]["seeds"], 3
-
-
-def example_size(wildcards):
-    example = CONFIG["example"]
-    return example["samples"] * example["seeds"], example["dimension"]
-
-
-def batch_size(wildcards):
-    d, trials = int(wildcards.d), int(wildcards.last) - int(wildcards.first) + 1
-    return trials * d * max(CONFIG["sweep"]["samples_per_dimension"]), d
-
-
-def grid_size(wildcards):
-    return CONFIG["grid"]["samples"], CONFIG["grid"]["side"] ** 2
-
-
-def tree_size(wildcards):
-    d = int(wildcards.d)
-    return d * max(CONFIG["large_sweep"]["samples_per_dimension"]), d
-
-
-def tree_estimates():
-    sweep = CONFIG["large_sweep"]
-    names = [f"tree_d{d}_trial{t}" for d in sweep["dimensions"] for t in range(sweep["trials"])]
-    return [estimates_file(name) for name in names]
-
-
-def fixed_tables(script, *names):
-    return {name: out(f"results/fixed/{script}_{name}.csv") for name in names}
-
-
-def reading_parts():
-    readings = CONFIG["readings"]
-    choices = [("hermitian", h) for h in readings["hermitian"]]
-    choices += [("scale", scale) for scale in readings["grid_scale"]]
-    return [
-        out(f"results/readings/{choice}_{value}_thinning{thinning}.csv")
-        for choice, value in choices
-        for thinning in readings["thinning"]
-    ]
-
-
-def calibration_parts():
-    return [out(f"results/calibration/d{d}.csv") for d in CONFIG["calibration"]["channels"]]
-
-
-def real_study():
-    """The table of real recordings that the calibration may draw on, if it is there."""
-    table = CONFIG["calibration"]["real_study"]
-    return [str(ROOT / table)] if table and (ROOT / table).is_file() else []
-
-
-def real_study_if_needed(wildcards):
-    return real_study() if wildcards.scenario.startswith("real") else []
-
-
-def scenario_parts(kind):
-    names = CONFIG["calibration"]["scenarios"][kind]
-    possible = [name for name in names if real_study() or not name.startswith("real")]
-    return [out(f"results/calibration/{kind}_{name}.csv") for name in possible]
-
-
-def grid_settings(wildcards):
-    keys = ["side", "samples", "neighbour_scale", "falloff", "offset_sd"]
-    keys += ["added_links"] if wildcards.state == "1" else []
-    return ["seed", "replicate", "sampler", *(f"grid.{key}" for key in keys)]
-
-
-def source_files(path, layout):
-    """A recording, the files that hold its data under the same name, its sidecars and its layout."""
-    path = Path(path).expanduser()
-    siblings = {".vhdr": [".eeg", ".dat", ".vmrk"], ".set": [".fdt"]}.get(path.suffix.lower(), [])
-    others = [*(path.with_suffix(suffix) for suffix in siblings), Path(layout or "").expanduser()]
-    others += sidecars(path).values()
-    return [str(path), *(str(other) for other in others if other.is_file())]
-
-
-def recording_files(wildcards):
-    entry = CONFIG["recordings"][wildcards.name]
-    return source_files(entry["path"], entry.get("layout"))
-
-
-def compared_files(wildcards):
-    members = [CONFIG["recordings"][name] for name in CONFIG["comparisons"][wildcards.name]]
-    return [file for entry in members for file in source_files(entry["path"], entry.get("layout"))]
-
-
-def comparison_settings(wildcards):
-    members = [f"recordings.{name}" for name in CONFIG["comparisons"][wildcards.name]]
-    return ["comparisons.{name}", *members]
-
-
-def study_resource(key, default):
-    """What the recordings of a job ask for, or `default`."""
-
-    def value(wildcards):
-        names = CONFIG["comparisons"].get(wildcards.name, []) + [wildcards.name]
-        return max(CONFIG["recordings"].get(name, {}).get(key, 0) for name in names) or default
-
-    return value
-
-
-def member_files(wildcards):
-    entry = CONFIG["members"][wildcards.name]
-    return source_files(entry["path"], entry.get("layout"))
-
-
-def member_folders():
-    return [out(f"results/study/{name}") for name in CONFIG["members"]]
-
-
-def regions_file(wildcards):
-    return [os.path.expanduser(path) for path in [CONFIG["study"]["regions"]] if path]
-
-
-def answer_megabytes(wildcards):
-    """It holds every fit, and a fit is no larger than its recording."""
-    return int(2000 + sum(entry["stamp"][0] for entry in CONFIG["members"].values()) / 1e6)
+    return {
+        "runtime": int(5 + samples * (d**2 + 1000) / 5e8),
+        "mem_mb": int(800 + (16 * samples * (d + 10) + 400 * d**2) / 1e6),
+        "disk_mb": 1000,
+    }
+
+
+def sized_by_dimension(samples_per_dimension):
+    """The same, for a rule whose wildcard `d` is the number of phases."""
+
+    def resource(name):
+        return lambda w: sized(samples_per_dimension * int(w.d), int(w.d))[name]
+
+    return {name: resource(name) for name in SMALL}
+
+
+OVERVIEW = Path(out("results/overview.rst")).absolute()
+ALL_TABLES = [path for figure in FIGURE_TABLES for path in tables(figure).values()]
+PAPER_RESULTS = [
+    *(out(f"figures/{name}.{kind}") for name in FIGURE_TABLES for kind in ("pdf", "png")),
+    *ALL_TABLES,
+    *(out(f"results/claims.{kind}") for kind in ("csv", "md", "html")),
+    out("results/controls.csv"),
+    *(out(f"results/diagnostics.{kind}") for kind in ("csv", "html")),
+]
+
+STUDY_ANSWER = [out(f"{CONFIG['study']['folder']}/{name}") for name in ANSWER_FILES]
+USER_RESULTS = [
+    out(f"results/{kind}/{name}/{file}")
+    for kind in ("recordings", "comparisons")
+    for name in CONFIG[kind]
+    for file in ("edges.csv", "report.html")
+]
+if CONFIG["members"]:
+    USER_RESULTS = [*STUDY_ANSWER, *USER_RESULTS]
+USER_PROVENANCE = [out("results/study_provenance.json")] if USER_RESULTS else []

@@ -4,6 +4,7 @@
 if CONFIG["figure1"]["recording"] is None:
 
     rule simulate_ecog:
+        """Simulate a grid of electrodes, as the paper's recording is not public."""
         output:
             recording=samples_file("figure1_recording"),
         log:
@@ -20,8 +21,11 @@ if CONFIG["figure1"]["recording"] is None:
 else:
 
     rule read_ecog:
+        """Read two channels of the user's recording."""
         input:
-            source_files(CONFIG["figure1"]["recording"], CONFIG["figure1"]["layout"]),
+            input_files(
+                {"path": CONFIG["figure1"]["recording"], "layout": CONFIG["figure1"]["layout"]}
+            ),
         output:
             recording=samples_file("figure1_recording"),
         log:

@@ -1,4 +1,5 @@
 # For `check`: the rules from estimation onward, on small fixed samples.
+# Each is the paper's own rule with other files, so that the check covers that very rule.
 
 
 rule sample_fixed:
@@ -19,7 +20,7 @@ rule sample_fixed:
         "../../scripts/sample_fixed.py"
 
 
-use rule estimate_oscillators as estimate_fixed with:
+use rule estimate_example as estimate_fixed with:
     input:
         samples=samples_file("fixed_{part}"),
     output:
@@ -28,16 +29,15 @@ use rule estimate_oscillators as estimate_fixed with:
         **logs("estimate_fixed_{part}"),
 
 
-use rule estimate_oscillators as estimate_fixed_sweep with:
+use rule estimate_sweep as estimate_fixed_sweep with:
     input:
         samples=samples_file("fixed_example"),
     output:
         estimates=estimates_file("fixed_sweep"),
     log:
         **logs("estimate_fixed_sweep"),
-    params:
-        **tracked("estimate", "sweep.samples_per_dimension"),
-        sweep="sweep",
+    resources:
+        **SMALL,
 
 
 use rule figure2_data as fixed_figure2 with:
@@ -46,7 +46,7 @@ use rule figure2_data as fixed_figure2 with:
         model=samples_file("fixed_state0"),
         estimates=estimates_file("fixed_example"),
     output:
-        **fixed_tables("figure2", *FIGURE_TABLES["figure2"]),
+        **{name: out(f"results/fixed/figure2_{name}.csv") for name in FIGURE_TABLES["figure2"]},
     log:
         **logs("fixed_figure2"),
 
@@ -55,7 +55,7 @@ use rule example_data as fixed_example with:
     input:
         estimates=estimates_file("fixed_example"),
     output:
-        **fixed_tables("figure3", "matrices", "example"),
+        **{name: out(f"results/fixed/figure3_{name}.csv") for name in ("matrices", "example")},
     log:
         **logs("fixed_example"),
 
@@ -64,7 +64,7 @@ use rule sweep_data as fixed_sweep with:
     input:
         estimates=[estimates_file("fixed_sweep")],
     output:
-        **fixed_tables("figure3", "sweep", "trials"),
+        **{name: out(f"results/fixed/figure3_{name}.csv") for name in ("sweep", "trials")},
     log:
         **logs("fixed_sweep"),
 
@@ -74,6 +74,6 @@ use rule figure4_data as fixed_figure4 with:
         state0=estimates_file("fixed_state0"),
         state1=estimates_file("fixed_state1"),
     output:
-        **fixed_tables("figure4", "edges", "sites"),
+        **{name: out(f"results/fixed/figure4_{name}.csv") for name in ("edges", "sites")},
     log:
         **logs("fixed_figure4"),

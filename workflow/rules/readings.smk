@@ -33,15 +33,6 @@ rule measure_reading:
         "../../scripts/measure_reading.py"
 
 
-use rule calibration_data as readings_data with:
-    input:
-        parts=reading_parts(),
-    output:
-        rates=supplement("readings"),
-    log:
-        **logs("readings_data"),
-
-
 rule draw_readings:
     """Draw each claim under each reading."""
     input:

@@ -1,16 +1,21 @@
 # Your own recordings, listed under `recordings` and `comparisons` in an overlay.
 
+RECORDINGS = CONFIG["recordings"]
+COMPARED = {
+    name: [RECORDINGS[side] for side in sides] for name, sides in CONFIG["comparisons"].items()
+}
+
 
 rule study:
     """Your recordings, comparisons and tests across subjects, without the paper."""
     input:
-        study_targets(),
-        study_provenance(),
+        USER_RESULTS,
+        USER_PROVENANCE,
 
 
 use rule provenance as provenance_of_study with:
     input:
-        study_targets(),
+        USER_RESULTS,
     output:
         provenance=out("results/study_provenance.json"),
     log:
@@ -20,7 +25,7 @@ use rule provenance as provenance_of_study with:
 rule fit_recording:
     """What `phasecoupling fit` does."""
     input:
-        recording_files,
+        lambda w: input_files(RECORDINGS[w.name]),
     output:
         edges=out("results/recordings/{name}/edges.csv"),
         page=out("results/recordings/{name}/report.html"),
@@ -31,8 +36,8 @@ rule fit_recording:
     conda:
         ENVIRONMENT
     resources:
-        runtime=study_resource("runtime", 60),
-        mem_mb=study_resource("mem_mb", 4000),
+        runtime=lambda w: requested([RECORDINGS[w.name]], "runtime", 60),
+        mem_mb=lambda w: requested([RECORDINGS[w.name]], "mem_mb", 4000),
         disk_mb=1000,
     params:
         **tracked("fit_recording", "recordings.{name}"),
@@ -43,7 +48,7 @@ rule fit_recording:
 rule compare_recordings:
     """What `phasecoupling compare` does."""
     input:
-        compared_files,
+        lambda w: input_files(*COMPARED[w.name]),
     output:
         edges=out("results/comparisons/{name}/edges.csv"),
         page=out("results/comparisons/{name}/report.html"),
@@ -55,10 +60,14 @@ rule compare_recordings:
     conda:
         ENVIRONMENT
     resources:
-        runtime=study_resource("runtime", 60),
-        mem_mb=study_resource("mem_mb", 4000),
+        runtime=lambda w: requested(COMPARED[w.name], "runtime", 60),
+        mem_mb=lambda w: requested(COMPARED[w.name], "mem_mb", 4000),
         disk_mb=1000,
     params:
-        **tracked("compare_recordings", comparison_settings),
+        **tracked(
+            "compare_recordings",
+            "comparisons.{name}",
+            lambda w: [f"recordings.{side}" for side in CONFIG["comparisons"][w.name]],
+        ),
     script:
         "../../scripts/compare_recordings.py"

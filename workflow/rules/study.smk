@@ -1,10 +1,12 @@
 # A study: the recordings in `study.source`, and the tests across their subjects.
 
+MEMBERS, REGIONS = CONFIG["members"], CONFIG["study"]["regions"]
+
 
 rule fit_member:
     """Fit one recording of a study. If it cannot be fitted, its folder says why."""
     input:
-        member_files,
+        lambda w: input_files(MEMBERS[w.name]),
     output:
         folder=directory(out("results/study/{name}")),
     log:
@@ -24,17 +26,18 @@ rule fit_member:
 rule answer_study:
     """Test each edge across subjects."""
     input:
-        fits=member_folders(),
-        regions=regions_file,
+        fits=[out(f"results/study/{name}") for name in MEMBERS],
+        regions=[os.path.expanduser(REGIONS)] if REGIONS else [],
     output:
-        answer_files(),
+        STUDY_ANSWER,
     log:
         **logs("answer_study"),
     conda:
         ENVIRONMENT
     resources:
         runtime=120,
-        mem_mb=answer_megabytes,
+        # It holds every fit, and a fit is no larger than its recording.
+        mem_mb=int(2000 + sum(entry["stamp"][0] for entry in MEMBERS.values()) / 1e6),
         disk_mb=1000,
     params:
         **tracked("answer_study", "study", "plan"),

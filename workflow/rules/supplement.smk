@@ -1,117 +1,75 @@
-# The target `large_sweep`.
+# The tables of the targets outside the paper. Each is joined from parts that run side by side.
+
+READINGS = CONFIG["readings"]
+READING_CHOICES = [
+    *(f"hermitian_{value}" for value in READINGS["hermitian"]),
+    *(f"scale_{value}" for value in READINGS["grid_scale"]),
+]
+PARTS = {
+    "calibration": [f"calibration/d{d}" for d in CONFIG["calibration"]["channels"]],
+    "sparse": [f"sparse/{network}" for network in ("tree", "grid", "dense")],
+    "readings": [
+        f"readings/{choice}_thinning{thinning}"
+        for choice in READING_CHOICES
+        for thinning in READINGS["thinning"]
+    ],
+}
+for kind, scenarios in CONFIG["calibration"]["scenarios"].items():
+    possible = [name for name in scenarios if REAL_STUDY or not name.startswith("real")]
+    PARTS[f"calibration_{kind}"] = [f"calibration/{kind}_{name}" for name in possible]
 
 
-rule large_sweep:
-    """The paper's sweep, extended to a thousand channels on sparse networks."""
+rule join_tables:
+    """Join the parts of one table."""
     input:
-        out("figures/large_sweep.png"),
-
-
-rule sample_trees:
-    """Draw a random tree, and sample it exactly."""
+        parts=lambda wildcards: [out(f"results/{part}.csv") for part in PARTS[wildcards.table]],
     output:
-        samples=samples_file("tree_d{d}_trial{trial}"),
+        table=supplement("{table}"),
     log:
-        **logs("sample_tree_d{d}_trial{trial}"),
-    conda:
-        ENVIRONMENT
-    resources:
-        **sized(tree_size),
-    params:
-        **tracked(
-            "sample_trees",
-            "seed",
-            "replicate",
-            "large_sweep.kappa",
-            "large_sweep.samples_per_dimension.max",
-        ),
-    script:
-        "../../scripts/sample_trees.py"
-
-
-use rule estimate_oscillators as estimate_trees with:
-    input:
-        samples=samples_file("tree_d{d}_trial{trial}"),
-    output:
-        estimates=estimates_file("tree_d{d}_trial{trial}"),
-    log:
-        **logs("estimate_tree_d{d}_trial{trial}"),
-    resources:
-        **sized(tree_size),
-    params:
-        **tracked("estimate", "large_sweep.samples_per_dimension"),
-        sweep="large_sweep",
-
-
-rule large_sweep_data:
-    """Tabulate mse and Q.95."""
-    input:
-        estimates=tree_estimates(),
-    output:
-        trials=out("results/large_sweep_trials.csv"),
-        sweep=supplement("large_sweep"),
-    log:
-        **logs("large_sweep_data"),
-    conda:
-        ENVIRONMENT
-    resources:
-        runtime=10,
-        mem_mb=2000,
-        disk_mb=1000,
-    params:
-        **tracked("sweep_data"),
-    script:
-        "../../scripts/sweep_data.py"
-
-
-rule measure_sparse:
-    """Set the sparse fit beside the paper's estimator."""
-    output:
-        rates=out("results/sparse/{network}.csv"),
-    log:
-        **logs("measure_sparse_{network}"),
-    conda:
-        ENVIRONMENT
-    resources:
-        **LONG,
-    params:
-        **tracked(
-            "measure_sparse",
-            "seed",
-            "replicate",
-            "sampler",
-            "example.dimension",
-            "large_sweep.kappa",
-            "large_sweep.sparse",
-            *(f"grid.{key}" for key in ("side", "neighbour_scale", "falloff", "offset_sd")),
-        ),
-    script:
-        "../../scripts/measure_sparse.py"
-
-
-use rule calibration_data as sparse_data with:
-    input:
-        parts=[out(f"results/sparse/{network}.csv") for network in ("tree", "grid", "dense")],
-    output:
-        rates=supplement("sparse"),
-    log:
-        **logs("sparse_data"),
-
-
-rule draw_large_sweep:
-    """Draw the large sweep."""
-    input:
-        sweep=supplement("large_sweep"),
-        sparse=supplement("sparse"),
-    output:
-        **figure_files("large_sweep", category="Supplement"),
-    log:
-        **logs("draw_large_sweep"),
+        **logs("join_{table}"),
+    wildcard_constraints:
+        table="|".join(PARTS),
     conda:
         ENVIRONMENT
     resources:
         **SMALL,
     params:
-        **tracked("draw_large_sweep", "plots.dpi"),
+        **tracked("join_tables"),
     script:
-        "../../scripts/draw_large_sweep.py"
+        "../../scripts/join_tables.py"
+
+
+rule calibration_data:
+    """The error rates across sizes, without their figure."""
+    input:
+        supplement("calibration"),
+
+
+rule signal_calibration_data:
+    """The error rates on signals, without their figure."""
+    input:
+        supplement("calibration_signals"),
+
+
+rule group_calibration_data:
+    """The error rates across subjects."""
+    input:
+        supplement("calibration_groups"),
+
+
+rule delay_calibration_data:
+    """The error rates of the delays."""
+    input:
+        supplement("calibration_delays"),
+
+
+rule readings_data:
+    """The claims under each reading, without their figure."""
+    input:
+        supplement("readings"),
+
+
+rule sparse_data:
+    """The recovery of the sparse fit, without its figure."""
+    input:
+        supplement("sparse"),

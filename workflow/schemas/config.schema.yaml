@@ -183,31 +183,8 @@ properties:
       additionalProperties: false
       required: [path]
       properties: &recording
+        # The options of a fit are added here, from src/phasecoupling/_options.py.
         path: *text
-        band: *pair
-        sfreq: *positive
-        phases: {type: boolean}
-        degrees: {type: boolean}
-        channels: *texts
-        exclude: *texts
-        annotation: *texts
-        tmin: {type: number}
-        tmax: {type: number}
-        across_trials_at: {type: number}
-        variable: *text
-        orientation:
-          type: string
-          enum: [samples-by-channels, channels-by-samples, epochs-by-channels-by-samples, channels-by-samples-by-epochs]
-        encoding: *text
-        decimal: {type: string, enum: [".", ","]}
-        layout: *text
-        penalty: {type: number, minimum: 0}
-        model: {type: string, enum: [auto, phase, amplitude]}
-        reference: {type: string, enum: [auto, recorded, free]}
-        transition: *positive
-        marginals: {type: boolean}
-        sums: {type: boolean}
-        sparse: {type: boolean}
         mem_mb: *count
         runtime: *count
   comparisons:

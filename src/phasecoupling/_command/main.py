@@ -13,6 +13,8 @@ from phasecoupling._errors import InputError
 
 
 class _Commands(click.Group):
+    """The group of commands. It turns bad input into one message, and exit status 2."""
+
     def main(self, *args: Any, **kwargs: Any) -> Any:
         # On Windows, click would expand --channels 'C*' as a pattern of files.
         return super().main(*args, **{**kwargs, "windows_expand_args": False})

@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from phasecoupling._command.options import PATH, shared
+from phasecoupling._command.options import PATH, fit_options, force_flag, out_folder
 from phasecoupling._errors import InputError
 
-_SIGNALS_ONLY = ("--band", "--phases", "--degrees", "--layout")
+_NOT_OFFERED = ("band", "phases", "degrees", "layout")
 _BAND: dict[str, Any] = {"nargs": 2, "type": float, "metavar": "LOW HIGH", "required": True}
 
 
@@ -45,14 +45,16 @@ def _say(notes: Sequence[str], cautions: Sequence[str], *findings: str) -> None:
 )
 @click.option("--times", help="Across trials, or windows' centres: 0,0.1 or START:STOP:STEP.")
 @click.option("--edge", nargs=2, metavar="A B", help="The edge to draw; by default the clearest.")
-@shared(*_SIGNALS_ONLY)
+@out_folder
+@fit_options(without=_NOT_OFFERED)
+@force_flag
 def scan(file: Path, out: Path, force: bool, edge: tuple[str, str] | None, **options: Any) -> None:
     """Fit a recording in several bands and at many times."""
-    from phasecoupling._interface.folders import check_destination, write_files
-    from phasecoupling._interface.scan import plot_scan, scan_source
-    from phasecoupling._interface.slices import Timing
-    from phasecoupling._model.options import make_options
+    from phasecoupling._options import make_options
+    from phasecoupling._questions.scan import plot_scan, scan_source
+    from phasecoupling._questions.slices import Timing
     from phasecoupling._report.document import png
+    from phasecoupling._report.folder import check_destination, write_files
 
     check_destination(out, force)
     timing = Timing.of(options.pop("window"), options.pop("step"), _times(options.pop("times")))
@@ -72,26 +74,23 @@ def scan(file: Path, out: Path, force: bool, edge: tuple[str, str] | None, **opt
 @click.command()
 @click.argument("file", type=PATH)
 @click.option("--band", help="In Hz. The wider, the better.", **_BAND)
-@shared(
-    *_SIGNALS_ONLY,
-    "--penalty",
-    "--sums",
-    "--sparse",
-    "--across-trials-at",
-    "--marginals/--no-marginals",
-)
+@out_folder
+@fit_options(without=(*_NOT_OFFERED, "penalty", "sums", "sparse", "across_trials_at", "marginals"))
+@force_flag
 def delays(file: Path, out: Path, force: bool, **options: Any) -> None:
     """Estimate the delay along each direct link. A lead is not a cause."""
-    from phasecoupling._interface.delays import delays_of
-    from phasecoupling._interface.folders import check_destination, write_files
-    from phasecoupling._model.options import make_options
+    from phasecoupling._options import make_options
+    from phasecoupling._questions.delays import delays_of
+    from phasecoupling._report.folder import check_destination, write_files
 
     check_destination(out, force)
     table, notes, cautions = delays_of(file, make_options(**options))
     write_files(out, {"edges.csv": table})
     found, leads = table[table["q_value"] < 0.05], []
     for row in found.nsmallest(10, "p_value").itertuples():
-        first, second = (row.channel_a, row.channel_b)[:: 1 if row.delay > 0 else -1]
+        first, second = row.channel_a, row.channel_b
+        if row.delay <= 0:
+            first, second = second, first
         leads.append(
             f"  {first} leads {second} by {1000 * abs(row.delay):.1f} ms (SE "
             f"{1000 * row.se_delay:.1f})"

@@ -5,22 +5,33 @@ from typing import Any
 
 import click
 
-from phasecoupling._command.options import PATH, given, regions, require_one_kind, shared
+from phasecoupling._command.options import (
+    PATH,
+    fit_options,
+    force_flag,
+    given,
+    out_folder,
+    regions,
+    require_one_kind,
+)
 from phasecoupling._errors import InputError
 
 
 @click.command()
 @click.argument("file", type=PATH)
-@shared()
+@out_folder
+@fit_options()
+@force_flag
 @regions
 def fit(file: Path, out: Path, force: bool, regions: Path | None, **options: Any) -> None:
     """Fit the coupling network of one recording."""
     require_one_kind(options)
-    from phasecoupling._interface.folders import check_destination, write_fit
-    from phasecoupling._interface.recording import fit_source
-    from phasecoupling._model.options import make_options
+    from phasecoupling._fit.recording import fit_source
+    from phasecoupling._options import make_options
+    from phasecoupling._questions.folders import write_fit
     from phasecoupling._readers.regions_table import read_regions
-    from phasecoupling._storage import is_saved_fit
+    from phasecoupling._report.folder import check_destination
+    from phasecoupling._report.storage import is_saved_fit
 
     check_destination(out, force)
     members = read_regions(regions) if regions else None
@@ -34,17 +45,20 @@ def fit(file: Path, out: Path, force: bool, regions: Path | None, **options: Any
 @click.argument("file_b", type=PATH, required=False)
 @click.option("--annotation-a", multiple=True, help="The spans or epochs of side A.")
 @click.option("--annotation-b", multiple=True, help="The spans or epochs of side B.")
-@shared()
+@out_folder
+@fit_options()
+@force_flag
 def compare(file_a: Path, file_b: Path | None, out: Path, force: bool, **options: Any) -> None:
     """Test the change in each coupling, B minus A.
 
     The sides are two recordings, two annotations of one recording, or two saved fits.
     """
-    from phasecoupling._interface.folders import check_destination, write_comparison
-    from phasecoupling._interface.recording import fit_pair
-    from phasecoupling._interface.result import load
-    from phasecoupling._model.options import make_options
-    from phasecoupling._storage import is_saved_fit
+    from phasecoupling._fit.recording import fit_pair
+    from phasecoupling._fit.result import load
+    from phasecoupling._options import make_options
+    from phasecoupling._questions.folders import write_comparison
+    from phasecoupling._report.folder import check_destination
+    from phasecoupling._report.storage import is_saved_fit
 
     files = [file_a, file_b or file_a]
     labels = [options.pop(f"annotation_{side}") or options["annotation"] for side in "ab"]
@@ -71,7 +85,7 @@ def compare(file_a: Path, file_b: Path | None, out: Path, force: bool, **options
 @click.option("--force", is_flag=True, help="Replace an existing file.")
 def simulate(file: Path, seed: int, study: bool, subjects: int | None, force: bool) -> None:
     """Write a simulated EEG recording with known couplings, as FIF."""
-    from phasecoupling._files import replacing
+    from phasecoupling._runtime.files import replacing
     from phasecoupling._simulation.example import SECONDS, STATES, example_recording
     from phasecoupling._simulation.study import STUDY_SECONDS, study_files
 

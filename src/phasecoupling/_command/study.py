@@ -25,7 +25,8 @@ from phasecoupling._errors import InputError
 )
 @click.option("--permutations", type=click.IntRange(19), default=2000, show_default=True)
 @common.regions
-@common.shared("--force")
+@common.out_folder
+@common.fit_options()
 @common.cores
 @common.slurm
 @click.option("--mem-mb", type=click.IntRange(1), help="For each recording's job on a cluster.")
@@ -38,8 +39,8 @@ def study(out: Path, cores: str, slurm: bool, arguments: tuple[str, ...], **opti
     and it redoes only what it must. Further ARGUMENTS go to Snakemake, as --unlock does.
     """
     common.require_one_kind(options)
-    from phasecoupling._interface.folders import check_destination
-    from phasecoupling_paper.workflow import launch
+    from phasecoupling._report.folder import check_destination
+    from phasecoupling._workflow import launch
 
     if not (source := options.pop("source")).exists():
         raise InputError(f"There is no file or folder {source}. Check the path.")
@@ -51,7 +52,8 @@ def study(out: Path, cores: str, slurm: bool, arguments: tuple[str, ...], **opti
         **{key: list(options.pop(key) or ()) for key in ("compare", "where")},
         **{key: options.pop(key) for key in ("by", "strength", "missing", "permutations")},
     }
-    arguments += common.slurm_arguments() if slurm else ()
+    if slurm:
+        arguments += common.slurm_arguments()
     status, failed = launch.study(
         out, settings | {"options": common.given(options)}, cores, arguments
     )

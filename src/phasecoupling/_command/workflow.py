@@ -36,7 +36,7 @@ def reproduce(
 
     Further ARGUMENTS go to Snakemake: a target such as check, or an option such as --unlock.
     """
-    from phasecoupling_paper.workflow import launch
+    from phasecoupling._workflow import launch
 
     if slurm:
         arguments += options.slurm_arguments()
@@ -47,7 +47,7 @@ def reproduce(
 @click.argument("folder", metavar="[DIR]", type=_FOLDER, default=".")
 def verify(folder: Path) -> None:
     """Compare the results in DIR with the checksums in their provenance."""
-    from phasecoupling_paper.workflow.provenance import mismatches, recorded_outputs
+    from phasecoupling._workflow.provenance import mismatches, recorded_outputs
 
     outputs, document = recorded_outputs(folder)
     if problems := list(mismatches(folder, outputs)):
@@ -68,9 +68,9 @@ def update_references(
     cores: str, quick: bool, replicates: int, sweep_replicates: int | None
 ) -> None:
     """Replace the references of the regression check, in a git checkout."""
-    from phasecoupling_paper.workflow import launch
+    from phasecoupling_paper.check import renewal
 
-    folder = launch.update_references(quick, replicates, sweep_replicates or replicates, cores)
+    folder = renewal.update_references(quick, replicates, sweep_replicates or replicates, cores)
     click.echo(f"Wrote {folder}.")
 
 

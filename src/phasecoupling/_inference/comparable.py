@@ -1,22 +1,20 @@
 """Estimates that can be set side by side, whatever each recording's length, penalty or rank."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.sample_size import SampleSize
+from phasecoupling._core.samples import ModelSpec, Samples, orthonormal
 from phasecoupling._errors import InputError
-from phasecoupling._estimation.amplitude import AmplitudeModel
-from phasecoupling._estimation.phase import PhaseModel
-from phasecoupling._estimation.precision import Moments, partial_coherency
-from phasecoupling._estimation.torus import TorusModel
-from phasecoupling._model.observed import Design, Observed, orthonormal
-from phasecoupling._model.rows import Rows
+from phasecoupling._models.model import FitData
+from phasecoupling._models.registry import COHERENCY_MODEL, MODELS
+from phasecoupling._solvers.precision import Moments
 
 SMALL_PENALTY = 0.003  # tames reduced rank and short data; a large one brings indirect links back
-_TOLERANCE = 1e-3  # far below the differences between people
 _SAME_DIRECTION = 0.05  # the sine of the angle below which two lost directions count as one
 
 
@@ -24,47 +22,47 @@ _SAME_DIRECTION = 0.05  # the sine of the angle below which two lost directions 
 class Run:
     """One recording, on the study's channels."""
 
-    observed: Observed
+    samples: Samples
     length: float  # seconds or, where some recording has no rate, samples
     effective: float  # independent samples
 
-    def lost(self, design: Design) -> NDArray:
+    def lost(self, spec: ModelSpec) -> NDArray:
         """Orthonormal weights on the unscaled channels."""
-        observed = self.observed
-        if observed.lost is None or observed.scale is None:
-            return np.zeros((observed.phases.shape[1], 0))
-        lost = observed.lost_besides_reference() if design.reference_free else observed.lost
-        return np.linalg.qr(lost / observed.scale[:, None])[0]
+        samples = self.samples
+        if samples.lost is None or samples.scale is None:
+            return np.zeros((samples.phases.shape[1], 0))
+        lost = samples.lost_besides_reference() if spec.reference_free else samples.lost
+        return np.linalg.qr(lost / samples.scale[:, None])[0]
 
     def covariance(self) -> NDArray:
         """Of the unscaled channels, with a trace of one."""
-        scale, everything = self.observed.scale, [(0, len(self.observed.phases))]
+        scale, everything = self.samples.scale, [(0, len(self.samples.phases))]
         assert scale is not None
-        covariance = Moments.of(self.observed, everything).second.real * np.outer(scale, scale)
+        covariance = Moments.of(self.samples, everything).second.real * np.outer(scale, scale)
         return covariance / covariance.trace()
 
     def pieces(self, length: float) -> list[slice]:
         """Of that length, evenly spread and covering the recording."""
-        n = len(self.observed.phases)
+        n = len(self.samples.phases)
         rows = min(n, max(2, round(n * length / self.length)))
         starts = np.linspace(0, n - rows, ceil(n / rows - 0.02)).round().astype(int)
         return [slice(start, start + rows) for start in starts]
 
     def halves(self) -> list[slice]:
         """With a gap between them, so that their errors are independent."""
-        n = len(self.observed.phases)
+        n = len(self.samples.phases)
         rows = n // 2 - min(int(n / self.effective), n // 20)
         return [slice(0, rows), slice(n - rows, n)]
 
 
-def shared_blindness(runs: Sequence[Run], design: Design, one_person: bool) -> NDArray | None:
+def patterns_to_ignore(runs: Sequence[Run], spec: ModelSpec, one_person: bool) -> NDArray | None:
     """Patterns that all must ignore for what only some have lost. None if they are alike.
 
     A projection takes out the lost direction itself, and ICA takes out that component's pattern.
     In one person, the one that leaves the runs more alike is taken for what was done. Different
     people are unlike anyway, so they ignore both.
     """
-    own = [run.lost(design) for run in runs]
+    own = [run.lost(spec) for run in runs]
     lost = orthonormal(np.hstack(own), _SAME_DIRECTION)
     kept = orthonormal(np.hstack([orthonormal(lost - e @ (e.T @ lost), 0.5) for e in own]), 0.5)
     if not kept.size:
@@ -77,44 +75,40 @@ def shared_blindness(runs: Sequence[Run], design: Design, one_person: bool) -> N
     if not one_person and lost.shape[1] + kept.shape[1] <= len(lost) / 2:
         return orthonormal(np.hstack([lost, patterns / np.linalg.norm(patterns, axis=0)]), 1e-3)
 
-    def unlikeness(blind: NDArray) -> float:
-        models = [AmplitudeModel(run.observed, run.effective, blind=blind) for run in runs]
-        found = [partial_coherency(m.inverse(m.total, SMALL_PENALTY)[0]) for m in models]
+    as_recorded = replace(spec, marginals=False, reference_free=False)
+    fitted = [
+        FitData(run.samples, as_recorded, known_size=SampleSize(run.effective)) for run in runs
+    ]
+
+    def unlikeness(ignored: NDArray) -> float:
+        found = [
+            MODELS[COHERENCY_MODEL].group_effect(data, SMALL_PENALTY, ignored) for data in fitted
+        ]
         return float(np.var(found, axis=0).sum())
 
     return min(lost, np.linalg.qr(np.hstack([common, patterns]))[0], key=unlikeness)
 
 
 @dataclass(frozen=True)
-class Estimation:
-    design: Design
+class CommonEstimator:
+    """Estimates every recording of a study in the same way."""
+
+    spec: ModelSpec
     penalty: float
 
-    def _matrix(
-        self, model: str, observed: Observed, effective: float, blind: NDArray | None
-    ) -> NDArray:
-        design, phases = self.design, observed.phases
-        if model == "amplitude":
-            fit = AmplitudeModel(
-                observed, effective, design.marginals, design.reference_free, blind
-            )
-            return partial_coherency(fit.inverse(fit.total, self.penalty)[0])
-        estimator = (
-            TorusModel(phases, design.marginals, design.sums)
-            if design.marginals or design.sums
-            else PhaseModel(phases, Rows(phases).correlation())
-        )
-        return estimator.estimate(self.penalty, tolerance=_TOLERANCE).parameters.coupling
-
-    def of(self, run: Run, pieces: Sequence[slice], blind: NDArray | None = None) -> NDArray:
-        """(pieces, models, pairs): the amplitude model's partial coherency, or else K."""
-        n, d = run.observed.phases.shape
+    def of(self, run: Run, pieces: Sequence[slice], ignored: NDArray | None = None) -> NDArray:
+        """(pieces, models, pairs): each tested model's effect in each piece."""
+        n, d = run.samples.phases.shape
         found = []
         for rows in pieces:
-            observed = run.observed.of_rows(rows)
-            effective = run.effective * len(observed.phases) / n
+            samples = run.samples.of_rows(rows)
+            effective = run.effective * len(samples.phases) / n
+            data = FitData(samples, self.spec, known_size=SampleSize(effective))
             try:
-                matrices = [self._matrix(m, observed, effective, blind) for m in self.design.tests]
+                matrices = [
+                    MODELS[model].group_effect(data, self.penalty, ignored)
+                    for model in self.spec.tests
+                ]
             except np.linalg.LinAlgError as error:
                 raise InputError(
                     "A recording does not determine its couplings at a penalty of "
@@ -140,8 +134,8 @@ class Estimation:
         return whole + 1j * lagged
 
     def level(
-        self, runs: Sequence[Run], strength: bool, length: float, blind: NDArray | None
+        self, runs: Sequence[Run], strength: bool, length: float, ignored: NDArray | None
     ) -> NDArray:
         """One subject's (models, pairs) in one condition. Equal pieces have equal bias."""
-        found = np.concatenate([self.of(run, run.pieces(length), blind) for run in runs])
+        found = np.concatenate([self.of(run, run.pieces(length), ignored) for run in runs])
         return (np.abs(found) + 1j * np.abs(found.imag) if strength else found).mean(axis=0)

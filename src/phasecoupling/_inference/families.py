@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from phasecoupling._inference.subjects import Sampled, either_p_value, exceeded
+from phasecoupling._inference.subjects import GroupSample, either_p_value, exceeded
 
 NETWORK_THRESHOLD = 0.01  # the p-value below which an edge may join a connected set
 
 
 @dataclass(frozen=True)
-class Families:
+class FamilyTests:
+    """The p-values that allow for many edges: family-wise, of connected sets, and of regions."""
+
     p_fwer: NDArray  # for each edge
     component: NDArray  # its connected set, counted from 1 by falling mass; 0 for none
     p_network: NDArray
@@ -36,9 +38,9 @@ def set_masses(scores: NDArray, threshold: float) -> tuple[NDArray, NDArray]:
 
 
 def families(
-    sampled: Sampled, draws: int, seed: int, region_edges: Sequence[NDArray] = ()
-) -> Families:
-    threshold, scores = sampled.score_at(NETWORK_THRESHOLD), sampled.scores(sampled.observed)
+    group: GroupSample, draws: int, seed: int, region_edges: Sequence[NDArray] = ()
+) -> FamilyTests:
+    threshold, scores = group.score_at(NETWORK_THRESHOLD), group.scores(group.observed)
     (masses,), (labels,) = set_masses(scores, threshold)
 
     def by_region(batch: NDArray) -> NDArray:
@@ -52,7 +54,7 @@ def families(
         by_region,
     ]
     found = []
-    for batches in sampled.null_scores(draws, seed):
+    for batches in group.null_scores(draws, seed):
         parts = zip(*([measure(batch) for measure in measures] for batch in batches), strict=True)
         largest, heaviest, regions = map(np.concatenate, parts)
         p_regions = np.array(list(map(either_p_value, regions.T, by_region(scores)[0].T)))
@@ -60,6 +62,6 @@ def families(
     p_fwer, p_network, p_regions = (np.max(each, axis=0) for each in zip(*found, strict=True))
     component = np.zeros(len(labels), int)
     for number, label in enumerate(dict.fromkeys(labels[np.argsort(-masses)].tolist()), 1):
-        component[labels == label] = number * (label >= 0)
-    p_fwer = np.maximum(p_fwer, sampled.p_values())
-    return Families(p_fwer, component, p_network, by_region(scores)[0, 0], p_regions)
+        component[labels == label] = number if label >= 0 else 0
+    p_fwer = np.maximum(p_fwer, group.p_values())
+    return FamilyTests(p_fwer, component, p_network, by_region(scores)[0, 0], p_regions)

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._estimation.phase import CHAINS
-from phasecoupling._model.observed import Design, Observed, phasors
-from phasecoupling._model.results import MIXED_RHAT, ModelCheck
+from phasecoupling._core.results import MIXED_RHAT, ModelCheck, Parameters
+from phasecoupling._core.samples import ModelSpec, phasors
+from phasecoupling._models.model import CHAINS, FitData
+from phasecoupling._models.registry import MODELS, estimator_for
 
 SAMPLES = 8000
 _NEGLIGIBLE = 0.05
@@ -23,12 +24,13 @@ def _rms(values: NDArray) -> float:
     return float(np.sqrt(np.mean(values**2)))
 
 
-def _advice(phases: NDArray, has_amplitudes: bool, design: Design, effective: float) -> str:
-    if not design.marginals and np.abs(phasors(phases).mean(axis=0)).max() ** 2 > 10 / effective:
+def _advice(phases: NDArray, has_amplitudes: bool, spec: ModelSpec, effective: float) -> str:
+    if not spec.marginals and np.abs(phasors(phases).mean(axis=0)).max() ** 2 > 10 / effective:
         return "Some channels have a preferred phase: fit with --marginals (marginals=True)."
-    if design.model == "phase" and has_amplitudes and design.named:
+    phases_alone = not MODELS[spec.model].needs_amplitudes
+    if phases_alone and has_amplitudes and spec.named:
         return "Next, try the amplitude model: leave out --model and --penalty (model=, penalty=)."
-    if design.model == "phase" and not has_amplitudes:
+    if phases_alone and not has_amplitudes:
         return "If these phases come from signals, fit the signals: the amplitude model needs them."
     return (
         "Next, fit one steady state at a time (--tmin, --tmax, --annotation), mark artefacts as "
@@ -36,16 +38,12 @@ def _advice(phases: NDArray, has_amplitudes: bool, design: Design, effective: fl
     )
 
 
-def check_model(
-    drawn: NDArray,
-    rhat: float,
-    observed: Observed,
-    correlation: NDArray,
-    design: Design,
-    effective: float,
-) -> ModelCheck:
+def check_model(data: FitData, fitted: Parameters, penalty: float) -> ModelCheck:
+    samples, spec, correlation = data.samples, data.spec, data.correlation
+    effective = data.sample_size.effective
+    drawn, rhat = estimator_for(spec.model, data).draw(fitted, penalty, SAMPLES)
     pairs = np.triu_indices(len(correlation), 1)
-    thinned = observed.phases[:: max(1, len(observed.phases) // SAMPLES)]
+    thinned = samples.phases[:: max(1, len(samples.phases) // SAMPLES)]
     (modelled, modelled_shape), (_, shape) = _correlations(drawn), _correlations(thinned)
     # Chains that hardly move are each worth one sample.
     variance = 1 / min(effective, SAMPLES) + 1 / (SAMPLES if rhat <= MIXED_RHAT else CHAINS)
@@ -55,5 +53,5 @@ def check_model(
     outliers = np.mean(miss > np.maximum(2 * _NEGLIGIBLE, _OUTLIER_MULTIPLE * noise))
     shape_limit = max(2 * _NEGLIGIBLE, _OUTLIER_MULTIPLE * np.sqrt(variance))
     shape_misfit = _rms(np.abs(modelled_shape - shape)[pairs]) / shape_limit
-    advice = _advice(thinned, observed.amplitudes is not None, design, effective)
+    advice = _advice(thinned, samples.amplitudes is not None, spec, effective)
     return ModelCheck(modelled, _rms(miss), limit, float(outliers), rhat, shape_misfit, advice)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from phasecoupling._core.results import Influence, real_parts
 from phasecoupling._inference.subjects import either_p_value, sign_flips
-from phasecoupling._model.memory import require_memory
-from phasecoupling._model.results import Influence, real_parts
+from phasecoupling._runtime.memory import require_memory
 
 _FLIPS, _BATCH_EDGES = 10_000, 256
 

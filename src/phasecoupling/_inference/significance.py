@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
 
-from phasecoupling._model.results import Influence, Uncertainty, real_parts
+from phasecoupling._core.results import Influence, Uncertainty, real_parts
+from phasecoupling._models.registry import MODELS
 
 Tests = tuple[NDArray, NDArray]  # p-values of the whole value, and of its lagged part
 
@@ -21,7 +22,9 @@ def false_discovery(p_values: NDArray) -> NDArray:
 
 def uncertainty_of(influence: Influence, blocks: int | None) -> Uncertainty:
     """`blocks` is None where the errors are those of independent samples."""
-    groups = [slice(0, 1)] + [influence.tested] * (len(influence.values) > 1)
+    groups = [slice(0, 1)]  # K, for the standard errors
+    if len(influence.values) > 1:
+        groups.append(influence.tested)
     values = [real_parts(influence.values[terms]) for terms in groups]
     sums = [np.zeros_like(value) for value in values]
     products = [np.zeros((len(value), *value.shape)) for value in values]
@@ -30,8 +33,9 @@ def uncertainty_of(influence: Influence, blocks: int | None) -> Uncertainty:
             parts = real_parts(batch[:, terms])
             total += parts.sum(axis=0)
             product += np.einsum("bip,bjp->ijp", parts, parts)
-    for total, product in zip(sums, products, strict=True) if blocks else ():
-        product -= total * total[:, None] / blocks
+    if blocks:
+        for total, product in zip(sums, products, strict=True):
+            product -= total * total[:, None] / blocks
     covariance, dof = products[0][[0, 1, 0], [0, 1, 1]], blocks - 1 if blocks else np.inf
     return Uncertainty(influence.values[0], covariance, dof, *values[1:], *products[1:])
 
@@ -72,15 +76,14 @@ def _combined(tests: Mapping[str, Tests], withhold: bool) -> tuple[dict, dict]:
         "p_lagged": lagged,
         "q_lagged": false_discovery(lagged),
     }
-    return combined, {
-        f"p_{m}": tests[m][0] if m in tests else missing for m in ("phase", "amplitude")
-    }
+    return combined, {f"p_{m}": tests[m][0] if m in tests else missing for m in MODELS}
 
 
 def _partial_coherence(found: Mapping[str, Uncertainty]) -> NDArray:
-    if "amplitude" not in found:
-        return np.full(len(found["phase"].estimate), np.nan)
-    return np.tanh(np.hypot(*found["amplitude"].under_test()[0]))
+    for model, uncertainty in found.items():
+        if MODELS[model].tests_partial_coherency:
+            return np.tanh(np.hypot(*uncertainty.under_test()[0]))
+    return np.full(len(uncertainty.estimate), np.nan)
 
 
 def edge_statistics(

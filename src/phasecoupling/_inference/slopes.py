@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from phasecoupling._core.results import Influence
 from phasecoupling._inference.significance import false_discovery, tests_of
-from phasecoupling._model.results import Influence
 
 
 def delay_statistics(

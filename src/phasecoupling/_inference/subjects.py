@@ -79,7 +79,7 @@ def _mean(values: NDArray, weights: NDArray) -> Mean:
 
 
 @dataclass(frozen=True)
-class Sampled:
+class GroupSample:
     """The subjects' values, and whether their mean is zero, or the same in two groups."""
 
     values: NDArray  # (subjects, parts, pairs)
@@ -87,7 +87,7 @@ class Sampled:
     positive: bool = False  # only a mean above zero counts
 
     @classmethod
-    def of(cls, sides: Sequence[NDArray], paired: bool, positive: bool = False) -> "Sampled":
+    def of(cls, sides: Sequence[NDArray], paired: bool, positive: bool = False) -> "GroupSample":
         """One group, two groups, or the second condition minus the first."""
         if paired:
             return cls(sides[1] - sides[0], None, positive)
@@ -114,10 +114,11 @@ class Sampled:
     def scores(self, mean: Mean) -> NDArray:
         """(draws, pairs), close to chi-squared whatever the degrees of freedom."""
         scores = (mean.dof - len(mean.value) / 2) * np.log1p(mean.statistic / mean.dof)
-        return scores * (mean.value[0] > 0) if self.positive else scores
+        return np.where(mean.value[0] > 0, scores, 0.0) if self.positive else scores
 
     def score_at(self, p_value: float) -> float:
-        return special.chdtri(self.values.shape[1], p_value * (1 + self.positive))
+        two_sided = 2 * p_value if self.positive else p_value
+        return special.chdtri(self.values.shape[1], two_sided)
 
     def _batches(self, draws: NDArray) -> list[NDArray]:
         return np.array_split(

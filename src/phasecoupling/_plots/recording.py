@@ -9,7 +9,7 @@ from matplotlib.patches import Circle
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from phasecoupling._model.results import CrossValidation, Layout
+from phasecoupling._core.results import CrossValidation, Layout
 from phasecoupling._plots.network import draw_network, phase_key, width_key
 from phasecoupling._plots.style import BLUE, GREY, ORANGE, PAGE_WIDTH, literal, styled
 
@@ -27,18 +27,19 @@ def _panel(axes: Axes, layout: Layout, names: Sequence[str], title: str, matrix:
     values, points = matrix[a, b][order], np.array(layout.positions)
     largest = np.abs(values).max(initial=0)
     # Nodes are as large as their spacing allows, so that their names fit inside.
-    extent = max(np.ptp(points, axis=0).max(), 2 * layout.head)
+    extent = max(np.ptp(points, axis=0).max(), 2 if layout.head else 0)
     spacing = np.median(KDTree(points).query(points, 2)[0][:, 1]) / extent
     diameter = float(np.clip(140 * spacing, 3, 20))
     draw_network(
         axes, dict(enumerate(points)), zip(a[order], b[order], strict=True), values,
         scale=largest, width=_WIDTH, node_size=diameter**2,
     )  # fmt: skip
-    for name, (x, y) in zip(names, points, strict=True) if len(names) <= _MOST_LABELS else ():
-        label = name.rstrip(". ") or name
-        label = label if len(label) <= 14 else f"{label[:6]}…{label[-7:]}"
-        size = np.clip(1.35 * diameter / max(len(label), 3), 3.2, 7)
-        axes.text(x, y, literal(label), ha="center", va="center", fontsize=size, zorder=4)
+    if len(names) <= _MOST_LABELS:
+        for name, (x, y) in zip(names, points, strict=True):
+            label = name.rstrip(". ") or name
+            label = label if len(label) <= 14 else f"{label[:6]}…{label[-7:]}"
+            size = np.clip(1.35 * diameter / max(len(label), 3), 3.2, 7)
+            axes.text(x, y, literal(label), ha="center", va="center", fontsize=size, zorder=4)
     if layout.head:
         axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.7, zorder=0))
         axes.plot([-0.1, 0, 0.1], [0.995, 1.11, 0.995], color=GREY, linewidth=0.7, zorder=0)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from phasecoupling._model.results import Spectrum
+from phasecoupling._core.results import Spectrum
 from phasecoupling._plots.style import BLUE, GREEN, GREY, ORANGE, PAGE_WIDTH, literal, styled
 
 
@@ -42,6 +42,6 @@ def power_changes(names: Sequence[str], change: NDArray, interval: NDArray | Non
     axes.axhline(0, color=GREY, linewidth=0.6)
     stride = 1 + (len(names) - 1) // 70
     labels = [literal(name[:14]) for name in names[::stride]]
-    axes.set_xticks(places[::stride], labels, rotation=90 * (len(names) > 10), fontsize=6)
+    axes.set_xticks(places[::stride], labels, rotation=90 if len(names) > 10 else 0, fontsize=6)
     axes.set(ylabel="Change in band power (dB)", xlim=(-1, len(names)))
     return figure

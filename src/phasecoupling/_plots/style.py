@@ -13,7 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.transforms import Bbox
 
-from phasecoupling._files import PathLike, replacing
+from phasecoupling._runtime.files import PathLike, replacing
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from phasecoupling._core.checks import as_names
 from phasecoupling._errors import InputError
-from phasecoupling._model.checks import as_names
-from phasecoupling._model.options import ORIENTATIONS, Options
+from phasecoupling._options import ORIENTATIONS, Options
 from phasecoupling._readers.clocks import set_time
 from phasecoupling._readers.columns import roles_of
 from phasecoupling._readers.recording import Recording

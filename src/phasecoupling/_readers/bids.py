@@ -24,7 +24,7 @@ def _channels(recording: Recording, path: Path) -> None:
         apply_types(recording, table["type"].to_dict())
     if "status" in table:
         bad = table.index[table["status"].str.lower() == "bad"]
-        recording.left_out |= {name: "marked bad" for name in bad if name in recording.names}
+        recording.mark_bad(name for name in bad if name in recording.names)
 
 
 def _events(recording: Recording, path: Path) -> None:

@@ -8,6 +8,8 @@ from phasecoupling._readers.format import truncated
 
 
 class EdfHeader:
+    """The fields of an EDF or BDF header that MNE does not pass on."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         try:

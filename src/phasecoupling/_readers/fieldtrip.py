@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.checks import as_names
 from phasecoupling._errors import InputError
-from phasecoupling._model.checks import as_names
 from phasecoupling._readers.arrays import from_epoch_array, from_rows
 from phasecoupling._readers.labels import apply_types
 from phasecoupling._readers.recording import Recording

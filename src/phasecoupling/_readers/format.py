@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from phasecoupling._errors import InputError
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.recording import Recording
 
 _NOT_INSTALLED = re.compile(r"the module ([\w-]+) is needed|install.*? ([\w-]+) *$", re.MULTILINE)
@@ -15,6 +15,8 @@ _NOT_INSTALLED = re.compile(r"the module ([\w-]+) is needed|install.*? ([\w-]+) 
 
 @dataclass(frozen=True)
 class Format:
+    """A file format: how to recognise it, and how to read it."""
+
     name: str
     suffixes: tuple[str, ...]  # in lower case
     read: Callable[[Path, Options], Recording]

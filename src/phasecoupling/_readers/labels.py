@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 
-from phasecoupling._model.names import plain
+from phasecoupling._core.names import plain
 from phasecoupling._readers.recording import Recording
 
 _SURELY_NOT = re.compile(
@@ -62,12 +62,12 @@ def not_neural(recording: Recording) -> dict[str, str]:
 
 
 def doubtful(recording: Recording, kept: list[str]) -> dict[str, str]:
-    doubts = {n: "its name is also used for other sensors" for n in _by_name(recording)[1]}
+    suspect = {n: "its name is also used for other sensors" for n in _by_name(recording)[1]}
     odd = [name for name in kept if not _STANDARD.fullmatch(plain(name))]
     if len(odd) <= len(kept) / 5:
-        doubts |= dict.fromkeys(odd, "the other channels have standard scalp names")
+        suspect |= dict.fromkeys(odd, "the other channels have standard scalp names")
     return {
-        name: why for name, why in doubts.items() if name in kept and name not in recording.typed
+        name: why for name, why in suspect.items() if name in kept and name not in recording.typed
     }
 
 
@@ -75,10 +75,13 @@ def apply_types(recording: Recording, kinds: Mapping[str, str]) -> None:
     """Types that a file declares, in the words of BIDS, FieldTrip or XDF."""
     known = {n: k for n, k in kinds.items() if n in recording.names and k.lower() not in _NO_TYPE}
     neural = {name for name, kind in known.items() if _NEURAL_TYPE.fullmatch(kind)}
-    for name, kind in known.items() if neural else ():
+    if not neural:
+        return
+    for name, kind in known.items():
         if name not in neural:
-            recording.left_out[name] = f"not neural (type {kind.lower()})"
-        elif recording.left_out.get(name, "").startswith("not neural (type"):
+            recording.leave_out_by_type(name, kind)
+        elif name in recording.other_types:
+            recording.other_types.remove(name)
             del recording.left_out[name]
     # EEG is many exporters' default for every channel, so it vouches for none.
     recording.typed |= {name for name in neural if known[name].lower() != "eeg"}

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.names import listed, plain
+from phasecoupling._core.results import Layout
 from phasecoupling._errors import InputError
-from phasecoupling._files import PathLike
-from phasecoupling._model.names import listed, plain
-from phasecoupling._model.results import Layout
 from phasecoupling._readers.text_table import read_table
+from phasecoupling._runtime.files import PathLike
 
 _GRID = re.compile(r"(?:grid:?)?(\d+)x(\d+)|grid")
 
@@ -24,8 +24,8 @@ def _from_above(points: NDArray) -> NDArray:
     """Azimuthal projection about the centre of the sphere that fits the electrodes."""
     centre = np.zeros(3)
     if len(points) > 8:
-        design = np.column_stack([2 * points, np.ones(len(points))])
-        centre = np.linalg.lstsq(design, (points**2).sum(axis=1))[0][:3]
+        spec = np.column_stack([2 * points, np.ones(len(points))])
+        centre = np.linalg.lstsq(spec, (points**2).sum(axis=1))[0][:3]
     x, y, z = (points - centre).T
     polar, azimuth = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     radius = polar / max(np.pi / 2, polar.max())
@@ -110,7 +110,9 @@ def _by_name(names: Sequence[str]) -> Layout:
     parts = [re.fullmatch(r"(\D+?)\s*(\d+)", plain(name)) for name in names]
     if len(names) <= 16 or not all(parts):
         turn = 2 * np.pi * np.arange(len(names)) / len(names)
-        return Layout(np.column_stack([np.sin(turn), np.cos(turn)]).tolist(), "a circle")
+        return Layout(
+            np.column_stack([np.sin(turn), np.cos(turn)]).tolist(), "a circle", schematic=True
+        )
     places: dict[int, list[float]] = {}
     top = 0.0
     for prefix in dict.fromkeys(part[1] for part in parts if part):
@@ -122,7 +124,11 @@ def _by_name(names: Sequence[str]) -> Layout:
         cells = _grid(count, max(8, isqrt(count - 1) + 1), top)
         places |= {index: cells[number - first] for index, number in numbers.items()}
         top = cells[-1][1] - 1.3
-    return Layout([places[i] for i in range(len(names))], "a schematic grid, by channel number")
+    return Layout(
+        [places[i] for i in range(len(names))],
+        "a schematic grid, by channel number",
+        schematic=True,
+    )
 
 
 def _requested(names: Sequence[str], request: str) -> Layout | None:

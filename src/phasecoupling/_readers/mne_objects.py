@@ -7,12 +7,12 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.names import listed
 from phasecoupling._errors import InputError
-from phasecoupling._model.memory import require_memory
-from phasecoupling._model.names import listed
 from phasecoupling._readers.arrays import from_epoch_array
 from phasecoupling._readers.format import truncated
 from phasecoupling._readers.recording import BAD, BREAK, Recording
+from phasecoupling._runtime.memory import require_memory
 
 _INVASIVE = {"ecog", "seeg", "dbs"}
 _NEURAL = {"eeg", "mag", "grad", "csd", *_INVASIVE}
@@ -23,8 +23,10 @@ def _describe(recording: Recording, source: Any) -> Recording:
     recording.sfreq = float(source.info["sfreq"])
     recording.volts = recording.certain_rate = True
     neural = _NEURAL if _NEURAL & set(kinds.values()) else {"misc"}  # as label time courses are
-    recording.left_out = {n: f"not neural (type {k})" for n, k in kinds.items() if k not in neural}
-    recording.left_out |= dict.fromkeys(source.info["bads"], "marked bad")
+    for name, kind in kinds.items():
+        if kind not in neural:
+            recording.leave_out_by_type(name, kind)
+    recording.mark_bad(source.info["bads"])
     recording.typed = {name for name, kind in kinds.items() if kind in _INVASIVE}
     recording.scalp = not recording.typed
     for channel in source.info["chs"]:

@@ -1,7 +1,7 @@
 """What the readers return."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,10 +40,20 @@ class Recording:
     certain_rate: bool = False  # the format defines it; epoch_times are then in seconds
     units: dict[str, str] = field(default_factory=dict)
     typed: set[str] = field(default_factory=set)  # channels that someone declared to be neural
+    other_types: set[str] = field(default_factory=set)  # left out for their declared type
     repeated: dict[str, str] = field(default_factory=dict)  # the shared names of renamed columns
     held_open: list[Any] = field(default_factory=list)  # what `read` needs to stay alive
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def leave_out_by_type(self, name: str, kind: str) -> None:
+        self.left_out[name] = f"not neural (type {kind.lower()})"
+        self.other_types.add(name)
+
+    def mark_bad(self, names: Iterable[str]) -> None:
+        for name in names:
+            self.left_out[name] = "marked bad"
+            self.other_types.discard(name)
 
     def sample_at(self, seconds: float) -> int:
         """Counted from the start of a continuous recording."""

@@ -10,9 +10,9 @@ import mne
 import numpy as np
 import pandas as pd
 
+from phasecoupling._core.checks import as_names, as_positive
 from phasecoupling._errors import InputError
-from phasecoupling._model.checks import as_names, as_positive
-from phasecoupling._model.options import ORIENTATIONS, Options
+from phasecoupling._options import ORIENTATIONS, Options
 from phasecoupling._readers import arrays, mne_objects, tables
 from phasecoupling._readers.bids import apply_sidecars
 from phasecoupling._readers.formats import edf

@@ -4,8 +4,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from phasecoupling._model.memory import require_memory
 from phasecoupling._readers.format import reading
+from phasecoupling._runtime.memory import require_memory
 
 SUFFIXES = (".xlsx", ".xlsm")
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from phasecoupling._model.checks import as_names
-from phasecoupling._model.options import Options
+from phasecoupling._core.checks import as_names
+from phasecoupling._options import Options
 from phasecoupling._readers.arrays import from_rows, time_is_first
 from phasecoupling._readers.clocks import set_time
 from phasecoupling._readers.columns import roles_of

@@ -7,7 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from phasecoupling._errors import InputError
-from phasecoupling._model.memory import require_memory
+from phasecoupling._runtime.memory import require_memory
 
 DELIMITERS = ("\t", ";", ",", "|", " ")  # in the order in which they are tried
 

@@ -29,6 +29,8 @@ _LONGEST_BLANK = 2  # more rows of empty cells than this are missing samples, no
 
 @dataclass
 class TextTable:
+    """A table that was read from a text file."""
+
     cells: pd.DataFrame  # a column is float if it holds numbers; the index is the line number
     header: list[str] | None
     units: list[str] | None = None

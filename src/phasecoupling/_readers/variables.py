@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from phasecoupling._core.names import listed
 from phasecoupling._errors import InputError
-from phasecoupling._model.names import listed
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.arrays import from_array
 from phasecoupling._readers.recording import Recording
 
@@ -60,8 +60,7 @@ def from_variables(path: Path, content: Mapping[str, Any], options: Options) -> 
         raise InputError(
             f"Say which array in {path} holds the data, with --variable (variable=). "
             f"Its real arrays of 2 or more dimensions are: {found}."
-            + f" Cell arrays ({listed(cells)}) are read only in FieldTrip data."
-            * bool(cells)
+            + (f" Cell arrays ({listed(cells)}) are read only in FieldTrip data." if cells else "")
         )
     names, rates = {}, {}
     for key in (key for key in variables if _word(key) in _RATE_KEYS | _NAME_KEYS):

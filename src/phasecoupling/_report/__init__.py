@@ -1,1 +1,1 @@
-"""The files that the fit and compare commands write."""
+"""Pages, exports and the saved fit. They take plain results, and estimate nothing."""

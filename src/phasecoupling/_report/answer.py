@@ -5,12 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from phasecoupling._model.observed import Design
-from phasecoupling._model.results import Layout
+from phasecoupling._core.results import Layout
+from phasecoupling._core.samples import ModelSpec
 
 
 @dataclass(frozen=True)
-class Test:
+class StudyTest:
+    """The tables of one test across subjects."""
+
     name: str
     sides: list[str]  # one for presence, two for a contrast
     paired: bool
@@ -21,14 +23,17 @@ class Test:
 
 
 @dataclass(frozen=True)
-class Answer:
-    tests: list[Test]  # any contrast first
+class StudyAnswer:
+    """All that a study's report and files are made from."""
+
+    tests: list[StudyTest]  # any contrast first
     names: list[str]
     layout: Layout
-    design: Design
+    spec: ModelSpec
     penalty: float
     settings: dict[str, Any]  # the study's
     quality: pd.DataFrame
     recordings: list[dict[str, Any]]  # each fit's settings
     cautions: list[str]
     notes: list[str]
+    averages_runs: bool  # some subject has several recordings on one side

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from phasecoupling._model.results import Layout
+from phasecoupling._core.results import Layout
 from phasecoupling._plots.style import PHASE_CYCLE
 from phasecoupling._report.wording import LEVEL
 
@@ -30,6 +30,8 @@ class Panel:
 
 @dataclass(frozen=True)
 class Measure:
+    """One choice in the page's switch, such as the coupling or the PLV."""
+
     label: str
     main: Panel  # which the threshold, the matrix and the table follow
     q: str | None = None
@@ -46,6 +48,8 @@ def _short(values: NDArray, down: bool) -> list[float | None]:
 
 @dataclass(frozen=True)
 class Explorer:
+    """The interactive part of a page: networks, a matrix and a table of edges."""
+
     name: str
     names: Sequence[str]
     layout: Layout

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from scipy.signal import find_peaks
 from scipy.spatial import KDTree
 
-from phasecoupling._inference.doubts import SELECTION
-from phasecoupling._model.names import listed
-from phasecoupling._model.results import Layout, Spectrum
-from phasecoupling._report.side import Side
-from phasecoupling._report.wording import LEVEL
+from phasecoupling._core.names import listed
+from phasecoupling._core.results import Layout, Spectrum
+from phasecoupling._inference.assumptions import SELECTION
+from phasecoupling._report.summary import FitSummary
+from phasecoupling._report.wording import LEVEL, across_trials
 
 _NEAR_ZERO = np.sin(np.radians(15))
 _NEIGHBOUR = 1.8  # times the distance to the nearest channel
@@ -29,7 +29,7 @@ def pair_names(edges: pd.DataFrame, most: int = 3) -> str:
     return listed([f"{_bare(a)}\N{EN DASH}{_bare(b)}" for a, b in pairs])
 
 
-def _in_band(side: Side) -> str:
+def _in_band(side: FitSummary) -> str:
     band = side.settings.get("band")
     return f" at {band[0]:g}\N{EN DASH}{band[1]:g} Hz" if band else ""
 
@@ -48,7 +48,7 @@ def conduction(edges: pd.DataFrame, phase: str, names: list[str], layout: Layout
         return
     instant = np.mean(np.abs(np.sin(edges[phase])) < _NEAR_ZERO)
     lagged, near = np.mean(edges["q_lagged"] < LEVEL), _neighbours(edges, names, layout).mean()
-    guessed = "schematic" in layout.source or "circle" in layout.source
+    guessed = layout.schematic
     if instant >= 0.6 and lagged <= 0.25 and (guessed or near >= 0.5):
         signs = [f"{instant:.0%} are near zero lag"]
         signs += [] if guessed else [f"{near:.0%} join neighbours"]
@@ -59,7 +59,7 @@ def conduction(edges: pd.DataFrame, phase: str, names: list[str], layout: Layout
         )
 
 
-def bridges(side: Side) -> Iterator[str]:
+def bridges(side: FitSummary) -> Iterator[str]:
     if side.spectrum and len(side.spectrum.bridged):
         pairs = [
             f"{_bare(side.names[a])} and {_bare(side.names[b])}" for a, b in side.spectrum.bridged
@@ -86,7 +86,7 @@ def peak_frequency(spectrum: Spectrum, band: list[float]) -> float | None:
     return float(frequencies[max(inside, key=lambda top: excess[top])]) if inside else None
 
 
-def basis(side: Side) -> str:
+def basis(side: FitSummary) -> str:
     """The peak, the reference and the amount of data."""
     settings, parts = side.settings, []
     if side.spectrum:
@@ -100,12 +100,12 @@ def basis(side: Side) -> str:
         parts.append(f"Reference: {settings['reference']}.")
     if settings.get("seconds") and settings.get("recorded_seconds"):
         parts.append(f"Used {settings['seconds']:.4g} of {settings['recorded_seconds']:.4g} s.")
-    elif "across trials" in settings.get("mode", ""):
+    elif across_trials(settings):
         parts.append(f"Used {settings['spans']:,} trials.")
     return " ".join(parts)
 
 
-def fit_findings(side: Side, edges: pd.DataFrame) -> Iterator[str]:
+def fit_findings(side: FitSummary, edges: pd.DataFrame) -> Iterator[str]:
     pairs = f"{len(edges):,} pairs of channels"
     if edges["q_value"].notna().any():
         shown, lagged = edges[edges["q_value"] < LEVEL], np.sum(edges["q_lagged"] < LEVEL)
@@ -131,11 +131,11 @@ def power_finding(change: NDArray, names: list[str]) -> str:
         f"{change[most]:+.1f} dB in {_bare(names[most])}."
     )
     caveat = " A change in power alone can change a coupling, through the signal-to-noise ratio."
-    return text + caveat * bool(abs(change[most]) >= 3)
+    return text + caveat if abs(change[most]) >= 3 else text
 
 
 def comparison_findings(
-    a: Side, b: Side, edges: pd.DataFrame, power: NDArray | None
+    a: FitSummary, b: FitSummary, edges: pd.DataFrame, power: NDArray | None
 ) -> Iterator[str]:
     changed = edges[edges["q_value"] < LEVEL].sort_values("change", ascending=False)
     if edges["q_value"].isna().all():

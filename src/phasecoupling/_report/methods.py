@@ -4,17 +4,18 @@ from collections.abc import Iterator
 
 from phasecoupling import __version__
 from phasecoupling._inference.families import NETWORK_THRESHOLD
-from phasecoupling._report.answer import Answer, Test
-from phasecoupling._report.wording import LEVEL
+from phasecoupling._models.registry import MODELS
+from phasecoupling._report.answer import StudyAnswer, StudyTest
+from phasecoupling._report.wording import LEVEL, across_trials
 
 
-def _span(answer: Answer, key: str) -> str:
+def _span(answer: StudyAnswer, key: str) -> str:
     values = [settings[key] for settings in answer.recordings if settings.get(key) is not None]
     low, high = (f"{value:.4g}" for value in (min(values, default=0), max(values, default=0)))
     return "" if not values else low if low == high else f"{low} to {high}"
 
 
-def _data(answer: Answer) -> Iterator[str]:
+def _data(answer: StudyAnswer) -> Iterator[str]:
     used, first = answer.quality.query("status == 'used'"), answer.recordings[0]
     length = f" ({seconds} s each)" if (seconds := _span(answer, "seconds")) else ""
     yield (
@@ -28,37 +29,34 @@ def _data(answer: Answer) -> Iterator[str]:
             f"Analytic signals in the {band[0]:g}\N{EN DASH}{band[1]:g} Hz band were taken with a "
             f"zero-phase Hann-windowed FIR filter (transition {_span(answer, 'transition')} Hz)."
         )
-    if "across" in first.get("mode", ""):
+    if across_trials(first):
         yield f"Samples were taken from {first['mode']}."
-    if answer.design.marginals:
+    if answer.spec.marginals:
         yield "Each channel's preferred phase was allowed for."
-    if answer.design.reference_free:
+    if answer.spec.reference_free:
         yield "The common reference was projected out, and its term of rank one was restored."
 
 
-def _estimates(answer: Answer) -> Iterator[str]:
-    models = {
-        "amplitude": "the partial coherency of the analytic signals",
-        "phase": "the coupling of the multivariate phase distribution, fitted by score matching "
-        "(Cadieu and Koepsell, arXiv:0809.4291)",
-    }
-    design = answer.design
+def _estimates(answer: StudyAnswer) -> Iterator[str]:
+    spec = answer.spec
     penalty = (
         f"a ridge penalty of {answer.penalty:g} for all recordings"
         if answer.penalty
         else "no penalty"
     )
-    yield f"A pair's direct coupling was {models[design.model]}, with {penalty}."
-    if len(design.tests) > 1:
-        yield f"Every test was repeated on {models['phase']}, and the larger p-value was kept."
+    yield f"A pair's direct coupling was {MODELS[spec.model].effect_description}, with {penalty}."
+    for other in spec.tests:
+        if other != spec.model:
+            effect = MODELS[other].effect_description
+            yield f"Every test was repeated on {effect}, and the larger p-value was kept."
     used = answer.quality.query("status == 'used'")
     if (used["rank"] < used["channels"]).any():
         yield "Recordings of reduced rank were fitted within their own subspace."
-    if any("are averaged" in note for note in answer.notes):
+    if answer.averages_runs:
         yield "A subject's repeated recordings were averaged."
 
 
-def _test(test: Test, strength: bool) -> str:
+def _test(test: StudyTest, strength: bool) -> str:
     counts = [
         test.subjects.loc[test.subjects["side"] == side, "subject"].nunique() for side in test.sides
     ]
@@ -87,24 +85,21 @@ def _test(test: Test, strength: bool) -> str:
     )
 
 
-def methods(answer: Answer) -> str:
+def methods(answer: StudyAnswer) -> str:
     settings, first = answer.settings, answer.tests[0]
     given = [test for test in answer.tests if test.edges["p_value"].notna().any()]
     tests = dict.fromkeys(_test(test, settings["strength"]) for test in given)
-    groups = " and, between groups, relabellings" * (len(first.sides) == 2 and not first.paired)
+    between_groups = len(first.sides) == 2 and not first.paired
+    groups = " and, between groups, relabellings" if between_groups else ""
     corrections = (
         f"The false discovery rate was held at {LEVEL:.0%} (Benjamini\N{EN DASH}Hochberg). "
         "Family-wise p-values came from the largest statistic, and network p-values from the "
         f"summed excess of connected edges with p < {NETWORK_THRESHOLD}, in up to "
         f"{settings['permutations']:,} sign flips of subjects{groups}."
     )
-    regions = ["Pairs of regions were tested by their edges' mean and largest statistic, likewise."]
-    return " ".join(
-        [
-            *_data(answer),
-            *_estimates(answer),
-            *tests,
-            corrections,
-            *regions * bool(settings["regions"]),
-        ]
-    )
+    sentences = [*_data(answer), *_estimates(answer), *tests, corrections]
+    if settings["regions"]:
+        sentences.append(
+            "Pairs of regions were tested by their edges' mean and largest statistic, likewise."
+        )
+    return " ".join(sentences)

@@ -12,7 +12,7 @@ from phasecoupling._plots.spectra import power_changes, spectra
 from phasecoupling._report.document import render
 from phasecoupling._report.explorer import CHANNELS, Explorer, Measure, Panel
 from phasecoupling._report.findings import basis, comparison_findings, fit_findings
-from phasecoupling._report.side import Side
+from phasecoupling._report.summary import FitSummary
 from phasecoupling._report.wording import description, side_label
 
 _TESTS = {"p_value": "p", "q_value": "q", "q_lagged": "q, lagged"}
@@ -21,7 +21,7 @@ _SPECTRUM = (
 )
 
 
-def _render(fits: Sequence[Side], view: Explorer, **parts: Any) -> str:
+def _render(fits: Sequence[FitSummary], view: Explorer, **parts: Any) -> str:
     prefixes = ["A: ", "B: "] if len(fits) > 1 else [""]
     sides = [
         {
@@ -51,7 +51,7 @@ def _render(fits: Sequence[Side], view: Explorer, **parts: Any) -> str:
 
 
 def fit_page(
-    fit: Side, edges: pd.DataFrame, cautions: Sequence[str], regions: pd.DataFrame | None
+    fit: FitSummary, edges: pd.DataFrame, cautions: Sequence[str], regions: pd.DataFrame | None
 ) -> tuple[str, list[str]]:
     """The page, and its findings."""
     edges = edges.assign(
@@ -100,7 +100,7 @@ def _with_directions(edges: pd.DataFrame) -> pd.DataFrame:
 
 
 def comparison_page(
-    a: Side, b: Side, edges: pd.DataFrame, order: NDArray, cautions: Sequence[str]
+    a: FitSummary, b: FitSummary, edges: pd.DataFrame, order: NDArray, cautions: Sequence[str]
 ) -> tuple[str, list[str]]:
     """`order` is the place in `b` of each channel of `a`."""
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from phasecoupling._models.registry import MODELS
 from phasecoupling._plots.spectra import power_changes
 from phasecoupling._plots.subjects import subject_values
-from phasecoupling._report.answer import Answer, Test
+from phasecoupling._report.answer import StudyAnswer, StudyTest
 from phasecoupling._report.document import render
 from phasecoupling._report.explorer import CHANNELS, Explorer, Measure, Panel
 from phasecoupling._report.findings import conduction, pair_names, power_finding
@@ -39,15 +40,16 @@ def _ranked(edges: pd.DataFrame) -> pd.DataFrame:
     return edges.sort_values(["p_value", "effect"], ascending=[True, False])
 
 
-def _finding(test: Test) -> str:
+def _finding(test: StudyTest) -> str:
     edges, contrast = _ranked(test.edges), len(test.sides) == 2
     where = f"between {test.sides[0]} and {test.sides[1]}" if contrast else f"in {test.sides[0]}"
     if edges["p_value"].isna().all():
         return f"The edges {where} are estimated, but not tested."
     found = edges[edges["q_value"] < LEVEL]
-    verbs = ("differs", "differ") if contrast else ("is present", "are present")
+    one, many = ("differs", "differ") if contrast else ("is present", "are present")
+    verb = many if len(found) > 1 else one
     text = (
-        f"{len(found) or 'None'} of the {len(edges):,} edges {verbs[len(found) > 1]} {where}, "
+        f"{len(found) or 'None'} of the {len(edges):,} edges {verb} {where}, "
         f"across {edges['subjects'].iloc[0]} subjects, at a false discovery rate of {LEVEL:.0%}."
     )
     if len(found):
@@ -61,7 +63,7 @@ def _finding(test: Test) -> str:
     return text
 
 
-def study_findings(answer: Answer) -> Iterator[str]:
+def study_findings(answer: StudyAnswer) -> Iterator[str]:
     for test in answer.tests:
         yield _finding(test)
         if test.power is not None:
@@ -73,7 +75,7 @@ def study_findings(answer: Answer) -> Iterator[str]:
         )
 
 
-def _view(answer: Answer, test: Test, index: int) -> Explorer:
+def _view(answer: StudyAnswer, test: StudyTest, index: int) -> Explorer:
     edges = test.edges
     if len(test.sides) == 1:
         phase = "offset" if "offset" in edges else None
@@ -96,7 +98,7 @@ def _view(answer: Answer, test: Test, index: int) -> Explorer:
     )
 
 
-def _section(answer: Answer, test: Test, index: int) -> dict[str, Any]:
+def _section(answer: StudyAnswer, test: StudyTest, index: int) -> dict[str, Any]:
     top = subject_values(_ranked(test.edges)[:_TOP], test.subjects, test.sides, test.paired)
     figures = [
         (
@@ -119,18 +121,16 @@ def _section(answer: Answer, test: Test, index: int) -> dict[str, Any]:
     }
 
 
-def study_page(answer: Answer) -> str:
+def study_page(answer: StudyAnswer) -> str:
     quality = answer.quality.drop(columns=["remarks", "left_out"])
-    amplitude = answer.design.model == "amplitude"
+    bounded = MODELS[answer.spec.model].tests_partial_coherency
     return render(
         "study.html",
         title=f"Phase couplings in the study {Path(answer.settings['source']).name}",
         findings=list(study_findings(answer)),
         warnings=answer.cautions,
         notes=answer.notes,
-        unit="in partial coherence, which runs from 0 to 1"
-        if amplitude
-        else "in the coupling kappa",
+        unit="in partial coherence, which runs from 0 to 1" if bounded else "in the coupling kappa",
         sections=[_section(answer, test, index) for index, test in enumerate(answer.tests)],
         quality=quality.rename(columns=lambda heading: heading.replace("_", " ")),
         methods=methods(answer),

@@ -1,8 +1,9 @@
 """What the console and the report both say about a result."""
 
 from collections import defaultdict
+from typing import Any
 
-from phasecoupling._report.side import Side
+from phasecoupling._report.summary import FitSummary
 
 LEVEL = 0.05
 _LABELS = {
@@ -19,7 +20,12 @@ _LABELS = {
 }
 
 
-def side_label(fit: Side) -> str:
+def across_trials(settings: dict[str, Any]) -> bool:
+    """Whether a fit took one sample from each epoch. Only then is there no series to decimate."""
+    return "decimation" in settings and settings["decimation"] is None
+
+
+def side_label(fit: FitSummary) -> str:
     annotation = ", ".join(fit.settings.get("annotation", []))
     return fit.settings.get("source", "an array") + (f" ({annotation})" if annotation else "")
 
@@ -30,7 +36,7 @@ def _text(value: object) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def description(fit: Side) -> list[tuple[str, str]]:
+def description(fit: FitSummary) -> list[tuple[str, str]]:
     rows = [
         (_LABELS.get(key, key.replace("_", " ").capitalize()), _text(value))
         for key, value in fit.settings.items()

@@ -1,11 +1,15 @@
-"""The paper's equations of motion (5 to 7), for many copies of the system at once."""
+"""The paper's equations of motion (5 to 7), for many copies of the system at once.
+
+d theta_i / dt = omega_i
+d omega_i / dt = -sum_j kappa_ij sin(theta_i - theta_j - mu_ij)
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._model.kernels import factors, fill_planes, fill_score, pack
-from phasecoupling._model.observed import phasors
-from phasecoupling._model.results import Parameters
+from phasecoupling._core.kernels import factors, fill_planes, fill_score, pack
+from phasecoupling._core.results import Parameters
+from phasecoupling._core.samples import phasors
 
 
 class Dynamics:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from phasecoupling._errors import InputError
-from phasecoupling._model.checks import (
+from phasecoupling._core.checks import (
     as_count,
     as_coupling,
     as_marginal,
@@ -14,10 +13,11 @@ from phasecoupling._model.checks import (
     as_positive,
     as_sum_coupling,
 )
-from phasecoupling._model.distribution import wrap
-from phasecoupling._model.machine import workers
-from phasecoupling._model.memory import require_memory
-from phasecoupling._model.results import MIXED_RHAT, Parameters
+from phasecoupling._core.distribution import wrap
+from phasecoupling._core.results import MIXED_RHAT, Parameters
+from phasecoupling._errors import InputError
+from phasecoupling._runtime.memory import require_memory
+from phasecoupling._runtime.threads import workers
 from phasecoupling._sampling.diagnostics import invariants, rhat_and_ess
 from phasecoupling._sampling.dynamics import Dynamics, TorusDynamics
 
@@ -116,7 +116,9 @@ class _Chains:
         for draw in range(phases.shape[1]):
             accepted += self.advance()[1]
             # With K alone a common rotation is a symmetry, and makes each marginal exactly uniform.
-            turn = self._rng.uniform(-np.pi, np.pi, (len(phases), 1)) * self._rotates
+            turn = self._rng.uniform(-np.pi, np.pi, (len(phases), 1))
+            if not self._rotates:
+                turn[:] = 0
             phases[:, draw], energies[:, draw] = wrap(self.angles + turn), self.energy
         return accepted / phases.shape[1]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._model.compiled import compiled
+from phasecoupling._runtime.compiled import compiled
 
 f32 = np.float32
 

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
+from phasecoupling._core.names import listed, plain
 from phasecoupling._errors import InputError
-from phasecoupling._model.names import listed, plain
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.labels import not_neural
 from phasecoupling._readers.recording import Recording
 
@@ -29,9 +29,9 @@ def matches(request: str, names: Sequence[str], absent_ok: bool = False) -> tupl
             matches(part.strip(), names, absent_ok) for part in request.split(",") if part.strip()
         ]
         return [name for found, _ in parts for name in found], all(named for _, named in parts)
-    if (span := _RANGE.fullmatch(request)) and 0 <= int(span[3]) - int(span[2]) < len(names) * (
-        1 + absent_ok
-    ):
+    span = _RANGE.fullmatch(request)
+    longest_range = 2 * len(names) if absent_ok else len(names)
+    if span and 0 <= int(span[3]) - int(span[2]) < longest_range:
         numbers = range(int(span[2]), int(span[3]) + 1)
         members = (f"{span[1]}{number:0{len(span[2])}}" for number in numbers)
         return [n for member in members for n in matches(member, names, absent_ok)[0][:1]], False
@@ -60,8 +60,8 @@ def choose(recording: Recording, options: Options) -> tuple[list[int], dict[str,
     asked = [n for r in options.channels or () for n in matches(r, names, options.absent_ok)[0]]
     wanted = dict.fromkeys(asked if options.channels else names)
     left_out = {name: _NOT_SELECTED for name in names if name not in wanted}
-    doubts = not_neural(recording) | recording.left_out
-    left_out |= {name: why for name, why in doubts.items() if name in wanted and name not in named}
+    suspect = not_neural(recording) | recording.left_out
+    left_out |= {name: why for name, why in suspect.items() if name in wanted and name not in named}
     left_out |= recording.unusable
     for request in options.exclude or ():
         copies = [name for name, shared in recording.repeated.items() if shared == request]

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.sample_size import SampleSize, measured_samples
 from phasecoupling._errors import InputError
-from phasecoupling._model.information import Information, measured_samples
-from phasecoupling._signals.extraction import Extracted
+from phasecoupling._signals.extraction import BandSamples
 from phasecoupling._signals.selection import Selection
 
 FEWEST_ROWS = 10
@@ -34,8 +34,8 @@ def rows_in_windows(seconds: NDArray, centres: Sequence[float], window: float) -
     return [np.sort(order[start:stop]) for start, stop in bounds]
 
 
-def cut(whole: Extracted, rows: NDArray) -> Extracted:
-    observed, information = whole.observed.of_rows(rows), whole.information
-    seconds = information.seconds and information.seconds * len(rows) / len(whole.times)
-    own = Information(measured_samples(observed.phases), seconds, information.bandwidth)
-    return replace(whole, observed=observed, times=whole.times[rows], information=own)
+def cut(whole: BandSamples, rows: NDArray) -> BandSamples:
+    samples, sample_size = whole.samples.of_rows(rows), whole.sample_size
+    seconds = sample_size.seconds and sample_size.seconds * len(rows) / len(whole.times)
+    own = SampleSize(measured_samples(samples.phases), seconds, sample_size.bandwidth)
+    return replace(whole, samples=samples, times=whole.times[rows], sample_size=own)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.checks import looks_like_degrees
+from phasecoupling._core.distribution import wrap
+from phasecoupling._core.names import listed
+from phasecoupling._core.results import Spectrum
+from phasecoupling._core.sample_size import SampleSize, measured_samples
+from phasecoupling._core.samples import Samples, chunks, phasors
 from phasecoupling._errors import InputError
-from phasecoupling._model.checks import looks_like_degrees
-from phasecoupling._model.distribution import wrap
-from phasecoupling._model.information import Information, measured_samples
-from phasecoupling._model.memory import spilled_array
-from phasecoupling._model.names import listed
-from phasecoupling._model.observed import Observed, chunks, phasors
-from phasecoupling._model.options import Options
-from phasecoupling._model.results import Spectrum
-from phasecoupling._progress import progress
+from phasecoupling._options import Options
+from phasecoupling._runtime.memory import spilled_array
+from phasecoupling._runtime.progress import progress
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.selection import Selection, account
 from phasecoupling._signals.survey import Survey
@@ -24,10 +24,12 @@ from phasecoupling._signals.windows import Window, across_trials, along_time
 
 
 @dataclass
-class Extracted:
-    observed: Observed
+class BandSamples:
+    """The phases and amplitudes of one band, with a record of how they were taken."""
+
+    samples: Samples
     times: NDArray  # the sample of the recording at which each row lies
-    information: Information
+    sample_size: SampleSize
     spectrum: Spectrum | None
     settings: dict[str, Any]
     notes: list[str]
@@ -35,16 +37,19 @@ class Extracted:
 
 
 @dataclass(frozen=True)
-class Filtering:
+class FilterPlan:
+    """How a recording is to be filtered and referenced."""
+
     band: BandFilter
     survey: Survey
+    reference_free: bool  # the fit is to ignore what all channels share
     rereference: bool  # to the average, so that the samples are the same under any reference
 
 
 class _Signals:
     """Collects the analytic signal of each window."""
 
-    def __init__(self, rows: int, names: list[str], filtering: Filtering) -> None:
+    def __init__(self, rows: int, names: list[str], filtering: FilterPlan) -> None:
         self._names, self._filtering, self._filled = np.array(names), filtering, 0
         self._phases, self._amplitudes = (
             spilled_array(rows, len(names), np.float32) for _ in range(2)
@@ -66,13 +71,13 @@ class _Signals:
         self._filled, self._power = rows.stop, self._power + (amplitudes**2).sum(axis=0)
         return ~silent.any(axis=0)
 
-    def observed(self) -> Observed:
+    def samples(self) -> Samples:
         scale = np.sqrt(np.maximum(self._power / self._filled, 1e-300))
         for rows in chunks([(0, self._filled)], len(scale)):
             self._amplitudes[rows] /= scale
         lost = self._filtering.survey.lost(self._filtering.rereference) * scale[:, None]
         kept = slice(0, self._filled)
-        return Observed(self._phases[kept], self._amplitudes[kept], scale, np.linalg.qr(lost)[0])
+        return Samples(self._phases[kept], self._amplitudes[kept], scale, np.linalg.qr(lost)[0])
 
     def warnings(self) -> Iterator[str]:
         if self._silent.any():
@@ -100,8 +105,8 @@ class _Angles:
         self._filled = rows.stop
         return np.ones(len(angles), bool)
 
-    def observed(self) -> Observed:
-        return Observed(self._phases)
+    def samples(self) -> Samples:
+        return Samples(self._phases)
 
     def warnings(self) -> Iterator[str]:
         if self._degrees and self._largest <= 2 * np.pi + 1e-3:
@@ -136,7 +141,9 @@ def _locking_warning(phases: NDArray, moments: NDArray, names: Sequence[str]) ->
 class Extraction:
     """One band's windows, to be handed their blocks in order."""
 
-    def __init__(self, selection: Selection, options: Options, filtering: Filtering | None) -> None:
+    def __init__(
+        self, selection: Selection, options: Options, filtering: FilterPlan | None
+    ) -> None:
         self._selection, self._options, self._filtering = selection, options, filtering
         d, band = len(selection.channels), filtering.band if filtering else None
         if options.across_trials_at is None:
@@ -145,14 +152,14 @@ class Extraction:
             self.windows = list(across_trials(selection, band, options.across_trials_at))
         self._rows = sum(len(window.times) for window in self.windows)
         self._times: list[NDArray] = [np.zeros(0, int)]
-        self._samples = (
+        self._collector = (
             _Signals(self._rows, selection.names, filtering)
             if filtering
             else _Angles(self._rows, d, options.degrees)
         )
 
     def add(self, block: NDArray, window: Window) -> None:
-        self._times.append(np.array(window.times)[self._samples.add(block, window)])
+        self._times.append(np.array(window.times)[self._collector.add(block, window)])
 
     def _filter_remarks(self) -> tuple[BandFilter | None, list[str], list[str]]:
         """The filter that made most rows, with notes and warnings."""
@@ -161,10 +168,10 @@ class Extraction:
         used = [w.band for w in self.windows if w.band]
         usual = used[np.argsort([band.edge for band in used])[len(used) // 2]]
         shortest = min(used, key=lambda band: band.edge)
-        notes = [shortest.shortened_note] * (shortest != self._filtering.band)
+        notes = [] if shortest == self._filtering.band else [shortest.shortened_note]
         return usual, notes, list(self._filtering.survey.warnings(usual, self._selection.names))
 
-    def finish(self, judge_band: bool = True) -> Extracted:
+    def finish(self, judge_band: bool = True) -> BandSamples:
         selection = self._selection
         across = self._options.across_trials_at
         times = np.concatenate(self._times)
@@ -173,7 +180,7 @@ class Extraction:
             raise InputError(
                 f"The signal is too short: only {len(times)} samples of phase remain. Use more."
             )
-        observed, (band, notes, cautions) = self._samples.observed(), self._filter_remarks()
+        samples, (band, notes, cautions) = self._collector.samples(), self._filter_remarks()
         shortest, seconds = band.within(0).length if band else 1, None
         if across is None and recording.sfreq:
             covered = sum(b - a for a, b in spans if b - a >= shortest)
@@ -183,12 +190,14 @@ class Extraction:
             short = sum(b - a for a, b in spans if b - a < shortest)
             losses["in spans that are shorter than the filter"] = short
         loss_notes, loss_warnings = account(recording, selection.unwanted, losses)
-        notes, cautions = notes + loss_notes, cautions * judge_band + loss_warnings
+        if not judge_band:
+            cautions = []
+        notes, cautions = notes + loss_notes, cautions + loss_warnings
         if across is None and recording.epoch_times is not None:
             moments = times % len(recording.epoch_times)
-            cautions += _locking_warning(observed.phases, moments, selection.names)
-        information = Information(
-            measured_samples(observed.phases), seconds, band.width if band else None
+            cautions += _locking_warning(samples.phases, moments, selection.names)
+        sample_size = SampleSize(
+            measured_samples(samples.phases), seconds, band.width if band else None
         )
         mode = "continuous in time" if recording.epoch_times is None else "epochs, pooled over time"
         settings = {
@@ -202,12 +211,12 @@ class Extraction:
             "spans": len(spans) if across is None else len(self.windows),
             "seconds": seconds,
             "recorded_seconds": recording.sfreq and recording.length / recording.sfreq,
-            "independent_samples": round(information.effective),
+            "independent_samples": round(sample_size.effective),
         }
         spectrum = self._filtering.survey.spectrum(band) if self._filtering and band else None
-        cautions = [*selection.warnings, *self._samples.warnings(), *cautions]
-        return Extracted(
-            observed, times, information, spectrum, settings, [*selection.notes, *notes], cautions
+        cautions = [*selection.warnings, *self._collector.warnings(), *cautions]
+        return BandSamples(
+            samples, times, sample_size, spectrum, settings, [*selection.notes, *notes], cautions
         )
 
 
@@ -224,7 +233,7 @@ def extract_together(selection: Selection, extractions: Sequence[Extraction], sh
         extraction.add(held[:, : window.stop - first], window)
 
 
-def extract(selection: Selection, options: Options, filtering: Filtering | None) -> Extracted:
+def extract(selection: Selection, options: Options, filtering: FilterPlan | None) -> BandSamples:
     extraction = Extraction(selection, options, filtering)
     extract_together(selection, [extraction], options.progress)
     return extraction.finish()

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
+from phasecoupling._core.checks import as_positive
 from phasecoupling._errors import DataWarning, InputError
-from phasecoupling._model.checks import as_positive
 
 _HANN_WIDTH = 3.1  # a Hann filter's length in seconds, times its transition width in Hz
 _TRANSITION = 2.0  # Hz: 40 dB down at 1 Hz from the band

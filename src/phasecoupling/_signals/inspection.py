@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import binary_opening
 
-from phasecoupling._model.options import Options
-from phasecoupling._progress import progress
+from phasecoupling._options import Options
 from phasecoupling._readers.recording import Recording
+from phasecoupling._runtime.progress import progress
 from phasecoupling._signals.filtering import runs
 
 BLOCK_VALUES = 1 << 21
@@ -21,6 +21,8 @@ _ODD_SCALE = 100
 
 @dataclass
 class Inspection:
+    """The samples and channels that a pass over the values found unfit."""
+
     missing: NDArray  # for each sample
     padding: NDArray
     flat: NDArray

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.names import listed
+from phasecoupling._core.rows import Span
 from phasecoupling._errors import InputError
-from phasecoupling._model.names import listed
-from phasecoupling._model.options import Options
-from phasecoupling._model.rows import Span
+from phasecoupling._options import Options
 from phasecoupling._readers.labels import doubtful
 from phasecoupling._readers.recording import Recording
 from phasecoupling._signals.channels import choose, named_channels, require_two
@@ -22,6 +22,8 @@ _MUCH = 0.1  # of a recording
 
 @dataclass
 class Selection:
+    """The channels and samples of a recording that will be used."""
+
     recording: Recording
     channels: list[int]
     left_out: dict[str, str]
@@ -125,9 +127,9 @@ def _warnings(
     if found.stalling:
         culprits = listed([recording.names[channel] for channel in found.stalling])
         yield f"Skipped the stretches in which these channels are flat: {culprits}."
-    doubts = doubtful(recording, [recording.names[channel] for channel in channels])
-    doubts |= {recording.names[channel]: why for channel, why in found.doubtful.items()}
-    if reasons := [f"{name} ({why})" for name, why in doubts.items() if name not in named]:
+    suspect = doubtful(recording, [recording.names[channel] for channel in channels])
+    suspect |= {recording.names[channel]: why for channel, why in found.doubtful.items()}
+    if reasons := [f"{name} ({why})" for name, why in suspect.items() if name not in named]:
         yield (
             f"These are fitted, but may not be brain signals like the rest: {listed(reasons)}. "
             "Leave them out with --exclude (exclude=), or confirm them by name with --channels."

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._model.names import listed
-from phasecoupling._model.options import Options
-from phasecoupling._model.results import Spectrum
-from phasecoupling._model.rows import Span
+from phasecoupling._core.names import listed
+from phasecoupling._core.results import Spectrum
+from phasecoupling._core.rows import Span
+from phasecoupling._options import Options
 from phasecoupling._signals.channels import choose
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.rank import (
@@ -28,6 +28,8 @@ _MAINS = (50, 60)
 
 @dataclass(frozen=True)
 class Survey:
+    """The spectrum, covariance and reference of the unfiltered signals."""
+
     frequencies: NDArray
     power: NDArray  # (channels, frequencies)
     pieces: int

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phasecoupling._core.rows import Span
 from phasecoupling._errors import InputError
-from phasecoupling._model.rows import Span
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.inspection import BLOCK_VALUES
 from phasecoupling._signals.selection import Selection
@@ -14,6 +14,8 @@ from phasecoupling._signals.selection import Selection
 
 @dataclass(frozen=True)
 class Window:
+    """One stretch of samples that is read and filtered at once."""
+
     start: int
     stop: int
     band: BandFilter | None  # None for angles

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from phasecoupling._model.checks import as_count, as_coupling, as_positive
-from phasecoupling._model.distribution import wrap
+from phasecoupling._core.checks import as_count, as_coupling, as_positive
+from phasecoupling._core.distribution import wrap
 from phasecoupling._sampling.dynamics import Dynamics
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
@@ -45,6 +45,8 @@ class _Ensemble:
 
 
 class _Hamiltonian(_Ensemble):
+    """Oscillators with inertia (the paper's equations 5 to 7), with fresh velocities."""
+
     def advance(self) -> None:
         # Segments of unequal length cannot resonate with a period of the system.
         step = self.time_step * self.rng.uniform(0.5, 1, self.copies)
@@ -52,6 +54,8 @@ class _Hamiltonian(_Ensemble):
 
 
 class _Kuramoto(_Ensemble):
+    """Oscillators without inertia, driven by noise."""
+
     _noise: NDArray | None = None
 
     def advance(self) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from phasecoupling._files import write_text
+from phasecoupling._runtime.files import write_text
 from phasecoupling._simulation.example import NAMES, STATES, as_raw, example_signals
 
 STUDY_SECONDS = 120

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 
 class Link(NamedTuple):
+    """A connection from channel a to channel b."""
+
     a: int
     b: int
     weight: float

@@ -9,36 +9,41 @@ from numpy.typing import NDArray
 
 from phasecoupling import delays
 from phasecoupling._simulation.voltages import Link, rhythmic_noise, wired
-from phasecoupling_paper.calibration.generators import SFREQ, STRONG, Case, Maker
+from phasecoupling_paper.calibration.generators import SFREQ, STRONG, Case, SignalMaker
 from phasecoupling_paper.calibration.signals import LEVEL
 from phasecoupling_paper.calibration.studies import Wired
 
 BAND = (8, 20)
 
 
-def _on_tree(maker: Maker, delayed: bool = True) -> Wired:
+def _on_tree(maker: SignalMaker, delayed: bool = True) -> Wired:
     """Every other link has a delay, of 10 to 30 ms either way."""
     rng = maker.rng
+
+    def delay(child: int) -> float:
+        drawn = rng.choice([-1, 1]) * rng.uniform(0.01, 0.03)
+        return drawn if delayed and child % 2 else 0.0
+
     links = [
         Link(
             int(rng.integers(b)),
             b,
             STRONG,
-            delayed * (b % 2) * rng.choice([-1, 1]) * rng.uniform(0.01, 0.03),
+            delay(b),
         )
         for b in range(1, maker.channels)
     ]
     return Wired(maker.channels, maker.seconds, rng, maker.real_sources, links)
 
 
-def _peaked(maker: Maker) -> Case:
+def _peaked(maker: SignalMaker) -> Case:
     links = _on_tree(maker).links
     return Case(
         wired(rhythmic_noise(maker.channels, maker.times, SFREQ, maker.rng), links, SFREQ), links
     )
 
 
-def _mixing(maker: Maker) -> Case:
+def _mixing(maker: SignalMaker) -> Case:
     """Of independent sources with unlike spectra, so that every pair is linked, at zero delay."""
     d, sources = maker.channels, maker.sources()
     sources[::2] = rhythmic_noise(len(sources[::2]), maker.times, SFREQ, maker.rng)
@@ -47,7 +52,7 @@ def _mixing(maker: Maker) -> Case:
     return Case(spread * maker.rng.uniform(0.5, 1.5, (d, d)) @ sources, links)
 
 
-def _unequal_noise(maker: Maker, delayed: bool = False) -> Case:
+def _unequal_noise(maker: SignalMaker, delayed: bool = False) -> Case:
     case = _on_tree(maker, delayed).plain()
     noise = maker.rng.uniform(0, 1.5, (maker.channels, 1)) * maker.rng.standard_normal(
         case.signals.shape
@@ -55,7 +60,7 @@ def _unequal_noise(maker: Maker, delayed: bool = False) -> Case:
     return replace(case, signals=case.signals + noise)
 
 
-DELAY_SCENARIOS: dict[str, Callable[[Maker], Case]] = {
+DELAY_SCENARIOS: dict[str, Callable[[SignalMaker], Case]] = {
     "delayed": _peaked,
     "real": lambda maker: _on_tree(maker).real(),
     "mixing": _mixing,
@@ -74,7 +79,9 @@ def _true_delays(case: Case, channels: int) -> NDArray:
     return truth[np.triu_indices(channels, 1)]
 
 
-def delay_rates(make: Callable[[Maker], Case], maker: Maker, repeats: int) -> dict[str, float]:
+def delay_rates(
+    make: Callable[[SignalMaker], Case], maker: SignalMaker, repeats: int
+) -> dict[str, float]:
     tables = []
     for _ in range(repeats):
         case = make(maker)

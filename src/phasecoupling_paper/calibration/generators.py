@@ -20,13 +20,17 @@ _BURN_IN = 20  # of those units
 
 @dataclass(frozen=True)
 class Case:
+    """Simulated signals, their true links, and the options that fit them."""
+
     signals: NDArray  # (channels, times), or (trials, channels, times)
     links: Sequence[Link]
     options: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class Maker:
+class SignalMaker:
+    """Draws signals of one size from known networks. Each method is one kind of network."""
+
     channels: int
     seconds: float
     rng: np.random.Generator
@@ -170,26 +174,28 @@ class Maker:
 
 @dataclass(frozen=True)
 class Scenario:
+    """One row of the calibration on signals."""
+
     title: str
-    make: Callable[[Maker], Case]
+    make: Callable[[SignalMaker], Case]
     channels: tuple[int, ...] = (12,)
     longest: float = 300  # seconds
 
 
 SCENARIOS = {
-    "loops": Scenario("Delayed network with loops", Maker.loops, longest=1200),
-    "bursts": Scenario("The same, with common bursts", Maker.bursts, longest=1200),
-    "oscillators": Scenario("Oscillators, independent envelopes", Maker.oscillators),
-    "stuart_landau": Scenario("Stuart-Landau oscillators", Maker.stuart_landau),
-    "real": Scenario("Real sources, wired", Maker.real, longest=60),
-    "average": Scenario("Average reference", Maker.average, (8, 12, 16, 24, 32)),
+    "loops": Scenario("Delayed network with loops", SignalMaker.loops, longest=1200),
+    "bursts": Scenario("The same, with common bursts", SignalMaker.bursts, longest=1200),
+    "oscillators": Scenario("Oscillators, independent envelopes", SignalMaker.oscillators),
+    "stuart_landau": Scenario("Stuart-Landau oscillators", SignalMaker.stuart_landau),
+    "real": Scenario("Real sources, wired", SignalMaker.real, longest=60),
+    "average": Scenario("Average reference", SignalMaker.average, (8, 12, 16, 24, 32)),
     "noisy_reference": Scenario(
-        "Noisy reference, reference-free", Maker.noisy_reference, (16, 24, 32)
+        "Noisy reference, reference-free", SignalMaker.noisy_reference, (16, 24, 32)
     ),
-    "ica": Scenario("Two components removed", Maker.ica, (32,)),
-    "rhythm_beside": Scenario("Strong rhythm beside the band", Maker.rhythm_beside),
-    "locking": Scenario("Locking to a stimulus", Maker.locking),
-    "sensor_noise": Scenario("Limit: sensor noise", Maker.sensor_noise),
-    "fast_oscillators": Scenario("Limit: too narrow a band", Maker.fast_oscillators),
-    "long_delays": Scenario("Limit: delays to 80 ms", Maker.long_delays),
+    "ica": Scenario("Two components removed", SignalMaker.ica, (32,)),
+    "rhythm_beside": Scenario("Strong rhythm beside the band", SignalMaker.rhythm_beside),
+    "locking": Scenario("Locking to a stimulus", SignalMaker.locking),
+    "sensor_noise": Scenario("Limit: sensor noise", SignalMaker.sensor_noise),
+    "fast_oscillators": Scenario("Limit: too narrow a band", SignalMaker.fast_oscillators),
+    "long_delays": Scenario("Limit: delays to 80 ms", SignalMaker.long_delays),
 }

@@ -14,28 +14,30 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling import Fit, group_test
-from phasecoupling._interface.cohort import Cohort, by_subject
-from phasecoupling._interface.group import tested
-from phasecoupling._interface.group_values import (
-    Values,
+from phasecoupling._inference.region_pairs import RegionPairs
+from phasecoupling._questions.cohort import Cohort, by_subject
+from phasecoupling._questions.group import tested
+from phasecoupling._questions.group_values import (
+    SubjectValues,
     default_penalty,
     group_contrast,
     paired_contrast,
     presence,
 )
-from phasecoupling._interface.regions import RegionPairs
 from phasecoupling._simulation.voltages import Link, wired
-from phasecoupling_paper.calibration.generators import SFREQ, STRONG, WEAK, Case, Maker
+from phasecoupling_paper.calibration.generators import SFREQ, STRONG, WEAK, Case, SignalMaker
 from phasecoupling_paper.calibration.signals import LEVEL, fit_case, true_weights
 from phasecoupling_paper.calibration.studies import Design, Population, fit_signals
 
 _PERMUTATIONS = 199
 _REAL_PLANTED = (0.2, 0.5)  # of the receiving channel's standard deviation
 _MEASURES = {"complex": False, "strength": True}
-Draw = Callable[[Values], Values]
+Draw = Callable[[SubjectValues], SubjectValues]
 
 
-def _pool(sides: Sequence[Sequence[Fit]], paired: bool) -> Iterator[tuple[str, Cohort, Values]]:
+def _pool(
+    sides: Sequence[Sequence[Fit]], paired: bool
+) -> Iterator[tuple[str, Cohort, SubjectValues]]:
     cohort = Cohort.of([by_subject(side) for side in sides], "channel")
     for measure, strength in _MEASURES.items():
         settings = strength, default_penalty(cohort), False
@@ -50,7 +52,7 @@ def _pool(sides: Sequence[Sequence[Fit]], paired: bool) -> Iterator[tuple[str, C
 
 
 def _rates(
-    cohort: Cohort, pool: Values, draw: Draw, studies: int, weights: NDArray | None = None
+    cohort: Cohort, pool: SubjectValues, draw: Draw, studies: int, weights: NDArray | None = None
 ) -> dict[str, float]:
     """`weights` are the true ones of the edges that are present. Otherwise nothing differs."""
     names = cohort.channels.names
@@ -86,12 +88,12 @@ def simulated_rates(
 ) -> pd.DataFrame:
     d = design.channels
     # The last channel hangs on its neighbour, so that a link to it from the first is new.
-    links = [*Maker(d - 1, 0, rng).tree(), Link(d - 2, d - 1, STRONG, 0.005)]
+    links = [*SignalMaker(d - 1, 0, rng).tree(), Link(d - 2, d - 1, STRONG, 0.005)]
     people = Population(d, links, rng)
     cases = list(zip(*(design.make(people) for _ in range(size)), strict=True))
     sides, paired = [list(map(fit_case, side)) for side in cases], len(design.sizes) == 1
 
-    def draw(pool: Values) -> Values:
+    def draw(pool: SubjectValues) -> SubjectValues:
         chosen = np.split(rng.choice(size, sum(design.sizes), replace=False), design.sizes[:-1])
         return replace(
             pool, sides=[side[rows] for side, rows in zip(pool.sides, chosen * 2, strict=False)]
@@ -124,7 +126,7 @@ def _split(
                 pairs.append([fit_signals(sixths.pop(start)), fit_signals(np.hstack(sixths))])
                 owners.append(person)
 
-    def draw(pool: Values) -> Values:
+    def draw(pool: SubjectValues) -> SubjectValues:
         rows = [
             rng.choice(np.flatnonzero(np.equal(owners, person))) for person in range(len(people))
         ]
@@ -139,7 +141,7 @@ def _relabelled(
 ) -> Iterator[dict]:
     """Each person's two conditions swapped at random, or the people dealt into unequal groups."""
 
-    def draw(pool: Values) -> Values:
+    def draw(pool: SubjectValues) -> SubjectValues:
         if paired:
             swapped = rng.random((len(people), 1, 1)) < 0.5
             return replace(

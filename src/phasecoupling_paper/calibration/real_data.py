@@ -6,7 +6,7 @@ from pathlib import Path
 from numpy.typing import NDArray
 from scipy.signal import resample
 
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.sources import open_source
 from phasecoupling._readers.study_table import read_study
 from phasecoupling._signals.selection import require_rate, select

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from phasecoupling._simulation.voltages import Link
-from phasecoupling_paper.calibration.generators import STRONG, WEAK, Case, Maker
+from phasecoupling_paper.calibration.generators import STRONG, WEAK, Case, SignalMaker
 from phasecoupling_paper.calibration.signals import LEVEL, fit_case
 from phasecoupling_paper.calibration.studies import Wired
 
@@ -14,12 +14,12 @@ _DURATIONS = (21, 120)  # the first is the least that gets p-values
 _BRIDGES = (STRONG, STRONG, 2 * WEAK)  # one link joins each region to the next
 
 
-def _bursting(maker: Maker) -> Case:
+def _bursting(maker: SignalMaker) -> Case:
     case = maker.plain()
     return Case(case.signals * maker.envelopes(1), case.links)
 
 
-REGION_SCENARIOS = {"regions_bursts": _bursting, "regions_oscillators": Maker.oscillators}
+REGION_SCENARIOS = {"regions_bursts": _bursting, "regions_oscillators": SignalMaker.oscillators}
 
 
 def _chain_of_trees(rng: np.random.Generator) -> Iterator[Link]:
@@ -30,7 +30,7 @@ def _chain_of_trees(rng: np.random.Generator) -> Iterator[Link]:
 
 
 def region_rates(
-    make: Callable[[Maker], Case], tests: int, rng: np.random.Generator
+    make: Callable[[SignalMaker], Case], tests: int, rng: np.random.Generator
 ) -> Iterator[dict]:
     regions = {str(r): [str(r * _SIZE + place) for place in range(_SIZE)] for r in range(_REGIONS)}
     for seconds in _DURATIONS:

@@ -9,27 +9,27 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling import DataWarning, Fit, fit_recording, phase_correlation
-from phasecoupling._inference.doubts import (
+from phasecoupling._core.results import Influence
+from phasecoupling._inference.assumptions import (
     AMPLE_FREE_CHANNELS,
     FEWEST_FREE_CHANNELS,
     FREE_SAMPLES_PER_CHANNEL,
 )
-from phasecoupling._inference.evidence import block_spans
+from phasecoupling._inference.edges import block_spans
 from phasecoupling._inference.significance import (
     edge_statistics,
     false_discovery,
     tests_of,
     uncertainty_of,
 )
-from phasecoupling._model.results import Influence
 from phasecoupling_paper.calibration.generators import (
     BAND,
     SFREQ,
     STRONG,
     WEAK,
     Case,
-    Maker,
     Scenario,
+    SignalMaker,
 )
 
 LEVEL = 0.05
@@ -46,7 +46,7 @@ def fit_case(case: Case, **options: object) -> Fit:
 def plv_p_values(fit: Fit) -> NDArray:
     """The same block test as ours, of the plain phase correlation."""
     pairs = np.triu_indices(len(fit.names), 1)
-    spans = block_spans(len(fit.phases), fit.evidence.worth().measured)
+    spans = block_spans(len(fit.phases), fit.data.sample_size.measured)
     means = np.array([phase_correlation(fit.phases[a:b])[pairs] for a, b in spans])[:, None]
     errors = (means - means.mean(axis=0)) / np.sqrt(len(spans) * (len(spans) - 1))
     found = uncertainty_of(Influence(means.mean(axis=0), slice(0, 1), [errors]), len(spans))
@@ -57,7 +57,7 @@ def _p_values(case: Case) -> Iterator[tuple[str, NDArray]]:
     fit = fit_case(case)
     edges = fit.edges()
     yield "default", edges["p_value"].to_numpy()
-    found, _ = fit.evidence.uncertainty(False)
+    found = fit.lazy.uncertainties().by_model
     yield "never withheld", edge_statistics(found, fit.model, withhold=False)["p_value"]
     if edges["p_phase"].isna().all() or fit.marginal is not None:
         fit = fit_case(case, model="phase", reference="recorded", marginals=False)
@@ -91,7 +91,9 @@ def _outcome(p_values: NDArray, weights: NDArray) -> dict[str, float]:
     }
 
 
-def setting_rates(scenario: Scenario, maker: Maker, pairs: int, min_repeats: int) -> pd.DataFrame:
+def setting_rates(
+    scenario: Scenario, maker: SignalMaker, pairs: int, min_repeats: int
+) -> pd.DataFrame:
     """A row for each test. `rate` is of absent edges at p < 0.05, and `false_share` of q < 0.05."""
     d, pooled, weights = maker.channels, defaultdict(list), []
     with warnings.catch_warnings(action="ignore", category=DataWarning):
@@ -109,8 +111,8 @@ def setting_rates(scenario: Scenario, maker: Maker, pairs: int, min_repeats: int
 
 def durations(scenario: Scenario, channels: int, asked: Sequence[float]) -> list[float]:
     """Those asked for, and the least at which p-values are promised."""
-    each = [3] + [FREE_SAMPLES_PER_CHANNEL] * (
-        FEWEST_FREE_CHANNELS <= channels < AMPLE_FREE_CHANNELS
-    )
+    each = [3]
+    if FEWEST_FREE_CHANNELS <= channels < AMPLE_FREE_CHANNELS:
+        each.append(FREE_SAMPLES_PER_CHANNEL)
     least = [count * channels / (BAND[1] - BAND[0]) for count in each]
     return [*least, *(seconds for seconds in asked if least[-1] < seconds <= scenario.longest)]

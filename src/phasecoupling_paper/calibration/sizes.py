@@ -23,6 +23,8 @@ _SLOWER = 8  # for rhythms that must fit inside the band
 
 @dataclass(frozen=True)
 class Setting:
+    """One size of recording in the calibration across sizes."""
+
     channels: int
     duration: float
     bandwidth: float

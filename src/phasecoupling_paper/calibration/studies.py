@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from phasecoupling import Fit
 from phasecoupling._simulation.voltages import Link, wired
-from phasecoupling_paper.calibration.generators import SFREQ, Case, Maker
+from phasecoupling_paper.calibration.generators import SFREQ, Case, SignalMaker
 from phasecoupling_paper.calibration.signals import fit_case
 
 SHORT, LONG = 20, 100  # seconds
@@ -16,7 +16,7 @@ PLANTED = 0.25  # the weight of a link that only one side has
 
 
 @dataclass(frozen=True)
-class Wired(Maker):
+class Wired(SignalMaker):
     """Makes every kind of signal on given links."""
 
     links: Sequence[Link] = field(default_factory=list)
@@ -45,7 +45,10 @@ class Population:
         ]
 
     def record(
-        self, links: Sequence[Link], seconds: float, make: Callable[[Maker], Case] = Maker.plain
+        self,
+        links: Sequence[Link],
+        seconds: float,
+        make: Callable[[SignalMaker], Case] = SignalMaker.plain,
     ) -> Case:
         return make(Wired(self.channels, seconds, self.rng, links=links))
 
@@ -70,7 +73,7 @@ def _either_length(people: Population) -> float:
     return float(people.rng.choice([SHORT, LONG]))
 
 
-def _present(make: Callable[[Maker], Case]) -> Callable[[Population], list[Case]]:
+def _present(make: Callable[[SignalMaker], Case]) -> Callable[[Population], list[Case]]:
     return lambda people: [people.record(people.person(), _either_length(people), make)]
 
 
@@ -99,6 +102,8 @@ def _second_cleaned(make: Callable[[Population], list[Case]]) -> Callable[[Popul
 
 @dataclass(frozen=True)
 class Design:
+    """One kind of simulated study."""
+
     make: Callable[[Population], list[Case]]  # one recording for each side
     sizes: tuple[int, ...]  # of each group; one size for presence or pairs
     channels: int = 12
@@ -106,10 +111,10 @@ class Design:
 
 
 DESIGNS = {
-    "present": Design(_present(Maker.plain), (16,)),
-    "present_oscillators": Design(_present(Maker.oscillators), (16,)),
+    "present": Design(_present(SignalMaker.plain), (16,)),
+    "present_oscillators": Design(_present(SignalMaker.oscillators), (16,)),
     "present_polarity": Design(_any_polarity, (16,)),
-    "present_average": Design(_present(Maker.average), (16,), channels=24),
+    "present_average": Design(_present(SignalMaker.average), (16,), channels=24),
     "paired": Design(_paired, (16,), planted=True),
     "paired_rank": Design(_second_cleaned(_paired), (16,), channels=16),
     "groups": Design(_groups, (6, 18), planted=True),

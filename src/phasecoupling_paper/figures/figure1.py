@@ -34,10 +34,11 @@ def _sites(axes: Axes, sites: pd.DataFrame, colours: Mapping[str, str]) -> None:
         points[:, 0], points[:, 1], s=diameter**2, c=faces, edgecolors=GREY, linewidths=0.5
     )
     # Crowded sites go unlabelled, and panel b's legend names the two that are coloured.
-    for channel, (x, y) in zip(sites["channel"], points, strict=True) if diameter > 8 else ():
-        ink = "white" if channel in colours else "#444444"
-        size = diameter * min(0.5, 1.18 / max(len(channel), 1))
-        axes.text(x, y, literal(channel), ha="center", va="center", fontsize=size, color=ink)
+    if diameter > 8:
+        for channel, (x, y) in zip(sites["channel"], points, strict=True):
+            ink = "white" if channel in colours else "#444444"
+            size = diameter * min(0.5, 1.18 / max(len(channel), 1))
+            axes.text(x, y, literal(channel), ha="center", va="center", fontsize=size, color=ink)
     axes.margins(0.08)
     axes.set(aspect="equal", title="Recording sites")
     axes.set_axis_off()

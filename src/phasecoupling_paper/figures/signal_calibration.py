@@ -43,7 +43,9 @@ def draw(tables: Mapping[str, pd.DataFrame]) -> Figure:
         axes.hlines(np.arange(len(names)) + 0.5, 0, 1, color="#dddddd", linewidth=0.4)
         letter(axes, panel)
     withheld = rates.query("test == 'default'").groupby("scenario")["withheld"].min() == 1
-    labels = [SCENARIOS[name].title + " (withheld)" * int(withheld[name]) for name in names]
+    labels = [
+        SCENARIOS[name].title + (" (withheld)" if int(withheld[name]) else "") for name in names
+    ]
     grid[0].set_yticks(range(len(names)), labels)
     grid[0].set_ylim(len(names) - 0.5, -0.5)
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import mne
 
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.format import Format, reading, truncated
 from phasecoupling._readers.mne_files import read_with
 from phasecoupling._readers.recording import Recording

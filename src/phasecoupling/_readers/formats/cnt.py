@@ -6,12 +6,12 @@ import mne
 import numpy as np
 
 from phasecoupling._errors import InputError
-from phasecoupling._model.options import Options
-from phasecoupling._readers.format import Format, reading
+from phasecoupling._options import Options
+from phasecoupling._readers.format import Format, reading, truncated
 from phasecoupling._readers.mne_files import read_with
 from phasecoupling._readers.recording import Recording
 
-_SETUP_BYTES, _CHANNEL_BYTES, _COUNT_AT = 900, 75, 370
+_SETUP_BYTES, _CHANNEL_BYTES, _COUNT_AT, _EVENTS_AT = 900, 75, 370, 886
 
 
 def _sample_type(path: Path) -> str:
@@ -27,6 +27,13 @@ def _sample_type(path: Path) -> str:
     return "int32" if ratio <= 0.1 else "int16"
 
 
+def _require_whole(path: Path) -> None:
+    """The table of events follows the samples, so it lies within a whole file."""
+    events_at = int(np.fromfile(path, "<i4", 1, offset=_EVENTS_AT)[0])
+    if events_at > path.stat().st_size:
+        raise truncated(path, "its table of events lies beyond its end")
+
+
 def read_file(path: Path, _: Options) -> Recording:
     with reading(path):
         with open(path, "rb") as file:
@@ -34,9 +41,8 @@ def read_file(path: Path, _: Options) -> Recording:
                 return read_with(mne.io.read_raw_ant, path)[0]
         try:
             return read_with(mne.io.read_raw_cnt, path)[0]
-        except RuntimeError as error:
-            if "larger than file size" in str(error):
-                raise
+        except RuntimeError:  # MNE cannot tell the type from the header
+            _require_whole(path)
         kind = _sample_type(path)
         recording = read_with(mne.io.read_raw_cnt, path, data_format=kind)[0]
     recording.notes.append(

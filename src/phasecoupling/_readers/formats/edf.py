@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling._errors import InputError
-from phasecoupling._model.memory import spilled_array
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.edf_header import EdfHeader
 from phasecoupling._readers.format import Format, reading
 from phasecoupling._readers.mne_files import read_with
 from phasecoupling._readers.mne_objects import annotate, from_raw
 from phasecoupling._readers.recording import Recording
+from phasecoupling._runtime.memory import spilled_array
 
 SUFFIXES = (".edf", ".bdf")
 _NEW_EPOCH = 1 << 16  # the bit of BioSemi's Status channel that is set after a pause

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import mne
 
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.format import Format, reading
 from phasecoupling._readers.mne_files import read_with
 from phasecoupling._readers.recording import Recording
@@ -14,9 +14,8 @@ def read_file(path: Path, _: Options) -> Recording:
     with reading(path):
         try:
             return read_with(mne.io.read_raw_eeglab, path)[0]
-        except TypeError as error:
-            if "trials" not in str(error):
-                raise
+        except TypeError:  # MNE's answer to a file of epochs
+            pass
         return read_with(mne.read_epochs_eeglab, path)[0]
 
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from phasecoupling._core.names import listed
 from phasecoupling._errors import InputError
-from phasecoupling._model.names import listed
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.format import Format
 from phasecoupling._readers.recording import Recording
 from phasecoupling._readers.spreadsheets import SUFFIXES, sheets

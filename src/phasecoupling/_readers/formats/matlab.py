@@ -3,14 +3,14 @@
 import warnings
 from pathlib import Path
 
+from phasecoupling._core.names import listed
 from phasecoupling._errors import InputError
-from phasecoupling._model.memory import require_memory
-from phasecoupling._model.names import listed
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers import fieldtrip
 from phasecoupling._readers.format import Format, reading
 from phasecoupling._readers.recording import Recording
 from phasecoupling._readers.variables import from_variables
+from phasecoupling._runtime.memory import require_memory
 
 
 def read_file(path: Path, options: Options) -> Recording:

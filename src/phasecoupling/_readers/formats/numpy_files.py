@@ -5,28 +5,31 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.lib import format as npy
 
-from phasecoupling._model.memory import require_memory
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.arrays import from_array
 from phasecoupling._readers.format import Format, reading
 from phasecoupling._readers.recording import Recording
 from phasecoupling._readers.variables import from_variables
+from phasecoupling._runtime.memory import require_memory
+
+
+def _is_pickled(archive: zipfile.ZipFile, key: str) -> bool:
+    if f"{key}.npy" not in archive.namelist():
+        return False
+    with archive.open(f"{key}.npy") as entry:
+        if npy.read_magic(entry) == (1, 0):
+            return npy.read_array_header_1_0(entry)[2].hasobject
+        return npy.read_array_header_2_0(entry)[2].hasobject
 
 
 def _archive(path: Path) -> dict[str, Any]:
     with zipfile.ZipFile(path) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
     require_memory(size, f"Reading {path}", "Save the data as .npy, which is read in chunks.")
-    content = {}
     with np.load(path, allow_pickle=False) as arrays:
-        for key in arrays:
-            try:
-                content[key] = arrays[key]
-            except ValueError as error:
-                if "allow_pickle" not in str(error):  # pickled entries are passed over
-                    raise
-    return content
+        return {key: arrays[key] for key in arrays if not _is_pickled(arrays.zip, key)}
 
 
 def read_file(path: Path, options: Options) -> Recording:

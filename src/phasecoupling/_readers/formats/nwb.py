@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.names import listed
 from phasecoupling._errors import InputError
-from phasecoupling._model.names import listed
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.clocks import timing
 from phasecoupling._readers.format import Format, reading
 from phasecoupling._readers.recording import Recording
@@ -57,7 +57,7 @@ def _from_series(series: Any) -> Recording:
     recording.typed = set(names)
     for name, row in zip(names, table.to_dict("records"), strict=True):
         if row.get("bad") or not row.get("good", True):
-            recording.left_out[name] = "marked bad"
+            recording.mark_bad([name])
         for axes in (["rel_x", "rel_y"], ["x", "y", "z"]):
             if np.isfinite(place := [row.get(axis, np.nan) for axis in axes]).all():
                 recording.positions[name] = [*place, 0][:3]

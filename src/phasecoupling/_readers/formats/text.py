@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.format import Format
 from phasecoupling._readers.recording import Recording
 from phasecoupling._readers.tables import from_table

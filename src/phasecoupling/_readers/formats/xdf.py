@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from phasecoupling._core.checks import as_names
+from phasecoupling._core.names import listed
 from phasecoupling._errors import InputError
-from phasecoupling._model.checks import as_names
-from phasecoupling._model.memory import require_memory
-from phasecoupling._model.names import listed
-from phasecoupling._model.options import Options
+from phasecoupling._options import Options
 from phasecoupling._readers.arrays import from_rows
 from phasecoupling._readers.clocks import timing
 from phasecoupling._readers.format import Format, reading, truncated
 from phasecoupling._readers.labels import apply_types
 from phasecoupling._readers.recording import Recording
+from phasecoupling._runtime.memory import require_memory
 
 
 def _field(element: Any, name: str) -> Any:

@@ -1,0 +1,145 @@
+"""Plain results, which the layers above pass to each other."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+MIXED_RHAT = 1.05
+_MOST_OUTLIERS = 0.02
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The parameters of the distribution."""
+
+    coupling: NDArray  # K
+    marginal: NDArray | None = None  # h
+    sum_coupling: NDArray | None = None  # L
+
+    def field(self, values: NDArray) -> NDArray:
+        """h + K z + L conj(z) for each row z. Each phase is von Mises about its angle."""
+        field = values @ self.coupling.T
+        if self.marginal is not None:
+            field += self.marginal
+        if self.sum_coupling is not None:
+            field += values.conj() @ self.sum_coupling
+        return field
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Fitted parameters, and how the solver fared."""
+
+    parameters: Parameters
+    converged: bool = True
+    steps: int = 0
+    error: float = 0.0
+
+
+@dataclass(frozen=True)
+class CrossValidation:
+    """The held-out score of one model at each penalty that was tried."""
+
+    penalties: NDArray
+    scores: NDArray  # held out, (penalty, fold)
+
+    @property
+    def best(self) -> float:
+        return float(self.penalties[self.scores.mean(axis=1).argmax()])
+
+    @property
+    def best_score(self) -> float:
+        return float(self.scores.mean(axis=1).max())
+
+
+@dataclass(frozen=True)
+class Influence:
+    """Unpenalised estimates for each pair i < j, and each block's or sample's share of error."""
+
+    values: NDArray  # (terms, pairs), complex. The first term is K
+    tested: slice  # the terms that are zero where there is no edge
+    errors: Iterable[NDArray]  # batches (count, terms, pairs), to be read once
+
+
+def real_parts(values: NDArray) -> NDArray:
+    """(..., terms, pairs) as (..., 2 terms, pairs): each real part, then its imaginary part."""
+    parts = np.stack([values.real, values.imag], axis=-2)
+    return parts.reshape(*values.shape[:-2], -1, values.shape[-1])
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """For each pair i < j: the unpenalised K_ij, and the covariance of its two parts."""
+
+    estimate: NDArray
+    covariance: NDArray  # (3, pairs): variance of Re, variance of Im, their covariance
+    dof: float  # infinite for the classical test
+    tested: NDArray | None = None  # (parts, pairs), where the test is not of K alone
+    tested_covariance: NDArray | None = None  # (parts, parts, pairs)
+
+    @classmethod
+    def withheld(cls, channels: int) -> "Uncertainty":
+        pairs = channels * (channels - 1) // 2
+        return cls(np.full(pairs, np.nan * (1 + 1j)), np.full((3, pairs), np.nan), np.nan)
+
+    def under_test(self) -> tuple[NDArray, NDArray]:
+        """The real parts that are tested, of which the second is the lagged one, and covariance."""
+        if self.tested is not None and self.tested_covariance is not None:
+            return self.tested, self.tested_covariance
+        return real_parts(self.estimate[None]), self.covariance[np.array([[0, 2], [2, 1]])]
+
+
+@dataclass(frozen=True)
+class ModelCheck:
+    """How well samples from a fit reproduce the observed phase correlations."""
+
+    correlation: NDArray  # of the samples from the fit
+    misfit: float  # root mean square of its difference from the observed correlation
+    limit: float  # what sampling noise would explain
+    outliers: float  # the share of pairs that miss by far more than their own noise
+    rhat: float
+    shape_misfit: float = 0.0  # of the doubled phases' correlation, as a share of its limit
+    advice: str = "Try a steadier stretch of the data."
+
+    @property
+    def agrees(self) -> bool:
+        matches = self.misfit <= self.limit and self.outliers <= _MOST_OUTLIERS
+        return bool(matches and self.shape_misfit <= 1)
+
+    @property
+    def message(self) -> str:
+        verdict = "is consistent with" if self.agrees else "does not reproduce"
+        text = (
+            f"The model {verdict} the observed phase correlations: its samples miss them by "
+            f"{self.misfit:.2f} RMS (the limit for noise is {self.limit:.2f}), and "
+            f"{self.outliers:.1%} of pairs are far off (the limit is {_MOST_OUTLIERS:.0%})."
+        )
+        if self.shape_misfit > 1:
+            text += " The distributions of the phase differences have another shape than its own."
+        if not self.agrees:
+            text += f" Read the couplings as a description of the data only. {self.advice}"
+        elif not self.rhat <= MIXED_RHAT:
+            text += f" The sampler moved slowly (R-hat {self.rhat:.2f}), so this is weak evidence."
+        return text
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The power spectrum of the unfiltered signals, with the filter that was applied to them."""
+
+    frequencies: NDArray
+    power: NDArray  # (channels, frequencies), in the recording's unit squared for each Hz
+    response: NDArray  # the filter's gain
+    bridged: NDArray  # (count, 2): channels that carry nearly the same signal
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where each channel is drawn."""
+
+    positions: list[list[float]]  # x and y of each channel
+    source: str
+    head: bool = False  # if so, the unit circle is the head's outline, with the nose up
+    schematic: bool = False  # the positions are made up, so they do not tell neighbours

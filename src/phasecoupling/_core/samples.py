@@ -1,0 +1,96 @@
+"""The samples that are fitted, and how they are to be modelled."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._core.rows import Span
+
+_CHUNK_VALUES = 1 << 20
+
+
+def phasors(phases: NDArray, amplitudes: NDArray | None = None) -> NDArray:
+    """r exp(i theta), in double precision."""
+    values = np.empty(phases.shape, complex)
+    if phases.dtype == np.float32:
+        values.real, values.imag = np.cos(phases), np.sin(phases)
+    else:
+        np.exp(1j * phases, out=values)
+    return values if amplitudes is None else np.multiply(values, amplitudes, out=values)
+
+
+def chunks(spans: Sequence[Span], channels: int, values: int = _CHUNK_VALUES) -> Iterator[slice]:
+    rows = max(1, values // channels)
+    for start, stop in spans:
+        yield from (slice(first, min(first + rows, stop)) for first in range(start, stop, rows))
+
+
+def orthonormal(directions: NDArray, floor: float = 1e-6) -> NDArray:
+    """A basis of the columns' span, less what they span more weakly than `floor`."""
+    vectors, sizes, _ = np.linalg.svd(directions, full_matrices=False)
+    return vectors[:, sizes > floor]
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """The samples that are fitted. Angles have phases alone, and signals have the rest too."""
+
+    phases: NDArray  # (n, d) radians
+    amplitudes: NDArray | None = None  # (n, d), each channel at unit RMS
+    scale: NDArray | None = None  # each channel's RMS amplitude, in the recording's unit
+    lost: NDArray | None = None  # (d, k) orthonormal combinations of scaled channels that are zero
+
+    def values(self, rows: slice) -> NDArray:
+        return phasors(
+            self.phases[rows], None if self.amplitudes is None else self.amplitudes[rows]
+        )
+
+    @property
+    def decibels(self) -> NDArray | None:
+        """Each channel's power in the band, against the recording's unit squared."""
+        return None if self.scale is None else 10 * np.log10(self.scale**2 / 2)
+
+    def lost_besides_reference(self) -> NDArray:
+        """The lost directions, less the one that an average reference accounts for."""
+        if self.lost is None or self.scale is None:
+            return np.zeros((self.phases.shape[1], 0))
+        total = self.scale / np.linalg.norm(self.scale)
+        if np.linalg.norm(total @ self.lost) < 0.99:
+            return self.lost
+        return orthonormal(self.lost - np.outer(total, total @ self.lost), 0.5)
+
+    def of_rows(self, rows: slice | NDArray) -> "Samples":
+        if self.amplitudes is None or self.scale is None or self.lost is None:
+            return Samples(self.phases[rows])
+        amplitudes = self.amplitudes[rows]
+        size = np.sqrt(np.mean(amplitudes**2, axis=0, dtype=float))
+        lost = np.linalg.qr(self.lost * size[:, None])[0]
+        scaled = (amplitudes / size).astype(amplitudes.dtype)
+        return Samples(self.phases[rows], scaled, self.scale * size, lost)
+
+    def of_channels(self, columns: Sequence[int]) -> "Samples":
+        columns = list(columns)
+        if columns == list(range(self.phases.shape[1])):
+            return self
+        if self.amplitudes is None or self.scale is None or self.lost is None:
+            return Samples(self.phases[:, columns])
+        # Only combinations that need none of the dropped channels are still zero.
+        lost = orthonormal(self.lost[columns], 1 - 1e-6)
+        return Samples(
+            self.phases[:, columns], self.amplitudes[:, columns], self.scale[columns], lost
+        )
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    """Which model is fitted and which are tested, and with what terms."""
+
+    model: str  # the one that is fitted
+    tests: tuple[str, ...]  # an edge must pass the test of each of these models
+    named: bool = False  # the user chose the model, and answers for its assumptions
+    marginals: bool = False
+    sums: bool = False
+    reference_free: bool = False
+    sparse: bool = False

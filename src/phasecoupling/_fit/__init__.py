@@ -1,0 +1,1 @@
+"""From phases or a recording to a `Fit`."""

@@ -1,0 +1,101 @@
+"""The third step of a fit: choose the model and its penalty, on held-out blocks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phasecoupling._core.results import CrossValidation
+from phasecoupling._core.samples import ModelSpec
+from phasecoupling._fit.reading import FilteredRecording
+from phasecoupling._models.cross_validation import cross_validate
+from phasecoupling._models.model import FitData
+from phasecoupling._models.registry import MODELS, able_models, estimator_for
+from phasecoupling._options import Options
+from phasecoupling._runtime.progress import progress
+
+
+@dataclass(frozen=True)
+class ModelChoice:
+    """How one recording is to be fitted."""
+
+    model: str
+    penalty: float
+    validations: dict[str, CrossValidation]  # of each model that was tried
+
+
+def _tested_models(options: Options, reference_free: bool) -> list[str]:
+    if options.model != "auto":
+        return [options.model]
+    return able_models(options.angles, options.sums, reference_free)
+
+
+def model_spec(model: str, options: Options, reference_free: bool) -> ModelSpec:
+    across_trials = options.across_trials_at is not None
+    return ModelSpec(
+        model=model,
+        tests=tuple(_tested_models(options, reference_free)),
+        named=options.model != "auto",
+        marginals=across_trials if options.marginals is None else bool(options.marginals),
+        sums=bool(options.sums),
+        reference_free=reference_free,
+        sparse=bool(options.sparse),
+    )
+
+
+def fit_data(recording: FilteredRecording, model: str) -> FitData:
+    spec = model_spec(model, recording.options, recording.reference_free)
+    found = recording.band_samples
+    return FitData(found.samples, spec, recording.correlation, found.sample_size)
+
+
+def _candidates(recording: FilteredRecording) -> list[str]:
+    if recording.options.fixed_model:
+        return [recording.options.fixed_model]
+    models = _tested_models(recording.options, recording.reference_free)
+    lost = recording.band_samples.samples.lost
+    if lost is not None and lost.size:
+        # A model that cannot keep to a subspace would score by fitting the lost rank.
+        return [model for model in models if MODELS[model].fits_subspace] or models
+    return models
+
+
+def common_candidates(recordings: Sequence[FilteredRecording]) -> list[str]:
+    """The models that all of these may be fitted with."""
+    each = [_candidates(recording) for recording in recordings]
+    return [model for model in each[0] if all(model in own for own in each)]
+
+
+def _validations(recording: FilteredRecording, models: list[str]) -> dict[str, CrossValidation]:
+    if len(models) == 1 and recording.options.penalty is not None:
+        return {}  # there is nothing to choose
+    found = {}
+    for model in models:
+        data = fit_data(recording, model)
+        found[model] = cross_validate(estimator_for(model, data), data, recording.options.progress)
+    return found
+
+
+def choose_model(recordings: Sequence[FilteredRecording], show: bool = False) -> list[ModelChoice]:
+    """The one model that scores best over all recordings, and each one's own penalty for it."""
+    models = common_candidates(recordings)
+    tried = [
+        _validations(recording, models)
+        for recording in progress(recordings, "Choosing the penalties", show)
+    ]
+    best = models[0]
+    if len(models) > 1:
+        best = max(models, key=lambda model: sum(own[model].best_score for own in tried))
+    choices = []
+    for recording, own in zip(recordings, tried, strict=True):
+        asked = recording.options.penalty
+        choices.append(ModelChoice(best, own[best].best if asked is None else asked, own))
+    return choices
+
+
+def with_one_penalty(choices: Sequence[ModelChoice]) -> list[ModelChoice]:
+    """Their geometric mean, unless the user gave one. Unequal shrinkage would look like change."""
+    if not all(choice.validations for choice in choices):
+        return list(choices)
+    mean = float(np.prod([choice.penalty for choice in choices]) ** (1 / len(choices)))
+    return [replace(choice, penalty=mean) for choice in choices]

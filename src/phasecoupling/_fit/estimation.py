@@ -1,0 +1,82 @@
+"""The fourth step of a fit: estimate the couplings, and note what was done and what limits them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from phasecoupling._errors import InputError
+from phasecoupling._fit.choice import ModelChoice, fit_data
+from phasecoupling._fit.reading import FilteredRecording
+from phasecoupling._fit.result import Fit, new_fit
+from phasecoupling._inference.assumptions import assumption_warning
+from phasecoupling._inference.edges import why_withheld
+from phasecoupling._models.model import FitData
+from phasecoupling._models.registry import estimator_for
+from phasecoupling._readers.layout import find_layout
+
+_ECHOED = ("channels", "exclude", "tmin", "tmax", "annotation", "degrees", "sums", "sparse")
+
+
+def estimate_couplings(recording: FilteredRecording, choice: ModelChoice) -> Fit:
+    """The bare fit, without settings or warnings."""
+    data = fit_data(recording, choice.model)
+    estimate = estimator_for(choice.model, data).estimate(choice.penalty)
+    names, show = recording.selection.names, recording.options.progress
+    return new_fit(data, names, choice.penalty, estimate, choice.validations, show)
+
+
+def _reference(recording: FilteredRecording) -> str | None:
+    if recording.plan is None:
+        return None
+    found = "average" if recording.plan.survey.average_reference else "as recorded"
+    return f"{found}; reference-free" if recording.reference_free else found
+
+
+def _settings(recording: FilteredRecording, data: FitData) -> dict[str, Any]:
+    lost = data.samples.lost
+    settings = {
+        **recording.band_samples.settings,
+        "reference": _reference(recording),
+        "rank": None if lost is None else len(lost) - lost.shape[1],
+        "model": data.spec.model,
+        "tests": list(data.spec.tests),
+    }
+    if data.spec.marginals:
+        settings["marginals"] = True
+    for name in _ECHOED:
+        value = getattr(recording.options, name)
+        if value is not None and value is not False:
+            settings[name] = value
+    return settings
+
+
+def _warnings(fit: Fit, check: bool) -> Iterator[str]:
+    if not fit.converged:
+        yield f"The fit did not converge: its relative error is {fit.error:.0e}."
+    if limit := why_withheld(fit.data) or assumption_warning(fit.data.samples, fit.data.spec):
+        yield limit
+    if fit.cross_validation and fit.cross_validation.best_score <= 0:
+        yield (
+            "No penalty predicts held-out data better than independent phases do: these data "
+            "show no sign of a network."
+        )
+    if check and not fit.check_model().agrees:
+        yield fit.check_model().message
+
+
+def described_fit(recording: FilteredRecording, choice: ModelChoice) -> Fit:
+    """The fit, with all that a reader of its report must know."""
+    selection, options, found = recording.selection, recording.options, recording.band_samples
+    n, d = found.samples.phases.shape
+    if not choice.penalty and n <= d:
+        raise InputError(
+            f"{n} samples are too few to fit {d} channels without a penalty. Leave the penalty "
+            "to cross-validation."
+        )
+    source = selection.recording
+    layout = find_layout(selection.names, options.layout, source.positions, source.scalp)
+    fit = estimate_couplings(recording, choice)
+    fit.settings = _settings(recording, fit.data)
+    fit.left_out, fit.notes = selection.left_out, found.notes + fit.notes
+    fit.layout, fit.spectrum = layout, found.spectrum
+    fit.warnings = [*found.warnings, *_warnings(fit, options.check)]
+    return fit

@@ -1,0 +1,52 @@
+"""The costly tests of a fit. Each runs when it is first asked for, and is then kept."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from phasecoupling._core.results import ModelCheck, Parameters, Uncertainty
+from phasecoupling._inference import edges
+from phasecoupling._inference.model_check import check_model
+from phasecoupling._models.model import FitData
+
+
+@dataclass(frozen=True)
+class EdgeUncertainties:
+    """What the edge tests rest on."""
+
+    by_model: dict[str, Uncertainty]  # of each tested model's unpenalised estimate
+    withheld: str | None  # the reason, if no p-values may be given
+
+
+@dataclass(eq=False)
+class LazyTests:
+    """The tests of one fit's data, and those of their results that are known so far."""
+
+    data: FitData
+    progress: bool = True
+    # By the model's name, and by whether the samples count as independent.
+    known_uncertainties: dict[tuple[str, bool], Uncertainty] = field(default_factory=dict)
+    known_check: ModelCheck | None = None
+
+    def uncertainties(self, independent: bool = False) -> EdgeUncertainties:
+        data, known = self.data, self.known_uncertainties
+        models = data.spec.tests
+        nothing = dict.fromkeys(models, Uncertainty.withheld(data.samples.phases.shape[1]))
+        if reason := edges.too_little_data(data, independent):
+            return EdgeUncertainties(nothing, reason)
+        reason = edges.why_withheld(data, independent)
+        missing = [model for model in models if (model, independent) not in known]
+        if missing:
+            edges.require_unchanged(data)
+        try:
+            for model in missing:
+                found = edges.edge_uncertainty(model, data, independent, self.progress)
+                known[model, independent] = found
+        except np.linalg.LinAlgError:
+            return EdgeUncertainties(nothing, reason or edges.UNDETERMINED)
+        return EdgeUncertainties({model: known[model, independent] for model in models}, reason)
+
+    def model_check(self, fitted: Parameters, penalty: float) -> ModelCheck:
+        if self.known_check is None:
+            self.known_check = check_model(self.data, fitted, penalty)
+        return self.known_check

@@ -1,0 +1,88 @@
+"""The first two steps of a fit: read a recording, and filter it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from phasecoupling._core.checks import checked_correlation
+from phasecoupling._errors import InputError
+from phasecoupling._models.cross_validation import FOLDS
+from phasecoupling._models.registry import MODELS, able_models
+from phasecoupling._options import Options
+from phasecoupling._readers.sources import open_source
+from phasecoupling._runtime.memory import require_room
+from phasecoupling._signals.channels import choose
+from phasecoupling._signals.extraction import BandSamples, FilterPlan, extract
+from phasecoupling._signals.filtering import BandFilter
+from phasecoupling._signals.selection import Selection, require_rate, select
+from phasecoupling._signals.survey import Survey, survey
+
+
+def open_selection(source: Any, options: Options) -> Selection:
+    """Open the source, and find the channels and samples that can be used."""
+    recording = open_source(source, options)
+    channels, _ = choose(recording, options)
+    if not options.angles:
+        BandFilter.design(options.band, require_rate(recording, "the band-pass"))
+    require_room(len(channels), more=50 * FOLDS)  # for cross-validation
+    return select(recording, options)
+
+
+def allows_reference_free(options: Options) -> bool:
+    """Whether the model that will be fitted can ignore a common reference."""
+    fixed = options.fixed_model
+    if fixed is not None:
+        return MODELS[fixed].fits_subspace
+    return bool(able_models(options.angles, options.sums, subspace=True))
+
+
+def _is_reference_free(options: Options, found: Survey) -> bool:
+    if options.reference != "auto":
+        return options.reference == "free"
+    able = able_models(sums=options.sums, subspace=True)
+    can_be_tested = bool(able) if options.model == "auto" else options.model in able
+    return found.average_reference and can_be_tested
+
+
+def plan_filtering(
+    selection: Selection, options: Options, known: Survey | None = None
+) -> FilterPlan | None:
+    """None for angles, which are not filtered."""
+    if options.angles:
+        return None
+    sfreq = require_rate(selection.recording, "the band-pass")
+    band = BandFilter.design(options.band, sfreq, options.transition)
+    found, channels = known or survey(selection, band), len(selection.channels)
+    if options.reference == "free" and channels < 3:
+        raise InputError("A reference-free fit takes at least 3 channels. Select more.")
+    free = _is_reference_free(options, found)
+    rereference = free and allows_reference_free(options) and channels > 2
+    return FilterPlan(band, found, free, rereference)
+
+
+@dataclass(frozen=True)
+class FilteredRecording:
+    """A recording's samples in one band, with all that led to them."""
+
+    selection: Selection
+    options: Options
+    plan: FilterPlan | None
+    band_samples: BandSamples
+    correlation: NDArray
+
+    @classmethod
+    def of(
+        cls, selection: Selection, options: Options, plan: FilterPlan | None, found: BandSamples
+    ) -> "FilteredRecording":
+        correlation = checked_correlation(found.samples.phases, selection.names)
+        return cls(selection, options, plan, found, correlation)
+
+    @property
+    def reference_free(self) -> bool:
+        return self.plan is not None and self.plan.reference_free
+
+
+def filter_selection(selection: Selection, options: Options) -> FilteredRecording:
+    plan = plan_filtering(selection, options)
+    return FilteredRecording.of(selection, options, plan, extract(selection, options, plan))

@@ -1,0 +1,346 @@
+"""A fitted model, and what can be asked of it."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from phasecoupling._core.checks import as_phases
+from phasecoupling._core.results import (
+    CrossValidation,
+    Estimate,
+    Layout,
+    ModelCheck,
+    Parameters,
+    Spectrum,
+)
+from phasecoupling._core.samples import ModelSpec, Samples
+from phasecoupling._errors import DataWarning, InputError
+from phasecoupling._fit.lazy import LazyTests
+from phasecoupling._inference.assumptions import SELECTION
+from phasecoupling._inference.edges import require_unchanged
+from phasecoupling._models.cross_validation import cross_validate
+from phasecoupling._models.model import FitData
+from phasecoupling._models.registry import MODELS, PAPER_MODEL, estimator_for
+from phasecoupling._models.scoring import conditional_score
+from phasecoupling._report import storage
+from phasecoupling._runtime.files import PathLike
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(eq=False, repr=False)
+class Fit:
+    """Made by `fit`, `fit_recording` and `load`.
+
+    Attributes:
+        coupling: K, complex and Hermitian with a zero diagonal. `kappa` and `mu` are its polar
+            form.
+        marginal, sum_coupling: h and L of the full torus graph, or None if they were not fitted.
+        model, scores: the fitted model's name, and the held-out score of each that was tried.
+        names, phases, amplitudes: what was fitted. Amplitudes have unit RMS, and angles have none.
+        correlation: C, as samples.
+        penalty, cross_validation: the penalty, and the held-out scores that chose it.
+        converged, steps, error: the solver's outcome. The error is relative, in K.
+        settings, left_out, notes, warnings: what was done to a recording.
+        layout, spectrum: where the channels are drawn, and their power.
+
+    >>> fit = pc.fit(pc.sample([[0, 2], [2, 0]], 5000).phases, ["a", "b"])
+    >>> fit.model, round(float(fit.kappa[0, 1]))
+    ('phase', 2)
+    """
+
+    coupling: NDArray
+    names: list[str]
+    penalty: float
+    correlation: NDArray
+    phases: NDArray
+    converged: bool
+    steps: int
+    error: float
+    settings: dict[str, Any] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    cross_validation: CrossValidation | None = None
+    layout: Layout | None = None
+    marginal: NDArray | None = None
+    sum_coupling: NDArray | None = None
+    spectrum: Spectrum | None = None
+    # These three are for the package itself, and are not part of the public interface.
+    data: FitData = field(init=False)
+    validations: dict[str, CrossValidation] = field(init=False)  # of each model that was tried
+    lazy: LazyTests = field(init=False)
+
+    def __post_init__(self) -> None:
+        spec = ModelSpec(PAPER_MODEL, (PAPER_MODEL,))
+        self.data = FitData(Samples(self.phases), spec, self.correlation)
+        self.validations, self.lazy = {}, LazyTests(self.data)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Fit: {self.model} model, {len(self.names)} channels, {len(self.phases):,} samples, "
+            f"penalty {self.penalty:.3g}, {'' if self.converged else 'NOT '}converged>"
+        )
+
+    @property
+    def kappa(self) -> NDArray:
+        return np.abs(self.coupling)
+
+    @property
+    def mu(self) -> NDArray:
+        """`mu[i, j]` is the preferred value of theta_i - theta_j."""
+        return np.angle(self.coupling)
+
+    @property
+    def model(self) -> str:
+        return self.data.spec.model
+
+    @property
+    def amplitudes(self) -> NDArray | None:
+        return self.data.samples.amplitudes
+
+    @property
+    def scores(self) -> dict[str, float]:
+        return {name: found.best_score for name, found in self.validations.items()}
+
+    def _parameters(self) -> Parameters:
+        return Parameters(self.coupling, self.marginal, self.sum_coupling)
+
+    @cached_property
+    def _phases_alone(self) -> Parameters:
+        """The paper's model of the same samples."""
+        estimator = estimator_for(PAPER_MODEL, self.data)
+        validation = self.validations.get(PAPER_MODEL) or cross_validate(estimator, self.data)
+        return estimator.estimate(validation.best).parameters
+
+    def score(self, phases: ArrayLike, amplitudes: ArrayLike | None = None) -> float:
+        """The log-likelihood of each phase given the rest.
+
+        Args:
+            phases: radians, (n_samples, n_channels), in the order of `names`.
+            amplitudes: theirs, at unit RMS. Without them an amplitude fit cannot predict, and the
+                phase model of the same samples is scored in its place.
+
+        Returns:
+            Nats for each channel and sample, above uniform.
+
+        >>> train, test = np.split(pc.sample([[0, 2], [2, 0]], 4000).phases, 2)
+        >>> pc.fit(train).score(test) > 0.5
+        True
+        """
+        angles, fitted = as_phases(phases), self._parameters()
+        if angles.shape[1] != len(self.names):
+            raise InputError(
+                f"The phases have shape {angles.shape}, but the fit has {len(self.names)} "
+                "channels. Pass (n_samples, n_channels), in the order of fit.names."
+            )
+        needs_amplitudes = MODELS[self.model].needs_amplitudes
+        if needs_amplitudes and amplitudes is not None:
+            sizes = np.asarray(amplitudes)
+            if (
+                sizes.shape != angles.shape
+                or sizes.dtype.kind not in "fiu"
+                or not (sizes >= 0).all()
+            ):
+                raise InputError(
+                    "The amplitudes must be numbers of zero or more, one for each phase."
+                )
+            return conditional_score(fitted, Samples(angles, sizes))
+        if needs_amplitudes:
+            fitted = self._phases_alone
+        return conditional_score(fitted, Samples(angles))
+
+    def edges(self, independent: bool = False) -> "pd.DataFrame":
+        """A row for each pair of channels, with tests of the unpenalised coupling.
+
+        Args:
+            independent: the samples are independent, so the classical Wald test holds. The default
+                test is valid under autocorrelation too, with the samples in time order.
+
+        Returns:
+            The table that docs/recordings.md describes. Withheld values are NaN, with a warning.
+
+        >>> edges = pc.fit(pc.sample([[0, 2], [2, 0]], 2000).phases, ["a", "b"]).edges()
+        >>> edges.query("q_value < 0.05")[["channel_a", "channel_b"]].values.tolist()
+        [['a', 'b']]
+        """
+        import pandas as pd
+
+        from phasecoupling._inference.significance import edge_statistics
+
+        a, b = np.triu_indices(len(self.names), 1)
+        names = np.array(self.names, object)
+        found = self.lazy.uncertainties(independent)
+        if found.withheld:
+            message = f"{found.withheld} {SELECTION}" if self.data.spec.sparse else found.withheld
+            warnings.warn(message, DataWarning, stacklevel=2)
+        columns = {
+            "channel_a": names[a],
+            "channel_b": names[b],
+            "kappa": self.kappa[a, b],
+            "mu": self.mu[a, b],
+            "plv": np.abs(self.correlation[a, b]),
+            **edge_statistics(found.by_model, self.model, withhold=bool(found.withheld)),
+        }
+        if self.sum_coupling is not None:
+            sums = self.sum_coupling[a, b]
+            columns |= {"kappa_sum": np.abs(sums), "mu_sum": np.angle(sums)}
+        if self.data.spec.sparse:
+            columns["selected"] = self.coupling[a, b] != 0
+        return pd.DataFrame(columns)
+
+    def regions(
+        self, regions: Mapping[str, Sequence[str] | str], independent: bool = False
+    ) -> "pd.DataFrame":
+        """Test each pair of regions for any direct coupling between them.
+
+        Args:
+            regions: each region's channels, as names, ranges or patterns.
+            independent: the samples are independent, so Wald's chi-squared test holds. The default
+                is valid under autocorrelation too, however many edges two regions have.
+
+        Returns:
+            `region_a`, `region_b`, `statistic`, `p_value`, `q_value` and the count of `edges`.
+
+        >>> K = [[0, 2, 0], [2, 0, 2], [0, 2, 0]]
+        >>> fit = pc.fit(pc.sample(K, 2000).phases, ["a", "b", "c"])
+        >>> (fit.regions({"A": ["a"], "B": ["b"], "C": ["c"]})["q_value"] < 0.001).tolist()
+        [True, False, True]
+        """
+        from phasecoupling._inference.region_pairs import RegionPairs
+
+        pairs = RegionPairs(regions, self.names, self.left_out)
+        table, cautions = pairs.tested(self.data, independent, self.lazy.progress)
+        for caution in cautions:
+            warnings.warn(caution, DataWarning, stacklevel=2)
+        return table
+
+    def check_model(self) -> ModelCheck:
+        """Compare the phase correlations of samples from this fit with the samples ones.
+
+        Returns:
+            `agrees`, the `misfit`, its `limit`, and a `message` that names a next step.
+
+        >>> pc.fit(pc.sample([[0, 2], [2, 0]], 2000).phases).check_model().agrees
+        True
+        """
+        return self.lazy.model_check(self._parameters(), self.penalty)
+
+    def save(self, path: PathLike) -> None:
+        """Write the fit and its samples as a versioned NumPy archive, without pickles.
+
+        Args:
+            path: of the file, which `load` reads.
+
+        >>> pc.fit(pc.sample([[0, 2], [2, 0]], 500).phases).save("fit.npz")
+        """
+        require_unchanged(self.data)
+        parts = {each.name: getattr(self, each.name) for each in fields(self) if each.init}
+        parts |= vars(self.data.samples)
+        parts |= {
+            "spec": self.data.spec,
+            "sample_size": self.data.sample_size,
+            "validations": self.validations,
+            "model_check": self.lazy.known_check,
+            "uncertainties": self.lazy.known_uncertainties,
+        }
+        storage.write(path, parts)
+
+    def plot(self, layout: PathLike | None = None) -> "Figure":
+        """Draw the strongest couplings beside the strongest phase-locking values.
+
+        Args:
+            layout: a positions table, a montage's name or `grid:8x8`. By default the fit's own.
+
+        Returns:
+            A Matplotlib figure.
+
+        >>> pc.fit(pc.sample([[0, 2], [2, 0]], 500).phases).plot().savefig("network.png")
+        """
+        from phasecoupling._plots.recording import side_by_side
+        from phasecoupling._readers.layout import find_layout
+
+        where = self.layout if self.layout and layout is None else find_layout(self.names, layout)
+        panels = {"Direct couplings": self.coupling, "Phase locking (PLV)": self.correlation}
+        return side_by_side(where, self.names, panels)
+
+    def to_networkx(self) -> "nx.Graph":
+        """The network as a graph.
+
+        Returns:
+            An edge for every pair, with the columns of `edges`. `mu` is channel_a minus channel_b.
+
+        >>> list(pc.fit(pc.sample([[0, 2], [2, 0]], 500).phases, ["a", "b"]).to_networkx().edges)
+        [('a', 'b')]
+        """
+        from phasecoupling._report.exports import to_networkx
+
+        return to_networkx(self.edges(), self.names, self.layout, "kappa")
+
+    def to_mne(self) -> Any:
+        """K for mne-connectivity. Needs the `connectivity` extra.
+
+        Returns:
+            A container of all pairs: spectral if the fit has a band.
+
+        >>> pc.fit(pc.sample([[0, 2], [2, 0]], 500).phases).to_mne().get_data("dense").shape
+        (2, 2)
+        """
+        from phasecoupling._report.exports import to_mne
+
+        return to_mne(self.coupling, self.names, self.settings.get("band"))
+
+
+def new_fit(
+    data: FitData,
+    names: list[str],
+    penalty: float,
+    estimate: Estimate,
+    validations: dict[str, CrossValidation],
+    progress: bool = True,
+) -> Fit:
+    fit = Fit(
+        names=names,
+        penalty=penalty,
+        correlation=data.correlation,
+        phases=data.samples.phases,
+        converged=estimate.converged,
+        steps=estimate.steps,
+        error=estimate.error,
+        notes=[SELECTION] if data.spec.sparse else [],
+        cross_validation=validations.get(data.spec.model),
+        **vars(estimate.parameters),
+    )
+    fit.data, fit.validations, fit.lazy = data, validations, LazyTests(data, progress)
+    return fit
+
+
+def load(path: PathLike) -> Fit:
+    """Read a saved fit, of this or any earlier release.
+
+    Args:
+        path: what `Fit.save` or the command wrote.
+
+    Returns:
+        The `Fit`.
+
+    >>> pc.fit(pc.sample([[0, 2], [2, 0]], 500).phases, ["a", "b"]).save("fit.npz")
+    >>> pc.load("fit.npz").names
+    ['a', 'b']
+    """
+    stored = storage.read(path)
+    samples = Samples(stored["phases"], *map(stored.pop, ("amplitudes", "scale", "lost")))
+    data = FitData(samples, stored.pop("spec"), stored["correlation"], stored.pop("sample_size"))
+    lazy = LazyTests(data, True, stored.pop("uncertainties"), stored.pop("model_check"))
+    validations = stored.pop("validations")
+    fit = Fit(**stored)
+    fit.data, fit.validations, fit.lazy = data, validations, lazy
+    return fit

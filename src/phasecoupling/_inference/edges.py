@@ -1,0 +1,68 @@
+"""The uncertainty of each edge of one recording, and when its tests must be withheld."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from phasecoupling._core.results import Uncertainty
+from phasecoupling._core.rows import Rows, Span
+from phasecoupling._core.sample_size import SampleSize
+from phasecoupling._errors import InputError
+from phasecoupling._inference.assumptions import reason_to_withhold
+from phasecoupling._models.model import FitData
+from phasecoupling._models.registry import MODELS
+
+_FEWEST_BLOCKS, _MOST_BLOCKS = 8, 40
+UNDETERMINED = (
+    "p-values are withheld: the samples do not determine the unpenalised couplings. "
+    "Use more data or fewer channels."
+)
+
+
+def block_spans(n: int, independent_samples: float, each: float = 4) -> list[Span]:
+    """Contiguous, and each worth several independent samples."""
+    count = int(np.clip(independent_samples / each, _FEWEST_BLOCKS, _MOST_BLOCKS))
+    return list(pairwise(np.linspace(0, n, count + 1).astype(int).tolist()))
+
+
+def require_unchanged(data: FitData) -> None:
+    """A fit does not copy its phases, so the user could have changed them since."""
+    now = Rows(data.samples.phases).correlation()
+    if not np.allclose(now, data.correlation, rtol=0, atol=1e-9):
+        raise InputError("The array of phases has changed since it was fitted. Fit it again.")
+
+
+def _sample_size(data: FitData, independent: bool) -> SampleSize:
+    return SampleSize(len(data.samples.phases)) if independent else data.sample_size
+
+
+def blocks_for(model: str, data: FitData, independent: bool) -> list[Span] | None:
+    """The blocks of a model's test, or None for its classical test."""
+    if independent and MODELS[model].has_classical_test:
+        return None
+    n, measured = len(data.samples.phases), _sample_size(data, independent).measured
+    if data.samples.amplitudes is None:
+        return block_spans(n, measured)
+    return block_spans(n, measured, MODELS[model].samples_per_block)
+
+
+def too_little_data(data: FitData, independent: bool = False) -> str | None:
+    """If the samples are too few for tests, a message that says what would do."""
+    terms = 2 if data.spec.sums else 1  # sums double each channel's unknowns
+    channels, several_models = data.samples.phases.shape[1], len(data.spec.tests) > 1
+    return _sample_size(data, independent).shortfall(channels, terms, several_models)
+
+
+def why_withheld(data: FitData, independent: bool = False) -> str | None:
+    """Why no p-values are given, as far as that is known before they are computed."""
+    count = min(_sample_size(data, independent).nominal, len(data.samples.phases))
+    return too_little_data(data, independent) or reason_to_withhold(data.samples, data.spec, count)
+
+
+def edge_uncertainty(model: str, data: FitData, independent: bool, show: bool) -> Uncertainty:
+    """Raises `numpy.linalg.LinAlgError` if the samples do not determine the estimate."""
+    from phasecoupling._inference.significance import uncertainty_of  # loads scipy.stats
+
+    blocks = blocks_for(model, data, independent)
+    influence = MODELS[model].estimator(data).influence(blocks, show)
+    return uncertainty_of(influence, len(blocks) if blocks else None)

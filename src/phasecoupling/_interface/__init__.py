@@ -1,1 +1,0 @@
-"""The public interface, which joins the layers below it."""

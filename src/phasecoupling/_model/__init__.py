@@ -1,1 +1,0 @@
-"""The phase distribution, and the numerical kernels that everything else shares."""

@@ -1,0 +1,1 @@
+"""The models, their registry, and the cross-validation that scores them."""

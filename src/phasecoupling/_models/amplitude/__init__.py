@@ -1,0 +1,1 @@
+"""The model of phases given their amplitudes."""

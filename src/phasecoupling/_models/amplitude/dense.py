@@ -1,0 +1,143 @@
+"""Phases given their amplitudes: p(theta | r) ~ exp(z^H K z / 2), exact for Gaussian signals."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._core.results import Estimate, Influence, Parameters
+from phasecoupling._core.rows import Span
+from phasecoupling._core.samples import Samples, orthonormal
+from phasecoupling._errors import InputError
+from phasecoupling._models.amplitude.common_mode import restored
+from phasecoupling._models.cross_validation import RIDGE_PENALTIES
+from phasecoupling._models.model import Fold, Scorer
+from phasecoupling._models.scoring import von_mises_score
+from phasecoupling._runtime.progress import progress
+from phasecoupling._solvers.precision import Moments, coupling_of, precision, projected
+
+
+def gaussian_phases(covariance: NDArray, mean: NDArray | float, n: int) -> NDArray:
+    d = len(covariance)
+    root = np.linalg.cholesky((covariance + 1e-9 * np.eye(d)) / 2).astype(np.complex64)
+    white = np.random.default_rng(0).standard_normal((n, 2 * d), np.float32).view(np.complex64)
+    return np.angle(white @ root.T + np.complex64(mean))
+
+
+@dataclass(frozen=True)
+class AmplitudeEstimator:
+    """The amplitude model with all its couplings: the inverse of the signals' covariance."""
+
+    samples: Samples
+    effective: float  # independent samples
+    centred: bool = False  # the mean over trials is taken out: the counterpart of marginal terms
+    reference_free: bool = False
+    ignored_patterns: NDArray | None = None  # over the unscaled channels, in place of the lost rank
+
+    @cached_property
+    def total(self) -> Moments:
+        return Moments.of(self.samples, [(0, len(self.samples.phases))])
+
+    @cached_property
+    def _common(self) -> NDArray:
+        """How a signal that is added to every channel shows in the scaled ones."""
+        assert self.samples.scale is not None
+        common = self.samples.scale.min() / self.samples.scale
+        return common / np.linalg.norm(common)
+
+    @cached_property
+    def ignored(self) -> NDArray:
+        assert self.samples.lost is not None and self.samples.scale is not None
+        if self.ignored_patterns is not None:
+            lost = np.linalg.qr(self.ignored_patterns / self.samples.scale[:, None])[0]
+        else:
+            lost = (
+                self.samples.lost_besides_reference() if self.reference_free else self.samples.lost
+            )
+        return orthonormal(np.column_stack([self._common, lost])) if self.reference_free else lost
+
+    def mean_of(self, moments: Moments) -> NDArray:
+        """The mean that the model takes out of the signals."""
+        return moments.mean if self.centred else np.zeros_like(moments.mean)
+
+    def training(self, spans: Sequence[Span]) -> Moments:
+        (_, start), (stop, _) = spans
+        return self.total - Moments.of(self.samples, [(start, stop)])
+
+    def inverse(
+        self, moments: Moments, ridge: float = 0.0, start: NDArray | None = None
+    ) -> tuple[NDArray, NDArray | None]:
+        """The precision, and a `start` for nearly the same samples."""
+        inverse = precision(moments.covariance(self.centred), self.ignored, ridge)
+        if not self.reference_free:
+            return inverse, None
+        noise = 1 / np.sqrt(max(self.effective - len(inverse), len(inverse)))
+        return restored(inverse, self._common, noise, start)
+
+    def parameters(self, inverse: NDArray, moments: Moments) -> Parameters:
+        return Parameters(
+            coupling_of(inverse), 2 * inverse @ moments.mean if self.centred else None
+        )
+
+    def penalties(self) -> NDArray:
+        return RIDGE_PENALTIES
+
+    def estimate(self, penalty: float) -> Estimate:
+        try:
+            return Estimate(self.parameters(self.inverse(self.total, penalty)[0], self.total))
+        except np.linalg.LinAlgError as error:
+            raise InputError(
+                "The samples do not determine the couplings without a penalty. Leave the penalty "
+                "to cross-validation."
+            ) from error
+
+    def _scorer(self, training: Sequence[Span], held_out: slice) -> Scorer:
+        moments, ignored = self.training(training), self.ignored
+        # One eigendecomposition serves every penalty. The ignored directions sort first.
+        covariance = projected(moments.covariance(self.centred), ignored) - ignored @ ignored.T
+        values, vectors = (part[..., ignored.shape[1] :] for part in np.linalg.eigh(covariance))
+        z = self.samples.values(held_out)
+        rotated = (z - self.mean_of(moments)) @ vectors.conj()
+        weights = np.abs(vectors) ** 2
+
+        def score(penalty: float) -> float:
+            gains = 1 / (np.maximum(values, 0) + penalty)
+            return von_mises_score(z, 2 * (z * (weights @ gains) - (rotated * gains) @ vectors.T))
+
+        return score
+
+    @contextmanager
+    def scorers(self, folds: Sequence[Fold]) -> Iterator[list[Scorer]]:
+        yield [self._scorer(*fold) for fold in folds]
+
+    def draw(self, fitted: Parameters, penalty: float, n: int) -> tuple[NDArray, float]:
+        assert self.samples.lost is not None
+        ridge = projected(penalty * np.eye(len(fitted.coupling)), self.samples.lost)
+        covariance = self.total.covariance(self.centred) + ridge
+        return gaussian_phases(covariance, self.mean_of(self.total), n), 1.0
+
+    def influence(self, blocks: Sequence[Span] | None, show: bool) -> Influence:
+        """A delete-a-block jackknife. It tests the partial coherency, on Fisher's scale."""
+        assert blocks is not None
+        d = self.samples.phases.shape[1]
+        a, b = np.triu_indices(d, 1)
+
+        def terms(inverse: NDArray) -> NDArray:
+            root, entries = np.sqrt(inverse.diagonal().real), inverse[a, b]
+            coherency = entries * (-1 / (root[a] * root[b]))
+            size = np.clip(np.abs(coherency), 1e-12, 1 - 1e-12)
+            return np.array([-2 * entries, coherency * (np.arctanh(size) / size)])
+
+        whole, start = self.inverse(self.total)
+        values = terms(whole)
+
+        def errors() -> Iterator[NDArray]:
+            for block in progress(blocks, "Testing edges", show):
+                rest = self.total - Moments.of(self.samples, [block])
+                change = values - terms(self.inverse(rest, start=start)[0])
+                yield change[None] * np.sqrt(1 - 1 / len(blocks))
+
+        return Influence(values, slice(1, 2), errors())

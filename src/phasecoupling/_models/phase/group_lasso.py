@@ -1,0 +1,171 @@
+"""Score matching with a group lasso, on a working set of pairs that grows until it is optimal."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import cg
+
+from phasecoupling._core.rows import Span
+from phasecoupling._core.samples import chunks
+from phasecoupling._errors import TooDense
+from phasecoupling._models.phase.torus_system import Unknowns
+
+_CHUNK_VALUES = 1 << 23
+_MOST_ENTRIES = 2e7  # of the working set's matrix. Beyond them the network is not sparse
+_MOST_STEPS, _MOST_ROUNDS = 20_000, 30
+_AHEAD = 0.85  # pairs this near to entering are taken in early, which saves passes over the data
+
+
+class GroupLasso:
+    """Minimises <w, A w> / 2 - <b, w> + weight * (the sum over pairs of their terms' norm)."""
+
+    def __init__(self, phases: NDArray, unknowns: Unknowns, spans: Sequence[Span]) -> None:
+        self._phases, self._unknowns, self._spans = phases, unknowns, spans
+        self._count = sum(stop - start for start, stop in spans)
+        self.solution, self.steps, self.error = np.zeros(unknowns.size, complex), 0, 0.0
+        moments = np.zeros(unknowns.index.shape, complex)
+        for y in self._features():
+            moments += self._own(y) @ y.conj().T
+        self._target = unknowns.gather(moments / self._count)
+        self._use(np.zeros(unknowns.pairs(self.solution).shape[1], bool))
+        self._gradient = -self._target
+        if unknowns.marginals:
+            self.solution = self.refitted(self.support)
+            self._gradient = self._full_gradient()
+
+    def _own(self, features: NDArray) -> NDArray:
+        first = int(self._unknowns.marginals)
+        return features[first : first + self._unknowns.channels]
+
+    def _features(self) -> Iterator[NDArray]:
+        """(features, samples), in single precision."""
+        unknowns = self._unknowns
+        for rows in chunks(self._spans, unknowns.index.shape[1], _CHUNK_VALUES):
+            angles = self._phases[rows].T
+            angles = angles if angles.dtype == np.float32 else angles % (2 * np.pi)
+            single = angles.astype(np.float32, order="C")
+            x = np.empty(angles.shape, np.complex64)
+            x.real, x.imag = np.cos(single), np.sin(single)
+            parts = [np.ones_like(x[:1])] if unknowns.marginals else []
+            parts += [x, x.conj()] if unknowns.sums else [x]
+            yield np.vstack(parts) if len(parts) > 1 else x
+
+    def _full_gradient(self) -> NDArray:
+        matrix = self._unknowns.spread(self.solution).astype(np.complex64)
+        product = sparse.csr_array(matrix) if np.mean(matrix != 0) < 0.03 else matrix
+        total = np.zeros(matrix.shape, complex)
+        for y in self._features():
+            x = self._own(y)
+            total += -1j * ((x.conj() * (product @ y)).imag * x.conj() @ y.T)
+        return self._unknowns.gather(total.conj() / self._count) - self._target
+
+    def _members(self, pairs: NDArray) -> NDArray:
+        """Which unknowns are free when these pairs are."""
+        free = np.ones(self._unknowns.size, bool)
+        self._unknowns.pairs(free)[:] = pairs
+        return free
+
+    def _use(self, pairs: NDArray) -> None:
+        """Build the system on these pairs, for the real and imaginary parts in turn."""
+        unknowns, free = self._unknowns, self._members(pairs)
+        used = free[unknowns.index] & (unknowns.sign != 0)
+        if np.sum((2.0 * used.sum(axis=1)) ** 2) > _MOST_ENTRIES:
+            raise TooDense
+        nodes = {node: np.flatnonzero(row) for node, row in enumerate(used) if row.any()}
+        grams = {node: np.zeros((2 * len(row),) * 2) for node, row in nodes.items()}
+        for y in self._features():
+            if not nodes:
+                break
+            for node, row in nodes.items():
+                relative = y[row] * self._own(y)[node].conj()
+                slopes = np.vstack(
+                    [relative.imag, relative.real * unknowns.sign[node, row, None]], dtype=float
+                )
+                grams[node] += slopes @ slopes.T
+        place, size = np.cumsum(free) - 1, 2 * int(free.sum())
+        rows, columns, values = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
+        for node, row in nodes.items():
+            own = 2 * place[unknowns.index[node, row]]
+            own = np.concatenate([own, own + 1])
+            rows.append(np.repeat(own, len(own)))
+            columns.append(np.tile(own, len(own)))
+            values.append(grams[node].ravel() / self._count)
+        entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
+        self._working, self._free = pairs, free
+        self._matrix = sparse.csr_array(entries, (size, size))
+
+    def _norms(self, vector: NDArray) -> NDArray:
+        return np.linalg.norm(self._unknowns.pairs(vector), axis=0)
+
+    @property
+    def support(self) -> NDArray:
+        return self._norms(self.solution) > 0
+
+    @property
+    def largest_weight(self) -> float:
+        """Before any solve: the weight at which the first edge enters."""
+        return float(self._norms(self._gradient).max())
+
+    def _descend(self, weight: float, tolerance: float) -> None:
+        """Accelerated proximal steps, restarted whenever they turn back."""
+        unknowns, matrix, target = self._unknowns, self._matrix, self._target[self._free]
+        probe = np.random.default_rng(0).standard_normal(matrix.shape[0])
+        for _ in range(15):
+            probe = matrix @ (probe / np.linalg.norm(probe))
+        step, point = 1 / (1.2 * np.linalg.norm(probe)), self.solution[self._free]
+        ahead, run = point, 0
+        for _ in range(_MOST_STEPS):
+            new = ahead - step * ((matrix @ ahead.view(float)).view(complex) - target)
+            groups = unknowns.pairs(new)
+            groups *= np.maximum(1 - step * weight / (np.linalg.norm(groups, axis=0) + 1e-300), 0)
+            self.steps, self.error = self.steps + 1, np.abs(new - ahead).max() / (step * weight)
+            run = 0 if np.vdot(ahead - new, new - point).real > 0 else run + 1
+            ahead, point = new + run / (run + 3) * (new - point), new
+            if self.error <= tolerance:
+                break
+        self.solution[self._free] = point
+
+    def solve(self, weight: float, tolerance: float) -> None:
+        """From the last solution. The tolerance, and then `error`, are shares of the weight."""
+        for _ in range(_MOST_ROUNDS):
+            pull, support = self._norms(self._gradient), self.support
+            # Where an edge is strong, many indirect ones pull too, until it has entered.
+            most = max(2 * self._unknowns.channels, int(support.sum()))
+            waiting = np.flatnonzero((pull > _AHEAD * weight) & ~support)
+            wanted = support.copy()
+            wanted[waiting[np.argsort(-pull[waiting])[:most]]] = True
+            if (wanted & ~self._working).any():
+                self._use(wanted)
+            if not self._working.any():
+                return
+            self._descend(weight, tolerance)
+            self._gradient = self._full_gradient()
+            outside = self._norms(self._gradient)[~self._working].max(initial=0) / weight - 1
+            if outside <= tolerance:
+                return
+        self.error = max(self.error, outside)
+
+    def selected(self, weight: float) -> NDArray:
+        """The refit, without the edges that then fall below the weight."""
+        first = self.refitted(self.support)
+        kept = self._norms(first) >= weight
+        return first if np.array_equal(kept, self.support) else self.refitted(kept)
+
+    def refitted(self, support: NDArray) -> NDArray:
+        """The unpenalised estimate on some of the working set."""
+        free, estimate = self._members(support), np.zeros_like(self.solution)
+        degrees = (free[self._unknowns.index] & (self._unknowns.sign != 0)).sum(axis=1)
+        if degrees.mean() > self._count / 2:
+            raise TooDense
+        if free.any():
+            kept = np.flatnonzero(np.repeat(free[self._free], 2))
+            matrix, start = self._matrix[kept][:, kept], self.solution[free].view(float)
+            found, failed = cg(
+                matrix, self._target[free].view(float), start, rtol=1e-8, maxiter=_MOST_STEPS
+            )
+            if failed:
+                raise TooDense
+            estimate[free] = found.view(complex)
+        return estimate

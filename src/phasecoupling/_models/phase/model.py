@@ -1,0 +1,37 @@
+"""The paper's model: p(theta) ~ exp(x^H K x / 2), where x = exp(i theta)."""
+
+from numpy.typing import NDArray
+
+from phasecoupling._models.model import Estimator, FitData, Model
+from phasecoupling._models.phase.dense import PhaseEstimator
+from phasecoupling._models.phase.sparse import SparsePhaseEstimator
+from phasecoupling._models.phase.torus import TorusEstimator
+
+_GROUP_TOLERANCE = 1e-3  # far below the differences between people
+
+
+def _estimator(data: FitData) -> PhaseEstimator | TorusEstimator:
+    if data.spec.marginals or data.spec.sums:
+        return TorusEstimator(data.samples.phases, data.spec.marginals, data.spec.sums)
+    return PhaseEstimator(data.samples.phases, data.correlation)
+
+
+def _sparse_estimator(data: FitData) -> Estimator:
+    return SparsePhaseEstimator(data.samples.phases, data.spec.marginals, data.spec.sums)
+
+
+def _coupling(data: FitData, penalty: float, _ignored_patterns: NDArray | None) -> NDArray:
+    return _estimator(data).estimate(penalty, tolerance=_GROUP_TOLERANCE).parameters.coupling
+
+
+PHASE = Model(
+    name="phase",
+    estimator=_estimator,
+    group_effect=_coupling,
+    effect_description="the coupling of the multivariate phase distribution, fitted by score "
+    "matching (Cadieu and Koepsell, arXiv:0809.4291)",
+    sparse_estimator=_sparse_estimator,
+    fits_sums=True,
+    has_classical_test=True,
+    samples_per_block=3,  # the phases of band-passed signals forget sooner than their amplitudes
+)

@@ -1,0 +1,155 @@
+"""The score-matching system of the full torus graph (Klein et al. 2020).
+
+The unknowns are one complex vector: h, then K and L for each pair i < j. As a matrix W = [h K L],
+they give each channel's field W y, where y = [1, x, conj(x)].
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.linalg import LinearOperator, cg
+
+from phasecoupling._core.results import Parameters
+from phasecoupling._core.rows import Span
+from phasecoupling._core.samples import chunks, phasors
+from phasecoupling._runtime.memory import require_memory
+from phasecoupling._solvers.conjugate_gradients import MAX_STEPS, Solution
+
+
+class Unknowns:
+    """Where each unknown stands in W. Each pair's stands there twice."""
+
+    def __init__(self, channels: int, marginals: bool, sums: bool) -> None:
+        self.channels, self.marginals, self.sums = channels, marginals, sums
+        self.first_pair = channels if marginals else 0
+        a, b = np.triu_indices(channels, 1)
+        self.terms = 2 if sums else 1  # of each pair: K, and perhaps L
+        self.size = self.first_pair + len(a) * self.terms
+        pair = np.zeros((channels, channels), int)
+        pair[a, b] = pair[b, a] = self.first_pair + np.arange(len(a))
+        ones, others = np.ones((channels, channels)), ~np.eye(channels, dtype=bool)
+        parts: list[tuple[NDArray, NDArray]] = []
+        if marginals:
+            parts.append((np.arange(channels)[:, None], ones[:, :1]))
+        parts.append((pair, np.triu(ones, 1) - np.tril(ones, -1)))
+        if sums:
+            parts.append((pair + len(a), others))
+        self.index = np.hstack([index for index, _ in parts])
+        self.sign = np.hstack([sign for _, sign in parts])  # -1: conjugated; 0: not an unknown
+
+    def features(self, x: NDArray) -> NDArray:
+        """y = [1, x, conj(x)], less the parts that are not fitted."""
+        parts = [x]
+        if self.marginals:
+            parts.insert(0, np.ones((len(x), 1)))
+        if self.sums:
+            parts.append(x.conj())
+        return np.hstack(parts)
+
+    def spread(self, vector: NDArray) -> NDArray:
+        entries = vector[self.index]
+        return entries.real * np.abs(self.sign) + 1j * entries.imag * self.sign
+
+    def gather(self, matrix: NDArray) -> NDArray:
+        """The adjoint of `spread`."""
+        real, imaginary = (
+            np.bincount(self.index.ravel(), part.ravel(), self.size)
+            for part in (matrix.real * np.abs(self.sign), matrix.imag * self.sign)
+        )
+        return real + 1j * imaginary
+
+    def parameters(self, vector: NDArray) -> Parameters:
+        first = int(self.marginals)
+        marginal, coupling, sums = np.hsplit(self.spread(vector), [first, first + self.channels])
+        return Parameters(
+            coupling, marginal[:, 0] if self.marginals else None, sums if self.sums else None
+        )
+
+    def pairs(self, vectors: NDArray) -> NDArray:
+        """(..., terms, pairs)."""
+        return vectors[..., self.first_pair :].reshape(*vectors.shape[:-1], self.terms, -1)
+
+
+class TorusSystem:
+    """Of the rows in `spans`."""
+
+    def __init__(self, phases: NDArray, unknowns: Unknowns, spans: Sequence[Span]) -> None:
+        self._phases, self._unknowns, self._spans = phases, unknowns, spans
+        self._count = sum(stop - start for start, stop in spans)
+
+    def _chunks(self) -> Iterator[tuple[NDArray, NDArray]]:
+        for rows in chunks(self._spans, self._unknowns.index.shape[1]):
+            x = phasors(self._phases[rows])
+            yield x, self._unknowns.features(x)
+
+    @cached_property
+    def _moments(self) -> NDArray:
+        return np.sum([y.T @ y.conj() for _, y in self._chunks()], axis=0) / self._count
+
+    def target(self) -> NDArray:
+        first = int(self._unknowns.marginals)
+        return self._unknowns.gather(self._moments[first : first + self._unknowns.channels])
+
+    def apply(self, vector: NDArray) -> NDArray:
+        matrix = self._unknowns.spread(vector)
+        gradient = np.zeros_like(matrix)
+        for x, y in self._chunks():
+            gradient += (1j * x * (x.conj() * (y @ matrix.T)).imag).T @ y.conj()
+        return self._unknowns.gather(gradient) / self._count
+
+    def residuals(self, vector: NDArray) -> NDArray:
+        """Each sample's estimating function, a row each."""
+        unknowns, matrix = self._unknowns, self._unknowns.spread(vector)
+        rows = []
+        for x, y in self._chunks():
+            weights = x * (1j * (x.conj() * (y @ matrix.T)).imag - 1)
+            rows += [
+                unknowns.gather(np.outer(*pair)) for pair in zip(weights, y.conj(), strict=True)
+            ]
+        return np.array(rows)
+
+    def matrix(self) -> NDArray:
+        """The whole system, on the unknowns' real and imaginary parts in turn."""
+        unknowns, size = self._unknowns, 2 * self._unknowns.size
+        require_memory(8 * size**2, "Testing the edges of a torus graph", "Select fewer channels.")
+        matrix = np.zeros((size, size))
+        for x, y in self._chunks():
+            for node, (index, sign) in enumerate(zip(unknowns.index, unknowns.sign, strict=True)):
+                used = sign != 0
+                relative = y[:, used] * x[:, [node]].conj()
+                slopes = np.hstack([relative.imag, relative.real * sign[used]])
+                places = np.concatenate([2 * index[used], 2 * index[used] + 1])
+                matrix[np.ix_(places, places)] += slopes.T @ slopes / self._count
+        return matrix
+
+    def solve(
+        self,
+        target: NDArray,
+        penalty: float,
+        tolerance: float,
+        start: NDArray | None = None,
+        max_steps: int = MAX_STEPS,
+    ) -> Solution:
+        """Conjugate gradients. h is not penalised, or K would take up what it leaves."""
+        unknowns, steps = self._unknowns, 0
+        ridge = np.where(np.arange(unknowns.size) >= unknowns.first_pair, penalty, 0.0)
+        # Each row of W, alone, would have about the features' moments as its system.
+        inverse = np.linalg.inv(self._moments + (penalty + 1e-3) * np.eye(len(self._moments)))
+
+        def apply(parts: NDArray) -> NDArray:
+            nonlocal steps
+            steps += 1
+            return (self.apply(parts.view(complex)) + ridge * parts.view(complex)).view(float)
+
+        def precondition(parts: NDArray) -> NDArray:
+            return unknowns.gather(unknowns.spread(parts.view(complex)) @ inverse).view(float)
+
+        shape, goal = (2 * unknowns.size,) * 2, target.view(float)
+        system, rough = (LinearOperator(shape, f, dtype=float) for f in (apply, precondition))
+        guess = None if start is None else start.view(float)
+        found, failed = cg(system, goal, guess, rtol=tolerance / 100, maxiter=max_steps, M=rough)
+        size = max(float(np.linalg.norm(found)), 1e-300)
+        error = np.linalg.norm(precondition(goal - apply(found))) / size
+        return Solution(found.view(complex), not failed, steps - 1, float(error))

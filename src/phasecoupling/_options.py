@@ -1,0 +1,231 @@
+"""What the user asks of a recording.
+
+Each option is declared once, as a field of `Options`. The keyword of `fit_recording`, the command's
+flag and the config's schema are all made from that field.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from phasecoupling._core.checks import as_positive
+from phasecoupling._errors import InputError
+from phasecoupling._models.registry import MODELS, able_models
+from phasecoupling._runtime.files import PathLike
+
+ORIENTATIONS = (
+    "samples-by-channels",
+    "channels-by-samples",
+    "epochs-by-channels-by-samples",
+    "channels-by-samples-by-epochs",
+)
+
+
+def _unchanged(value: Any, _name: str) -> Any:
+    return value
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """The values that an option may take."""
+
+    schema: dict[str, Any]  # in JSON Schema. It also decides the kind of flag
+    clean: Callable[[Any, str], Any] = _unchanged  # (value, the option's name) -> checked value
+    metavar: str | None = None  # what stands for the value in --help
+
+
+def _as_texts(value: Any, _name: str) -> list[str] | None:
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    items = value if several else [value]
+    return [str(getattr(item, "name", item)) for item in items] or None  # MNE's labels have names
+
+
+def _as_seconds(value: Any, name: str) -> float:
+    if isinstance(value, str) or np.isnan(value):
+        raise InputError(f"{name} must be a number of seconds, not {value!r}.")
+    return value
+
+
+def one_of(*choices: str) -> Constraint:
+    def clean(value: Any, name: str) -> str:
+        if value not in choices:
+            raise InputError(f"{name} must be one of {choices}, not {value!r}.")
+        return value
+
+    return Constraint({"type": "string", "enum": list(choices)}, clean)
+
+
+def positive(noun: str, metavar: str | None = None, zero: bool = False) -> Constraint:
+    """`noun` names the option in messages. With `zero`, zero is allowed too."""
+    schema = {"type": "number", "minimum" if zero else "exclusiveMinimum": 0}
+    return Constraint(schema, lambda value, _: as_positive(value, noun, zero), metavar)
+
+
+SWITCH = Constraint({"type": "boolean"})
+TEXT = Constraint({"type": "string", "minLength": 1})
+TEXTS = Constraint({"type": "array", "items": TEXT.schema, "minItems": 1}, _as_texts)
+SECONDS = Constraint({"type": "number"}, _as_seconds, "SECONDS")
+_HERTZ = {"type": "number", "exclusiveMinimum": 0}
+# The filter checks a band, since that takes the sampling rate.
+BAND = Constraint(
+    {"type": "array", "items": _HERTZ, "minItems": 2, "maxItems": 2}, metavar="LOW HIGH"
+)
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """All that is known of one option."""
+
+    default: Any
+    constraint: Constraint
+    help: str
+    python_only: bool  # it has no flag, and no key in the config
+
+
+def option(default: Any, constraint: Constraint, help: str, python_only: bool = False) -> Any:
+    declaration = Declaration(default, constraint, help, python_only)
+    return field(default=default, metadata={"declaration": declaration})
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options of a fit."""
+
+    band: Sequence[float] | None = option(None, BAND, "The band's low and high edge, in Hz.")
+    sfreq: float | None = option(
+        None, positive("The sampling rate", "HZ"), "The sampling rate, if the source lacks it."
+    )
+    phases: bool = option(
+        False, SWITCH, "The source holds angles in radians, so nothing is filtered."
+    )
+    degrees: bool = option(False, SWITCH, "The source holds angles in degrees.")
+    names: Sequence[str] | None = option(
+        None, TEXTS, "Names for the channels of an array, or MNE's labels.", python_only=True
+    )
+    channels: Sequence[str] | None = option(
+        None, TEXTS, "Use these channels: names (Fz,Cz), ranges (C1-C64) or patterns ('C*')."
+    )
+    exclude: Sequence[str] | None = option(None, TEXTS, "Leave out these channels.")
+    tmin: float | None = option(
+        None, SECONDS, "The start, from the recording's beginning or on the epochs' own axis."
+    )
+    tmax: float | None = option(None, SECONDS, "The end, likewise.")
+    annotation: Sequence[str] | None = option(
+        None, TEXTS, "Use only the spans, or the epochs, with this label."
+    )
+    across_trials_at: float | None = option(
+        None, SECONDS, "Take one sample from each epoch, at this time, and do not pool over time."
+    )
+    penalty: float | None = option(
+        None,
+        positive("The penalty", zero=True),
+        "The ridge or lasso weight. By default it is cross-validated. Given without a model, it "
+        "means the paper's model.",
+    )
+    layout: PathLike | None = option(
+        None, TEXT, "A table of positions, the name of a standard montage, or grid:8x8."
+    )
+    variable: str | None = option(
+        None, TEXT, "The array, sheet, NWB series or XDF stream that holds the data."
+    )
+    orientation: str | None = option(None, one_of(*ORIENTATIONS), "The axes of an array.")
+    encoding: str | None = option(
+        None, TEXT, "The encoding of a text file that is not Unicode, such as cp1251."
+    )
+    decimal: str | None = option(None, one_of(".", ","), "A text file's decimal mark.")
+    check: bool = option(
+        True, SWITCH, "Compare samples from the fit with the data.", python_only=True
+    )
+    progress: bool = option(True, SWITCH, "Show progress bars during long work.", python_only=True)
+    model: str = option(
+        "auto",
+        one_of("auto", *MODELS),
+        "A named model is fitted and tested alone. With auto, the one that best predicts held-out "
+        "data is fitted, and an edge must pass the tests of all.",
+    )
+    reference: str = option(
+        "auto",
+        one_of("auto", "recorded", "free"),
+        "With free, the network is the same under any common reference. With recorded, the signals "
+        "are taken as they are. The default is free for average-referenced data.",
+    )
+    transition: float | None = option(
+        None,
+        positive("The transition", "HZ"),
+        "The filter's transition width. By default 2 Hz, or wider where the data are short.",
+    )
+    marginals: bool | None = option(
+        None, SWITCH, "Allow for each channel's preferred phase. By default, only across trials."
+    )
+    sums: bool = option(False, SWITCH, "Also fit couplings of sums of phases.")
+    sparse: bool = option(
+        False, SWITCH, "Select few edges by a lasso. Selection is not significance."
+    )
+    absent_ok: bool = False  # set by a study, where some recordings may lack a named channel
+
+    @property
+    def angles(self) -> bool:
+        return self.phases or self.degrees
+
+    @property
+    def fixed_model(self) -> str | None:
+        """The model that these options settle, whatever the data."""
+        if self.model != "auto":
+            return self.model
+        if self.penalty is not None:  # a penalty means something else in each model
+            return able_models(self.angles, self.sums, self.reference == "free")[0]
+        return None
+
+
+DECLARATIONS: dict[str, Declaration] = {
+    each.name: each.metadata["declaration"] for each in fields(Options) if each.metadata
+}
+TYPED_OPTIONS = {name: each for name, each in DECLARATIONS.items() if not each.python_only}
+
+
+def _refuse_conflicts(options: Options) -> None:
+    free = options.reference == "free"
+    asked = set(MODELS) if options.model == "auto" else {options.model}
+
+    def possible(**needs: bool) -> bool:
+        return not asked.isdisjoint(able_models(**needs))
+
+    if options.angles and (free or not possible(angles=True)):
+        raise InputError(
+            "The amplitude model, and a reference-free fit, need signals: angles have no "
+            "amplitudes. Give the signals and a band, or leave out those options."
+        )
+    if not possible(subspace=free):
+        able = " or ".join(able_models(subspace=True))
+        raise InputError(
+            f"Only the {able} model can be made reference-free. Leave out --model (model=)."
+        )
+    if not possible(sums=options.sums, subspace=free):
+        able = " or ".join(able_models(sums=True))
+        raise InputError(f"Only the {able} model has sums of phases. Leave out --sums (sums=).")
+
+
+def make_options(**given: Any) -> Options:
+    """Check what the user gave. None stands for an option's default."""
+    if unknown := given.keys() - {each.name for each in fields(Options)}:
+        raise InputError(f"There is no option {min(unknown)!r}. See help(pc.fit_recording).")
+    values = {name: value for name, value in given.items() if value is not None}
+    for name, declaration in DECLARATIONS.items():
+        if name in values:
+            values[name] = declaration.constraint.clean(values[name], name)
+    options = Options(**values)
+    _refuse_conflicts(options)
+    if options.sparse and options.penalty == 0:  # as in `fit`, where 0 is the default
+        options = replace(options, penalty=None)
+    if options.angles:
+        options = replace(options, band=None)
+    return options
+
+
+def from_config(entry: dict[str, Any]) -> tuple[str, Options]:
+    """The path and options of a recording that a config overlay lists."""
+    of_the_job = ("path", "stamp", "mem_mb", "runtime")
+    given = {key: value for key, value in entry.items() if key not in of_the_job}
+    return entry["path"], make_options(**given)

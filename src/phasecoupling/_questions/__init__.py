@@ -1,0 +1,1 @@
+"""What can be asked beyond one fit: comparisons, group tests, scans and delays."""

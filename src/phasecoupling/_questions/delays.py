@@ -1,0 +1,148 @@
+"""The delay along each direct link."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from phasecoupling._core.sample_size import MINIMUM, NOMINAL_PER_CHANNEL, SampleSize
+from phasecoupling._errors import DataWarning, InputError
+from phasecoupling._fit.choice import model_spec
+from phasecoupling._fit.reading import open_selection, plan_filtering
+from phasecoupling._inference.assumptions import assumption_warning, reason_to_withhold
+from phasecoupling._inference.edges import block_spans
+from phasecoupling._inference.slopes import delay_statistics
+from phasecoupling._models.model import FitData
+from phasecoupling._models.registry import COHERENCY_MODEL, MODELS
+from phasecoupling._options import Options, make_options
+from phasecoupling._runtime.memory import require_memory
+from phasecoupling._signals.channels import rejected
+from phasecoupling._signals.extraction import BandSamples, Extraction, FilterPlan, extract_together
+from phasecoupling._signals.filtering import BandFilter
+from phasecoupling._signals.selection import Selection
+from phasecoupling._signals.survey import survey
+
+_SPACING = 2.0  # Hz between sub-bands, where the data allow: delays are then known up to 0.5 s
+_MOST_SUB_BANDS = 12
+
+
+def _refuse_options(options: Options) -> None:
+    if options.angles or options.model not in ("auto", COHERENCY_MODEL):
+        raise InputError("Delays need signals and the amplitude model. Give a band, and no model.")
+    if (
+        options.sums
+        or options.sparse
+        or options.penalty is not None
+        or options.across_trials_at is not None
+    ):
+        raise InputError(
+            "Delays rest on unpenalised partial coherencies, pooled over time. Leave out "
+            "penalty, sparse, sums and across_trials_at."
+        )
+
+
+def _sub_bands(selection: Selection, band: BandFilter) -> list[tuple[float, float]]:
+    """As many as have enough data each, and as short spans can tell apart."""
+    lengths = np.diff(selection.spans()).ravel() / band.sfreq
+    needed = max(NOMINAL_PER_CHANNEL * len(selection.channels), MINIMUM)
+    widest = max(
+        _SPACING, needed / lengths.sum(), 6.2 / np.median(lengths[lengths >= lengths.mean()])
+    )
+    count = int(np.clip(band.width / widest + 1e-9, 2, _MOST_SUB_BANDS))
+    return list(pairwise(np.linspace(band.low, band.high, count + 1).tolist()))
+
+
+def _extracted(
+    selection: Selection, options: Options, whole: FilterPlan
+) -> list[tuple[float, BandSamples]]:
+    """Each sub-band's centre and samples."""
+    filters = [
+        BandFilter.design(b, whole.band.sfreq, options.transition)
+        for b in _sub_bands(selection, whole.band)
+    ]
+    fine = survey(selection, filters[0])
+    # One length for all, so that their blocks cover the same times.
+    edge, least = (max(getattr(each, end) for each in filters) for end in ("edge", "least_edge"))
+    filters = [replace(each, edge=edge, least_edge=least) for each in filters]
+    extractions = [Extraction(selection, options, replace(whole, band=each)) for each in filters]
+    extract_together(selection, extractions, options.progress)
+    longest = max(stop - start for start, stop in selection.spans())
+    return [
+        (fine.centre(f.for_span(longest)), e.finish(judge_band=False))
+        for f, e in zip(filters, extractions, strict=True)
+    ]
+
+
+def delays_of(source: Any, options: Options) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """The table, notes and cautions."""
+    _refuse_options(options)
+    selection = open_selection(source, options)
+    whole, d = plan_filtering(selection, options), len(selection.channels)
+    assert whole is not None
+    require_memory(2000 * d**2, f"The delays of {d:,} channels", "Select fewer with --channels.")
+    centres, parts = zip(*_extracted(selection, options, whole), strict=True)
+    first, effective = parts[0], min(part.sample_size.effective for part in parts)
+    spec = model_spec(COHERENCY_MODEL, replace(options, marginals=False), whole.reference_free)
+    influences = []
+    try:
+        for index, part in enumerate(parts):
+            data = FitData(part.samples, spec, known_size=SampleSize(effective))
+            model = MODELS[COHERENCY_MODEL].estimator(data)
+            blocks = block_spans(len(part.times), effective)
+            influences.append(model.influence(blocks, options.progress and not index))
+        columns = delay_statistics(influences, np.array(centres), len(blocks))
+    except np.linalg.LinAlgError as error:
+        raise InputError(
+            f"Each part of the band holds about {effective:.0f} independent samples, too few for "
+            f"the delays of {d} channels. Use a wider band, more data or fewer channels."
+        ) from error
+    shortfall = first.sample_size.shortfall(d, both_models=True)
+    if reason := shortfall or reason_to_withhold(first.samples, spec, first.sample_size.nominal):
+        estimates = ("delay", "partial_coherence")
+        columns = {key: v if key in estimates else v * np.nan for key, v in columns.items()}
+    (a, b), names = np.triu_indices(d, 1), np.array(selection.names, object)
+    table = pd.DataFrame({"channel_a": names[a], "channel_b": names[b], **columns})
+    reach = 500 / np.diff(centres).mean()
+    notes = [
+        *first.notes,
+        f"From {len(parts)} sub-bands, which tell delays of up to {reach:.0f} ms. A lead is not a "
+        "cause.",
+    ]
+    notes += [f"Left out: {name}: {why}" for name, why in rejected(selection.left_out)]
+    # Power from a neighbouring sub-band is no fault here, so the whole band is judged.
+    cautions = [*first.warnings, *whole.survey.warnings(whole.band, selection.names)]
+    cautions += filter(None, [reason or assumption_warning(first.samples, spec)])
+    return table, notes, cautions
+
+
+def delays(
+    source: Any, band: Sequence[float], sfreq: float | None = None, **options: Any
+) -> pd.DataFrame:
+    """The delay along each direct link, from the slope of its phase across the band.
+
+    A lead is not a cause: an unrecorded source that reaches two channels at different times gives
+    one too.
+
+    Args:
+        source, sfreq: as in `fit_recording`.
+        band: low and high edge, in Hz. The error falls steeply with its width: try 8 to 30.
+        options: those of `fit_recording` that select and read data, and `reference`.
+
+    Returns:
+        A row for each pair: `delay` in seconds, positive if `channel_a` leads; its 95% interval;
+        and `p_value` and `q_value`, which test that there is a link and that its delay is not zero.
+
+    >>> signals = np.random.default_rng(0).standard_normal((30_000, 2))
+    >>> signals[:, 1] += np.roll(signals[:, 0], 2)
+    >>> pc.delays(signals, (8, 30), sfreq=100)["delay"].round(3).tolist()
+    [0.02]
+    """
+    table, notes, cautions = delays_of(source, make_options(band=band, sfreq=sfreq, **options))
+    for caution in cautions:
+        warnings.warn(caution, DataWarning, stacklevel=2)
+    table.attrs["notes"] = notes
+    return table

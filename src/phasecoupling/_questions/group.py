@@ -1,0 +1,176 @@
+"""Tests across subjects."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from phasecoupling._core.checks import as_count, as_positive
+from phasecoupling._errors import DataWarning, InputError
+from phasecoupling._fit.result import Fit
+from phasecoupling._inference.families import families
+from phasecoupling._inference.region_pairs import RegionPairs
+from phasecoupling._inference.significance import false_discovery
+from phasecoupling._inference.subjects import GroupSample
+from phasecoupling._questions.cohort import Cohort, by_subject
+from phasecoupling._questions.group_values import (
+    SubjectValues,
+    default_penalty,
+    group_contrast,
+    paired_contrast,
+    presence,
+)
+from phasecoupling._signals.regions import Regions
+
+Fits = Iterable[Fit | Sequence[Fit]] | Mapping[str, Fit | Sequence[Fit]]
+PERMUTATIONS = 2000
+
+
+@dataclass(frozen=True)
+class GroupResult:
+    """One test across subjects: its tables, and the values behind them."""
+
+    edges: pd.DataFrame
+    regions: pd.DataFrame | None
+    values: SubjectValues
+
+
+def _group_sample(values: SubjectValues, model: int, lagged: bool) -> GroupSample:
+    sides = []
+    for side in values.sides:
+        own = side[:, model]
+        if lagged:
+            parts = [own.imag]
+        elif values.strength:
+            parts = [own.real]
+        else:
+            parts = [own.real, own.imag]
+        sides.append(np.stack(parts, axis=1))
+    return GroupSample.of(sides, values.paired, positive=values.strength and len(sides) == 1)
+
+
+def _effects(values: SubjectValues, model: int) -> dict[str, NDArray]:
+    whole = _group_sample(values, model, lagged=False)
+    columns = dict(zip(("effect", "effect_low", "effect_high"), whole.effect(), strict=True))
+    columns["standardised"] = columns["effect"] / np.maximum(whole.spread(), 1e-300)
+    if not values.strength:
+        columns["offset"] = np.arctan2(*whole.observed.value[::-1, 0])
+    lagged = _group_sample(values, model, lagged=True).effect()
+    columns |= dict(zip(("lagged", "lagged_low", "lagged_high"), lagged, strict=True))
+    if len(values.sides) == 2:
+        for letter, side in zip("ab", values.sides, strict=True):
+            mean = side[:, model].mean(axis=0)
+            columns[f"strength_{letter}"] = mean.real if values.strength else np.abs(mean)
+    return columns
+
+
+def tested(
+    cohort: Cohort, values: SubjectValues, regions: RegionPairs | None, permutations: int, seed: int
+) -> GroupResult:
+    """As in one recording, each p-value is the larger of the models'."""
+    tests, names = cohort.spec.tests, np.array(cohort.channels.names, object)
+    own, models = tests.index(cohort.spec.model), range(len(tests))
+    whole, lagged = ([_group_sample(values, m, part) for m in models] for part in (False, True))
+    found = [families(each, permutations, seed, regions.edges if regions else ()) for each in whole]
+
+    def largest(p_values: Iterable[NDArray]) -> NDArray:
+        found = np.max(list(p_values), axis=0)
+        return np.full_like(found, np.nan) if values.withheld else found
+
+    p_value, p_lagged = (largest(each.p_values() for each in part) for part in (whole, lagged))
+    effects, (a, b) = _effects(values, own), np.triu_indices(len(names), 1)
+    edges = {
+        "channel_a": names[a],
+        "channel_b": names[b],
+        "effect": effects.pop("effect"),
+        "p_value": p_value,
+        "q_value": false_discovery(p_value),
+        "p_fwer": largest(each.p_fwer for each in found),
+        "p_network": largest(each.p_network for each in found),
+        "component": found[own].component,
+        "p_lagged": p_lagged,
+        "q_lagged": false_discovery(p_lagged),
+        **effects,
+        "subjects": len(whole[0].values),
+    }
+    p_regions = largest(each.p_regions for each in found)
+    table = regions.table(found[own].region_scores, p_regions) if regions else None
+    return GroupResult(pd.DataFrame(edges), table, values)
+
+
+def group_test(
+    fits: Fits,
+    others: Fits | None = None,
+    paired: bool = False,
+    *,
+    strength: bool = False,
+    regions: Regions | None = None,
+    missing: str = "channel",
+    penalty: float | None = None,
+    permutations: int = PERMUTATIONS,
+    seed: int = 0,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Test each edge across subjects: that it is present, or that it differs between two sides.
+
+    All recordings are estimated again from their samples, on one set of channels, with one model
+    and penalty and, for a difference, in pieces of equal length and rank.
+
+    Args:
+        fits: an entry for each subject: a `Fit`, or a list of that subject's runs. A mapping names
+            the subjects.
+        others: a second condition or group. The effect is `others` minus `fits`.
+        paired: both hold the same subjects, in the same order or under the same names.
+        strength: test the modulus alone, where offsets or polarity differ between people.
+        regions: as in `Fit.regions`. The rows are then pairs of regions.
+        missing: what is left out where a subject lacks a channel: that "channel" or that "subject".
+        penalty: for all. By default 0, or 0.003 if a recording is short or has lost rank.
+        permutations, seed: of the family-wise and network tests.
+        progress: show progress bars during long work.
+
+    Returns:
+        A row for each pair of channels, with the columns that docs/studies.md describes.
+
+    >>> K = np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]])
+    >>> fits = [pc.fit(pc.sample(K, 500, seed=subject).phases) for subject in range(8)]
+    >>> (pc.group_test(fits)["q_value"] < 0.001).tolist()
+    [True, False, False]
+    """
+    permutations, seed = as_count(permutations, "permutations", 19), as_count(seed, "The seed", 0)
+    sides = [by_subject(side) for side in (fits, others) if side is not None]
+    named = [isinstance(side, Mapping) for side in (fits, others)]
+    if paired and (
+        others is None or not (all(named) or (not any(named) and len(sides[0]) == len(sides[1])))
+    ):
+        raise InputError(
+            "A paired test takes two lists of equal length, with the subjects in one order, or two "
+            "mappings from subject to fit."
+        )
+    if not paired and all(named) and (both := sides[0].keys() & sides[1].keys()):
+        raise InputError(
+            f"Subject {min(both)} is in both groups. For two conditions, give paired=True."
+        )
+    if not paired and others is not None and not any(named):
+        sides[1] = {f"{name} of the others": runs for name, runs in sides[1].items()}
+    cohort = Cohort.of(sides, missing)
+    pairs = (
+        None if regions is None else RegionPairs(regions, cohort.channels.names, cohort.left_out)
+    )
+    penalty = (
+        default_penalty(cohort)
+        if penalty is None
+        else as_positive(penalty, "The penalty", zero=True)
+    )
+    if others is None:
+        values = presence(cohort, cohort.sides[0], bool(strength), penalty, progress)
+    else:
+        values = (paired_contrast if paired else group_contrast)(
+            cohort, bool(strength), penalty, progress
+        )
+    result = tested(cohort, values, pairs, permutations, seed)
+    for caution in (*cohort.cautions, *values.cautions, *(pairs.cautions if pairs else ())):
+        warnings.warn(caution, DataWarning, stacklevel=2)
+    return result.edges if result.regions is None else result.regions

@@ -1,0 +1,154 @@
+"""Edges in several bands, and along time."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from phasecoupling._core.names import listed
+from phasecoupling._errors import DataWarning, InputError
+from phasecoupling._fit.choice import ModelChoice, choose_model, with_one_penalty
+from phasecoupling._fit.estimation import estimate_couplings
+from phasecoupling._inference.assumptions import SELECTION, assumption_warning
+from phasecoupling._inference.significance import false_discovery
+from phasecoupling._options import Options, make_options
+from phasecoupling._questions.slices import Band, Slices, Timing, as_bands
+from phasecoupling._runtime.progress import progress
+from phasecoupling._signals.channels import matches, rejected
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PROBES = 3  # times at which the penalty is cross-validated
+
+
+@dataclass(frozen=True)
+class Scan:
+    """A scan's table, and what its reader should know."""
+
+    table: pd.DataFrame
+    notes: list[str]
+    cautions: list[str]
+
+
+def _choices(slices: Slices, show: bool) -> dict[Band, ModelChoice]:
+    """One model for all, and a penalty for each band: unequal shrinkage looks like change."""
+    probes = {}
+    for band, times in slices.by_band.items():
+        makers = list(times.values())
+        places = np.unique((np.arange(_PROBES) + 0.5) * len(makers) // _PROBES).astype(int)
+        probes[band] = [makers[place]() for place in places]
+    choices = iter(choose_model([each for own in probes.values() for each in own], show))
+    return {
+        band: with_one_penalty(list(islice(choices, len(own))))[0] for band, own in probes.items()
+    }
+
+
+def _ends(edge: Sequence[str], names: Sequence[str]) -> set[str]:
+    ends = {name for request in edge for name in matches(str(request), names)[0]}
+    if len(ends) != 2:
+        raise InputError(f"An edge has two channels, not {len(ends)}: {listed(sorted(ends))}.")
+    return ends
+
+
+def scan_source(
+    source: Any, bands: Any, timing: Timing, options: Options, edge: Sequence[str] = ()
+) -> Scan:
+    """`edge` names channels that will be asked for, so that a slip costs no long run."""
+    if options.angles:
+        raise InputError(
+            "A scan filters signals into bands, and angles have none. Give the signals."
+        )
+    if options.across_trials_at is not None and timing != Timing():
+        raise InputError(
+            "Give the times of a scan across trials as --times (times=) alone, with no window."
+        )
+    slices = Slices(source, as_bands(bands), timing, options)
+    if edge:
+        _ends(edge, slices.selection.names)
+    choices = _choices(slices, options.progress)
+    tables, reasons, cautions = [], list[str](), slices.cautions
+    cells = [
+        (band, time, make) for band, times in slices.by_band.items() for time, make in times.items()
+    ]
+    for (low, high), time, make in progress(cells, "Fitting", options.progress):
+        fit = estimate_couplings(make(), choices[low, high])
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            edges = fit.edges()
+        reasons += filter(None, [fit.lazy.uncertainties().withheld])
+        cautions += filter(None, [assumption_warning(fit.data.samples, fit.data.spec)])
+        place = {"band": f"{low:g}-{high:g}", "band_low": low, "band_high": high, "time": time}
+        edges = edges.assign(**place, model=fit.model, penalty=fit.penalty)
+        tables.append(edges[[*place, *edges.columns.drop(list(place))]])
+    table = pd.concat(tables, ignore_index=True)
+    for part in ("value", "lagged"):
+        table[f"q_{part}"] = false_discovery(table[f"p_{part}"].to_numpy())
+    if reasons:
+        cautions.append(f"In {len(reasons)} of the {len(cells)} fits, {reasons[0]}")
+    notes = list(slices.notes)
+    if options.sparse:
+        notes.append(SELECTION)
+    notes += [f"Left out: {name}: {why}" for name, why in rejected(slices.selection.left_out)]
+    return Scan(table, list(dict.fromkeys(notes)), list(dict.fromkeys(cautions)))
+
+
+def scan(
+    source: Any,
+    bands: Sequence[Sequence[float]] = ((4, 8), (8, 12)),
+    window: float | None = None,
+    times: Sequence[float] | None = None,
+    *,
+    step: float | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Fit and test the edges in several bands and at many times, from one read of the source.
+
+    Args:
+        source: as in `fit_recording`.
+        bands: each one's low and high edge, in Hz.
+        window: the length in seconds of sliding windows. In epochs, they pool the trials.
+        times: without a window, fit across trials at each of these. With one, its centres.
+        step: between the windows; by default half of one.
+        options: those of `fit_recording`, such as `sfreq` and `channels`.
+
+    Returns:
+        The columns of `Fit.edges`, after `band`, `band_low`, `band_high` and `time`. The false
+        discovery rate is over the whole table. `attrs["notes"]` says what was done to the data.
+
+    >>> signals = np.random.default_rng(0).standard_normal((12_000, 3))
+    >>> signals[6000:, 1] += np.roll(signals[:, 0], 1)[6000:]
+    >>> table = pc.scan(signals, [(8, 12)], window=40, step=40, sfreq=100, names=["A", "B", "C"])
+    >>> table.query("q_value < 1e-6")[["time", "channel_a", "channel_b"]].values.tolist()[-1]
+    [100.0, 'A', 'B']
+    """
+    if "band" in options:
+        raise InputError("A scan takes bands=[(low, high), ...], not band=.")
+    found = scan_source(source, bands, Timing.of(window, step, times), make_options(**options))
+    for caution in found.cautions:
+        warnings.warn(caution, DataWarning, stacklevel=2)
+    found.table.attrs["notes"] = found.notes
+    return found.table
+
+
+def plot_scan(table: pd.DataFrame, channel_a: str, channel_b: str) -> "Figure":
+    """Draw one edge of a scan against time and frequency.
+
+    Args:
+        table: what `scan` returned.
+        channel_a, channel_b: the edge, in either order.
+
+    Returns:
+        A Matplotlib figure.
+
+    >>> signals = np.random.default_rng(0).standard_normal((6000, 2))
+    >>> pc.plot_scan(pc.scan(signals, window=20, sfreq=100), "0", "1").savefig("edge.png")
+    """
+    from phasecoupling._plots.scan import time_frequency
+
+    names = list(dict.fromkeys([*table["channel_a"], *table["channel_b"]]))
+    ends = _ends([channel_a, channel_b], names)
+    return time_frequency(table[table["channel_a"].isin(ends) & table["channel_b"].isin(ends)])

@@ -1,0 +1,142 @@
+"""The samples of a scan: each band's, at each time."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from phasecoupling._core.checks import as_positive
+from phasecoupling._core.names import listed
+from phasecoupling._errors import InputError
+from phasecoupling._fit.reading import (
+    FilteredRecording,
+    open_selection,
+    plan_filtering,
+)
+from phasecoupling._options import Options
+from phasecoupling._signals.cuts import FEWEST_ROWS, cut, rows_in_windows, window_centres
+from phasecoupling._signals.extraction import BandSamples, Extraction, FilterPlan, extract_together
+from phasecoupling._signals.filtering import BandFilter
+from phasecoupling._signals.selection import require_rate
+from phasecoupling._signals.survey import survey
+
+Band = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The times at which a scan fits the data."""
+
+    window: float | None = None
+    step: float | None = None
+    times: Sequence[float] | None = None
+
+    @classmethod
+    def of(cls, window: Any, step: Any, times: Any) -> "Timing":
+        if step is not None and (window is None or times is not None):
+            raise InputError("A step needs a window, and no list of times. Leave it out.")
+        if times is not None:
+            values = np.ravel(times)
+            if not values.size or values.dtype.kind not in "fiu" or not np.isfinite(values).all():
+                raise InputError(f"The times must be numbers of seconds, not {times!r}.")
+            times = np.unique(values.astype(float).round(9)).tolist()
+        window = None if window is None else as_positive(window, "The window")
+        return cls(
+            window,
+            (window and window / 2) if step is None else as_positive(step, "The step"),
+            times,
+        )
+
+    @property
+    def across_trials(self) -> bool:
+        return self.window is None and self.times is not None
+
+
+def as_bands(bands: Any) -> list[Band]:
+    try:
+        edges = np.array(
+            list(bands.values() if isinstance(bands, Mapping) else bands), float, ndmin=2
+        )
+    except (TypeError, ValueError):
+        edges = np.zeros((0, 0))
+    if edges.ndim != 2 or edges.shape[1] != 2 or not len(edges):
+        raise InputError(
+            f"The bands must be pairs of frequencies, as in [(4, 8), (8, 12)], not {bands!r}."
+        )
+    return list(dict.fromkeys((low, high) for low, high in edges.tolist()))
+
+
+class Slices:
+    """Every band's samples at every time, from one read."""
+
+    def __init__(self, source: Any, bands: list[Band], timing: Timing, options: Options) -> None:
+        self.selection = selection = open_selection(
+            source, replace(options, band=max(bands, key=lambda b: b[1]))
+        )
+        sfreq = require_rate(selection.recording, "the band-pass")
+        filters = [BandFilter.design(band, sfreq, options.transition) for band in bands]
+        if timing.across_trials and selection.recording.epoch_times is None:
+            raise InputError(
+                "Times without a window mean across trials, and this recording has no epochs. "
+                "Give a window too."
+            )
+        known = survey(selection, min(filters, key=lambda band: band.width))
+        plans: list[tuple[Band, Options, FilterPlan | None]] = []
+        for band in bands:
+            filtering = plan_filtering(selection, replace(options, band=band), known)
+            moments = (
+                timing.times
+                if timing.across_trials and timing.times
+                else [options.across_trials_at]
+            )
+            plans += [
+                (band, replace(options, band=band, across_trials_at=t), filtering) for t in moments
+            ]
+        extractions = [Extraction(selection, own, filtering) for _, own, filtering in plans]
+        extract_together(selection, extractions, options.progress)
+        self.by_band: dict[Band, dict[float, Callable[[], FilteredRecording]]] = {
+            band: {} for band in bands
+        }
+        self.notes, self.cautions = list[str](), list[str]()
+        for (band, own, filtering), extraction in zip(plans, extractions, strict=True):
+            whole = extraction.finish()
+            self.notes, self.cautions = self.notes + whole.notes, self.cautions + whole.warnings
+            prepare = partial(
+                FilteredRecording.of, selection, replace(own, progress=False), filtering
+            )
+            if timing.window is None:
+                time = np.nan if own.across_trials_at is None else own.across_trials_at
+                self.by_band[band][time] = partial(prepare, whole)
+            else:
+                self.by_band[band] = dict(self._windows(whole, timing, prepare))
+
+    def _windows(
+        self,
+        whole: BandSamples,
+        timing: Timing,
+        prepare: Callable[[BandSamples], FilteredRecording],
+    ) -> Iterator[tuple[float, Callable[[], FilteredRecording]]]:
+        assert timing.window and timing.step
+        centres = timing.times or window_centres(self.selection, timing.window, timing.step)
+        windows = rows_in_windows(
+            self.selection.recording.seconds_at(whole.times), centres, timing.window
+        )
+        empty = [
+            f"{time:g}"
+            for time, rows in zip(centres, windows, strict=True)
+            if len(rows) < FEWEST_ROWS
+        ]
+        if len(empty) == len(centres):
+            raise InputError(
+                f"No window of {timing.window:g} s holds {FEWEST_ROWS} samples of phase. Lengthen "
+                "it, or check the times."
+            )
+        if empty:
+            self.cautions.append(
+                f"The windows at {listed(empty)} s hold too little data, and are left out."
+            )
+        for time, rows in zip(centres, windows, strict=True):
+            if len(rows) >= FEWEST_ROWS:
+                yield time, partial(lambda own: prepare(cut(whole, own)), rows)

@@ -1,0 +1,1 @@
+"""Files, memory limits, threads, progress bars and compiled loops."""

@@ -1,0 +1,154 @@
+"""The graphical lasso (Friedman, Hastie and Tibshirani, 2008), for complex covariances."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._errors import TooDense
+from phasecoupling._runtime.compiled import compiled
+
+_MOST_SWEEPS, _MOST_PASSES = 500, 200
+_MOST_DEGREE = 100  # on average
+
+
+@compiled
+def _descend(
+    gram: NDArray, residual: NDArray, beta: NDArray, weight: float, tolerance: float
+) -> None:
+    """Coordinate descent. `residual` is a row of covariances less beta @ gram."""
+    for _ in range(_MOST_PASSES):
+        moved = 0.0
+        for k in range(len(beta)):
+            pull = residual[k] + gram[k, k] * beta[k]
+            size = np.sqrt(pull.real**2 + pull.imag**2)
+            change = (
+                pull * ((1 - weight / size) / gram[k, k].real) if size > weight else 0j
+            ) - beta[k]
+            if change != 0:
+                beta[k] += change
+                moved = max(moved, change.real**2 + change.imag**2)
+                for m in range(len(beta)):
+                    residual[m] -= gram[k, m] * change
+        if moved < tolerance**2:
+            return
+
+
+@compiled
+def _predict(model: NDArray, beta: NDArray, row: NDArray) -> None:
+    row[:] = 0
+    for k in range(len(beta)):
+        if beta[k] != 0:
+            for m in range(len(beta)):
+                row[m] += beta[k] * model[k, m]
+
+
+@compiled
+def _replace_row(model: NDArray, j: int, row: NDArray) -> float:
+    moved = 0.0
+    for m in range(len(row)):
+        if m != j:
+            change = row[m] - model[j, m]
+            moved = max(moved, change.real**2 + change.imag**2)
+            model[j, m], model[m, j] = row[m], row[m].conjugate()
+    return np.sqrt(moved)
+
+
+@compiled
+def _lasso_sweep(
+    data: NDArray, model: NDArray, betas: NDArray, weight: float, tolerance: float
+) -> float:
+    """Regress each channel on the others in turn. Return the largest change of `model`."""
+    d, moved = len(data), 0.0
+    row, active = np.empty(d, np.complex128), np.empty(d, np.int64)
+    for j in range(d):
+        _predict(model, betas[j], row)
+        count = 0
+        for k in range(d):
+            miss = data[j, k] - row[k]
+            if k != j and (betas[j, k] != 0 or miss.real**2 + miss.imag**2 > weight**2):
+                active[count], count = k, count + 1
+        gram = np.empty((count, count), np.complex128)
+        residual, beta = np.empty(count, np.complex128), np.empty(count, np.complex128)
+        for k in range(count):
+            residual[k], beta[k] = data[j, active[k]] - row[active[k]], betas[j, active[k]]
+            for m in range(count):
+                gram[k, m] = model[active[k], active[m]]
+        _descend(gram, residual, beta, weight, tolerance)
+        for k in range(count):
+            betas[j, active[k]] = beta[k]
+        _predict(model, betas[j], row)
+        for k in range(d):  # a channel that has only now come to pull enters in the next sweep
+            miss = data[j, k] - row[k]
+            if k != j and miss.real**2 + miss.imag**2 > weight**2:
+                moved = max(moved, abs(miss) - weight)
+        moved = max(moved, _replace_row(model, j, row))
+    return moved
+
+
+@compiled
+def _refit_sweep(data: NDArray, model: NDArray, betas: NDArray, edges: NDArray) -> float:
+    moved, row = 0.0, np.empty(len(data), np.complex128)
+    for j in range(len(data)):
+        own = np.flatnonzero(edges[j])
+        gram = np.empty((len(own), len(own)), np.complex128)
+        for k in range(len(own)):
+            for m in range(len(own)):
+                gram[m, k] = model[own[k], own[m]]
+        if len(own):
+            beta = np.linalg.solve(gram, data[j][own])
+            for k in range(len(own)):
+                betas[j, own[k]] = beta[k]
+        _predict(model, betas[j], row)
+        moved = max(moved, _replace_row(model, j, row))
+    return moved
+
+
+def _precision(model: NDArray, betas: NDArray) -> NDArray:
+    unexplained = model.diagonal().real - (betas * model.conj()).sum(axis=1).real
+    if not (unexplained > 1e-12).all():
+        raise TooDense
+    inverse = (np.eye(len(model)) - betas) / unexplained[:, None]
+    return (inverse + inverse.conj().T) / 2 * ((inverse != 0) & (inverse.T != 0))
+
+
+class GraphicalLasso:
+    """Minimises tr(S P) - log det P + weight * (the sum of |P_ij| off the diagonal)."""
+
+    def __init__(self, covariance: NDArray) -> None:
+        self._data = np.ascontiguousarray(covariance, complex)
+        self._model, self._betas = np.diag(self._data.diagonal()), np.zeros_like(self._data)
+        self.largest_weight = self._weight = float(np.abs(self._data - self._model).max())
+        self.steps, self.error = 0, 0.0
+
+    def solve(self, weight: float, tolerance: float) -> NDArray:
+        """The precision, from the last one. The tolerance is a share of the weight."""
+        if weight < self._weight:  # this keeps the model positive definite, and within reach of S
+            self._model = self._data + weight / self._weight * (self._model - self._data)
+            self._weight = weight
+        for _ in range(_MOST_SWEEPS):
+            moved = _lasso_sweep(
+                self._data, self._model, self._betas, weight, weight * tolerance / 3
+            )
+            self.steps, self.error = self.steps + 1, moved / weight
+            if not self.error > tolerance:
+                break
+        return _precision(self._model, self._betas)
+
+    def refitted(self, support: NDArray, tolerance: float) -> tuple[NDArray, NDArray]:
+        """The unpenalised precision with these nonzero entries, and its inverse."""
+        edges = support & ~np.eye(len(support), dtype=bool)
+        if edges.sum(axis=1).mean() > _MOST_DEGREE:
+            raise TooDense
+        model, betas = self._data.copy(), np.zeros_like(self._betas)
+        try:
+            for _ in range(_MOST_SWEEPS):
+                if not _refit_sweep(self._data, model, betas, edges) > tolerance:
+                    break
+        except np.linalg.LinAlgError as error:
+            raise TooDense from error
+        return _precision(model, betas), model
+
+    def selected(self, weight: float, lasso: NDArray, tolerance: float) -> tuple[NDArray, NDArray]:
+        """The refit of a solution, without the edges that then fall below the weight."""
+        first = self.refitted(lasso != 0, tolerance)
+        kept = np.abs(first[0]) >= weight
+        return first if np.array_equal(kept, lasso != 0) else self.refitted(kept, tolerance)

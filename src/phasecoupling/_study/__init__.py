@@ -1,0 +1,1 @@
+"""From a study's table or BIDS folder to its plan, and on to its answer."""

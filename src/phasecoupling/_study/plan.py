@@ -1,0 +1,139 @@
+"""What a study will test, settled from its table before any recording is fitted."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from phasecoupling._core.names import listed
+from phasecoupling._core.sample_size import FEWEST_SUBJECTS
+from phasecoupling._errors import InputError
+from phasecoupling._readers.study_table import Member, read_study
+
+FAILURE = "failure.txt"  # in place of a recording's results, with the reason
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Plain values, so that a job can be handed them."""
+
+    labels: dict[str, dict[str, str]]  # of each recording, starting with its subject
+    sides: dict[str, list[str]]  # the recordings of each condition or group
+    contrast: str | None  # "paired", "groups" or None
+    notes: list[str]
+    averages_runs: bool  # some subject has several recordings on one side
+
+
+def _values(members: Mapping[str, Member], column: str) -> list[str]:
+    return list(dict.fromkeys(member.labels[column] for member in members.values()))
+
+
+def _columns(members: Mapping[str, Member]) -> list[str]:
+    return list(next(iter(members.values())).labels)
+
+
+def _choices(members: Mapping[str, Member]) -> str:
+    each = [f"{column} ({listed(_values(members, column), 8)})" for column in _columns(members)]
+    return f"The columns are: {'; '.join(each)}." if each else "The table has no other columns."
+
+
+def _where(members: dict[str, Member], conditions: Sequence[str]) -> dict[str, Member]:
+    wanted: dict[str, set[str]] = {}
+    for condition in conditions:
+        column, _, value = (part.strip() for part in condition.partition("="))
+        if column.lower() not in _columns(members) or value not in _values(members, column.lower()):
+            raise InputError(
+                f"No recording has {condition!r}. Give COLUMN=VALUE. {_choices(members)}"
+            )
+        wanted.setdefault(column.lower(), set()).add(value)
+    kept = {n: m for n, m in members.items() if all(m.labels[c] in v for c, v in wanted.items())}
+    if not kept:
+        raise InputError(f"No recording has all of {listed(conditions)}. Give fewer conditions.")
+    return kept
+
+
+def _compared_column(members: Mapping[str, Member], labels: Sequence[str], by: str | None) -> str:
+    if labels[0] == labels[1]:
+        raise InputError(f"Both sides of the comparison are {labels[0]!r}. Give two labels.")
+    columns = [c for c in _columns(members) if set(labels) <= set(_values(members, c))]
+    columns = [column for column in columns if by is None or column == by.lower()]
+    if not columns:
+        raise InputError(
+            f"No column {f'{by!r} ' if by else ''}holds both {labels[0]!r} and {labels[1]!r}. "
+            f"{_choices(members)}"
+        )
+    splits = {
+        tuple(m.labels[c] if m.labels[c] in labels else None for m in members.values())
+        for c in columns
+    }
+    if len(splits) > 1:
+        raise InputError(
+            f"The columns {listed(columns)} all hold those labels. Choose one with --by."
+        )
+    return columns[0]
+
+
+def _pooling_notes(members: Mapping[str, Member], sides: Mapping[str, Sequence[str]]) -> list[str]:
+    runs: dict[tuple[str, str], list[Member]] = {}
+    for side, names in sides.items():
+        for name in names:
+            runs.setdefault((side, members[name].subject), []).append(members[name])
+    if not (repeated := [each for each in runs.values() if len(each) > 1]):
+        return []
+    mixed = [
+        column
+        for column in _columns(members)
+        if column not in ("run", "tmin", "tmax")
+        and any(len({m.labels[column] for m in each}) > 1 for each in repeated)
+    ]
+    advice = (
+        f" They differ in {listed(mixed)}: to keep one kind, give --where {mixed[0]}=VALUE."
+        if mixed
+        else ""
+    )
+    return [f"A subject's several recordings are averaged, and count as one subject.{advice}"]
+
+
+def _sides(members: Mapping[str, Member], settings: Mapping[str, Any]) -> dict[str, list[str]]:
+    if labels := settings["compare"]:
+        column = _compared_column(members, labels, settings["by"])
+    else:
+        wanted = [settings["by"].lower()] if settings["by"] else ["condition", "task"]
+        column = next((column for column in wanted if column in _columns(members)), "")
+        if settings["by"] and not column:
+            raise InputError(f"There is no column {settings['by']!r}. {_choices(members)}")
+        labels = list(filter(None, _values(members, column))) if column else []
+    if not labels:
+        return {"all": list(members)}
+    return {label: [n for n, m in members.items() if m.labels[column] == label] for label in labels}
+
+
+def plan_study(settings: Mapping[str, Any]) -> tuple[Plan, dict[str, Member]]:
+    """`settings` is the config's section `study`. Also gives the recordings that must be fitted."""
+    listed_members = read_study(Path(settings["source"]).expanduser())
+    members = _where(listed_members, settings["where"])
+    sides = _sides(members, settings)
+    subjects = [{members[name].subject for name in names} for names in sides.values()]
+    contrast = None
+    counts = {f"with {label!r}": len(s) for label, s in zip(sides, subjects, strict=True)}
+    if settings["compare"]:
+        both = subjects[0] & subjects[1]
+        contrast, counts = (
+            ("paired", {"with both conditions": len(both)}) if both else ("groups", counts)
+        )
+    for which, count in counts.items():
+        if count < FEWEST_SUBJECTS:
+            raise InputError(
+                f"A test across subjects takes at least {FEWEST_SUBJECTS}, and the study has "
+                f"{count} {which}. Add subjects, choose recordings with --where, or use "
+                "`phasecoupling compare`."
+            )
+    used = {name: members[name] for name in members if any(name in side for side in sides.values())}
+    notes = _pooling_notes(members, sides)
+    averages_runs = bool(notes)
+    if unused := [name for name in listed_members if name not in used]:
+        notes.append(
+            f"{len(unused)} recordings have other labels, and are not used: {listed(unused)}."
+        )
+    labels = {name: {"subject": m.subject, **m.labels} for name, m in used.items()}
+    return Plan(labels, sides, contrast, notes, averages_runs), used

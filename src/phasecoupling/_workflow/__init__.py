@@ -1,0 +1,1 @@
+"""What Snakemake's jobs need, for the paper and for users' studies alike."""

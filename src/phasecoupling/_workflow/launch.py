@@ -1,0 +1,140 @@
+"""Start the workflow, from a checkout or from the copy in the wheel."""
+
+import shutil
+import subprocess
+import sys
+from base64 import urlsafe_b64decode
+from collections.abc import Sequence
+from pathlib import Path
+
+import yaml
+
+from phasecoupling import InputError
+from phasecoupling._core.names import listed
+from phasecoupling._runtime.files import sha256, write_text
+from phasecoupling._workflow.config import Config, merged, read_yaml, resolve
+from phasecoupling._workflow.fingerprint import PACKAGE
+from phasecoupling._workflow.makers import makers
+from phasecoupling._workflow.provenance import PAPER, STUDY, read_provenance
+from phasecoupling._workflow.study import ANSWER_FILES, with_study
+
+HARMLESS = {"--unlock", "--dry-run", "-n", "--summary", "--report"}
+
+
+def workflow_root() -> Path:
+    bundle = PACKAGE / "_bundle"
+    return bundle if bundle.is_dir() else PACKAGE.parent.parent
+
+
+def size_overlay(quick: bool) -> Config:
+    small = read_yaml(workflow_root() / "workflow/configs/quick.yaml") if quick else {}
+    return {**small, "output_dir": "."}
+
+
+def _command(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> list[str]:
+    # A file, not --config: cluster jobs read it again, and it shows what was asked for.
+    overlay_file = folder.resolve() / ".snakemake/overlay.yaml"
+    write_text(overlay_file, yaml.safe_dump(overlay))
+    return [
+        sys.executable, "-m", "snakemake",
+        "--snakefile", str(workflow_root() / "Snakefile"),
+        "--directory", str(folder),
+        "--configfile", str(overlay_file),
+        "--cores", cores, "--rerun-incomplete", *arguments,
+    ]  # fmt: skip
+
+
+def run_snakemake(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> int:
+    return subprocess.run(_command(folder, overlay, cores, arguments), check=False).returncode
+
+
+def _unexplained(folder: Path) -> set[str]:
+    """Files in the output folders that are not as a job of ours left them."""
+    made_by, found = makers(folder / "results/records"), set()
+    answers = (folder / name for name in ANSWER_FILES)
+    for path in (*folder.glob("figures/**/*"), *folder.glob("results/**/[!.]*"), *answers):
+        name = path.relative_to(folder).as_posix()
+        if not path.is_file() or name.startswith("results/records/"):
+            continue
+        if name in (PAPER, STUDY, "results/overview.rst") and made_by:
+            continue
+        if name not in made_by or sha256(path) != made_by[name]["outputs"][name]:
+            found.add(name)
+    return found
+
+
+def run_safely(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> int:
+    """Snakemake would replace any file that has an output's name."""
+    if not HARMLESS & set(arguments) and (suspects := _unexplained(folder)):
+        command = _command(folder, overlay, cores, [*arguments, "--summary"])
+        summary = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+        outputs = {line.partition("\t")[0] for line in summary.splitlines()}
+        # Snakemake notes the outputs of a running job, so that a killed run can go on.
+        marks = folder.glob(".snakemake/incomplete/*")
+        unfinished = {urlsafe_b64decode(mark.name).decode() for mark in marks if mark.is_file()}
+        replaced = outputs - unfinished
+        if foreign := sorted(s for s in suspects if {s, s.rpartition("/")[0]} & replaced):
+            raise InputError(
+                f"{folder} holds files that no earlier run made, and that this one would replace: "
+                f"{listed(foreign)}. Move them away, or name another folder."
+            )
+    return run_snakemake(folder, overlay, cores, arguments)
+
+
+def _anchor_paths(overlay: Config, config: Config) -> Config:
+    """The workflow runs in its own folder, but the user's paths start from here."""
+
+    def anchored(entry: Config, keys: Sequence[str]) -> Config:
+        paths = {key: Path(entry[key]).expanduser() for key in keys if entry.get(key)}
+        return {key: str(path.absolute()) for key, path in paths.items() if path.exists()}
+
+    recordings = {n: anchored(e, ["path", "layout"]) for n, e in config["recordings"].items()}
+    figure1 = anchored(config["figure1"], ["recording", "layout"])
+    study = anchored(config["study"], ["source", "regions"])
+    study["options"] = anchored(config["study"]["options"], ["layout"])
+    overlay = {**overlay, "recordings": config["recordings"]}
+    return merged(overlay, {"figure1": figure1, "recordings": recordings, "study": study})
+
+
+def reproduce(
+    folder: Path, cores: str, quick: bool, overlays: Sequence[Path], arguments: Sequence[str]
+) -> int:
+    overlay = size_overlay(quick)
+    for path in overlays:
+        overlay = merged(overlay, read_yaml(path))
+    overlay["output_dir"] = "."
+    config = resolve(workflow_root(), overlay)
+    if quick and (folder / "results/provenance.json").exists():
+        earlier = read_provenance(folder)["config"]
+        if earlier["grid"]["samples"] > config["grid"]["samples"]:
+            raise InputError(
+                f"{folder} holds a larger run, which --quick would replace. Name another folder."
+            )
+    return run_safely(folder, _anchor_paths(overlay, config), cores, arguments)
+
+
+def study(
+    folder: Path, settings: Config, cores: str, arguments: Sequence[str]
+) -> tuple[int, list[str]]:
+    """Snakemake's exit status, and the recordings that could not be fitted."""
+    from phasecoupling._study.check import check_study
+    from phasecoupling._study.plan import FAILURE
+
+    overlay = {"output_dir": ".", "study": settings | {"folder": "."}}
+    overlay = _anchor_paths(overlay, resolve(workflow_root(), overlay))
+    members = with_study(resolve(workflow_root(), overlay))["members"]
+    for name, why in check_study(members, settings["regions"]).items():
+        print(
+            f"Warning: {name} cannot be read, so the study goes on without it: {why}",
+            file=sys.stderr,
+        )
+
+    def failed() -> list[str]:
+        return [name for name in members if (folder / "results/study" / name / FAILURE).exists()]
+
+    # The cause may have been mended since, as by installing a package.
+    if not HARMLESS & set(arguments):
+        for name in failed():
+            shutil.rmtree(folder / "results/study" / name)
+    quiet = ["--quiet", "rules", "host", "reason", "--scheduler", "greedy", "--keep-going"]
+    return run_safely(folder, overlay, cores, ["study", *quiet, *arguments]), failed()

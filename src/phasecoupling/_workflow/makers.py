@@ -1,0 +1,48 @@
+"""Which job made each file, by the records that the jobs leave."""
+
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from phasecoupling import InputError
+from phasecoupling._runtime.files import sha256
+
+Record = dict[str, Any]
+
+
+def files_in(paths: Iterable[str]) -> Iterator[str]:
+    """A folder stands for its files."""
+    for path in paths:
+        if Path(path).is_dir():
+            yield from sorted(f.as_posix() for f in Path(path).rglob("[!.]*") if f.is_file())
+        else:
+            yield path
+
+
+def makers(folder: Path) -> dict[str, Record]:
+    """Each output, with the record of the last job that wrote it."""
+    found: dict[str, Record] = {}
+    for path in sorted(folder.glob("[!.]*.json"), key=lambda path: path.stat().st_mtime):
+        try:
+            record = json.loads(path.read_text(encoding="utf-8"))
+        except (OSError, ValueError):
+            continue  # its job is starting again, or its outputs will be named as unrecorded
+        found |= dict.fromkeys(record["outputs"], record)
+    return found
+
+
+def require_unedited(inputs: Iterable[str], records: Path) -> None:
+    """To Snakemake, an edited result is only a newer one."""
+    results = [path for path in files_in(inputs) if Path(path).is_relative_to(records.parent)]
+    made_by = makers(records) if results else {}
+    for path in results:
+        if path not in made_by:
+            raise InputError(
+                f"{path} has no record of a job that made it. Delete it, and run again."
+            )
+        if sha256(path) != made_by[path]["outputs"][path]:
+            raise InputError(
+                f"{path} has changed since {made_by[path]['rule']} made it, so nothing is made "
+                "from it. Delete it, and run again."
+            )

@@ -1,0 +1,1 @@
+"""The regression check of the figure data."""

@@ -1,1 +1,0 @@
-"""Configuration, provenance and regression checks of the reproduction."""

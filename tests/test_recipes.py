@@ -1,0 +1,82 @@
+"""The recipes in docs/contributing.md work as written, on a copy of the project."""
+
+import re
+import sys
+
+import pytest
+from projects import ROOT, Project, run
+from signals import raw
+
+GUIDE = (ROOT / "docs/contributing.md").read_text()
+
+USE_THE_MODEL = """
+import numpy as np
+import pandas as pd
+import phasecoupling as pc
+from signals import SFREQ, signals
+
+fits = [pc.fit_recording(signals(seed=seed), sfreq=SFREQ, model="clipped") for seed in range(6)]
+fit, plain = fits[0], pc.fit_recording(signals(), sfreq=SFREQ, model="amplitude")
+assert fit.model == "clipped" and not np.allclose(fit.coupling, plain.coupling, atol=0.01)
+edges = fit.edges()
+assert edges.index[edges["q_value"] < 0.001].tolist() == [0]
+assert edges["p_clipped"].equals(edges["p_value"])
+assert fit.check_model().agrees
+fit.save("fit.npz")
+pd.testing.assert_frame_equal(pc.load("fit.npz").edges(), edges)
+assert pc.compare(fit, fits[1])["p_clipped"].notna().all()
+assert pc.group_test(fits)["p_value"].idxmin() == 0
+
+chosen = pc.fit_recording(signals(), sfreq=SFREQ)
+assert set(chosen.scores) == {"phase", "amplitude", "clipped"}
+assert pc.compare(chosen, fits[1])["p_clipped"].notna().all()
+"""
+USE_THE_OPTION = """
+from pathlib import Path
+import pytest
+import phasecoupling as pc
+from phasecoupling._options import from_config
+from phasecoupling._workflow.config import resolve
+
+assert "notch: Take out mains hum" in pc.fit_recording.__doc__
+pc.fit_recording("data.fif", notch=50, penalty=1, check=False)
+with pytest.raises(pc.InputError, match="The notch must be"):
+    pc.fit_recording("data.fif", notch=-1)
+
+entry = {"path": "data.fif", "band": [8, 12], "notch": "50"}
+config = resolve(Path.cwd(), {"recordings": {"a": entry}})
+assert from_config(config["recordings"]["a"])[1].notch == 50
+with pytest.raises(pc.InputError, match="recordings.a.notch"):
+    resolve(Path.cwd(), {"recordings": {"a": entry | {"notch": -1}}})
+"""
+FIT = [sys.executable, "-m", "phasecoupling", "fit", "data.fif", "--band", 8, 12, "--out", "out"]
+
+
+def code_under(heading):
+    section = GUIDE.partition(f"## {heading}\n")[2].partition("\n## ")[0]
+    return re.findall(r"```python\n(.*?)```", section, re.DOTALL)
+
+
+@pytest.fixture
+def copy(tmp_path, monkeypatch):
+    project = Project.copy_sources(tmp_path / "copy")
+    monkeypatch.setenv("PYTHONPATH", f"{project.root / 'src'}:{ROOT / 'tests'}")
+    raw().save(project.root / "data.fif", verbose="error")
+    return project
+
+
+def test_a_third_model_is_one_file_and_one_entry_in_the_registry(copy):
+    model, entry = code_under("Adding a model")
+    (copy.root / "src/phasecoupling/_models/clipped.py").write_text(model)
+    registry = "src/phasecoupling/_models/registry.py"
+    copy.edit(registry, re.search(r"^MODELS.*\n", (ROOT / registry).read_text(), re.M)[0], entry)
+    run([sys.executable, "-c", USE_THE_MODEL], copy.root)
+    run([*FIT, "--model", "clipped"], copy.root)
+    assert "clipped model" in (copy.root / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_one_declaration_reaches_the_function_the_command_and_the_config(copy):
+    (declaration,) = code_under("Adding an option")
+    copy.edit("src/phasecoupling/_options.py", "    absent_ok:", f"{declaration}    absent_ok:")
+    run([sys.executable, "-c", USE_THE_OPTION], copy.root)
+    assert "The notch must be" in run([*FIT, "--notch", -1], copy.root, succeed=False)

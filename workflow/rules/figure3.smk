@@ -1,0 +1,137 @@
+# Figure 3: recovery of dense random couplings.
+
+EXAMPLE, SWEEP = CONFIG["example"], CONFIG["sweep"]
+EXAMPLE_JOB = sized(EXAMPLE["samples"] * EXAMPLE["seeds"], EXAMPLE["dimension"])
+SWEEP_BATCHES = [
+    f"sweep_d{d}_trials{first}-{min(first + SWEEP['trials_per_job'], SWEEP['trials']) - 1}"
+    for d in SWEEP["dimensions"]
+    for first in range(0, SWEEP["trials"], SWEEP["trials_per_job"])
+]
+BATCH_SAMPLES_PER_DIMENSION = SWEEP["trials_per_job"] * max(SWEEP["samples_per_dimension"])
+
+
+rule sample_example:
+    """Draw the example's models, and sample each by HMC."""
+    output:
+        samples=samples_file("example"),
+    log:
+        **logs("sample_example"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **EXAMPLE_JOB,
+    params:
+        **tracked("sample_example", "seed", "replicate", "sampler", "example"),
+    script:
+        "../../scripts/sample_example.py"
+
+
+rule estimate_example:
+    """Solve equation 4 for each seed of the example."""
+    input:
+        samples=samples_file("example"),
+    output:
+        estimates=estimates_file("example"),
+    log:
+        **logs("estimate_example"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **EXAMPLE_JOB,
+    params:
+        **tracked("estimate"),
+        sweep=None,
+    script:
+        "../../scripts/estimate.py"
+
+
+rule example_data:
+    """Tabulate the first seed's matrices and errors."""
+    input:
+        estimates=estimates_file("example"),
+    output:
+        **figure_data("figure3", ["matrices", "example"]),
+    log:
+        **logs("example_data"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        **tracked("example_data"),
+    script:
+        "../../scripts/example_data.py"
+
+
+rule sample_sweep:
+    """Draw a batch of models, and sample each by HMC at the largest size."""
+    output:
+        samples=samples_file("sweep_d{d}_trials{first}-{last}"),
+    log:
+        **logs("sample_sweep_d{d}_trials{first}-{last}"),
+    priority: 2
+    conda:
+        ENVIRONMENT
+    resources:
+        **sized_by_dimension(BATCH_SAMPLES_PER_DIMENSION),
+    params:
+        **tracked("sample_sweep", "seed", "replicate", "sampler", "sweep.samples_per_dimension.max"),
+    script:
+        "../../scripts/sample_sweep.py"
+
+
+rule estimate_sweep:
+    """Solve equation 4 for each trial of a batch, at each number of samples."""
+    input:
+        samples=samples_file("sweep_d{d}_trials{first}-{last}"),
+    output:
+        estimates=estimates_file("sweep_d{d}_trials{first}-{last}"),
+    log:
+        **logs("estimate_sweep_d{d}_trials{first}-{last}"),
+    priority: 1
+    conda:
+        ENVIRONMENT
+    resources:
+        **sized_by_dimension(BATCH_SAMPLES_PER_DIMENSION),
+    params:
+        **tracked("estimate", "sweep.samples_per_dimension"),
+        sweep="sweep",
+    script:
+        "../../scripts/estimate.py"
+
+
+rule sweep_data:
+    """Tabulate mse and Q.95."""
+    input:
+        estimates=[estimates_file(batch) for batch in SWEEP_BATCHES],
+    output:
+        **figure_data("figure3", ["sweep"]),
+        trials=out("results/sweep_trials.csv"),
+    log:
+        **logs("sweep_data"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        **tracked("sweep_data"),
+    script:
+        "../../scripts/sweep_data.py"
+
+
+rule draw_figure3:
+    """Draw Figure 3."""
+    input:
+        **tables("figure3"),
+    output:
+        **figure_files("figure3"),
+    log:
+        **logs("draw_figure3"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        **tracked("draw_figure3", "plots.dpi"),
+    script:
+        "../../scripts/draw_figure3.py"
