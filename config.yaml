@@ -111,6 +111,13 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   pairs: 2000              # repeat each setting until this many edges are tested...
   min_repeats: 4           # ...and at least this often
   real_study: ../shared/data/study/recordings.tsv  # from here; if absent, `real` scenarios are skipped
+  family:                  # networks drawn at random. The test of directness was tuned on other draws
+    networks: 300
+    durations: [60, 300, 1200]
+    studies: 40
+    neurolib: true         # some networks are neurolib's; it is the extra `calibration`
+    batches: 4             # changes no result
+  networks: {repeats: 400} # of each test of the whole network
   signals: {durations: [60, 300, 1200], pairs: 2500, min_repeats: 12}
   groups: {pool: 160, studies: 400}  # each study draws its subjects from the pool
   delays: {durations: [60, 300], repeats: 60}
@@ -121,6 +128,8 @@ calibration:               # [ours] target `calibration`: false-positive rates o
              groups, groups_rank, real_split, real_swapped, real_groups, real_planted,
              regions_bursts, regions_oscillators]
     delays: [delayed, real, mixing, unequal_noise, wide_band, narrow_band, noise_and_delays]
+    networks: [lag_noise, lag_power, real_lag, real_lag_cleaned, change_gains, change_cleaned_together,
+               change_cleaned_apart, change_power, change_paired, change_groups, real_halves]
 
 recordings: {}             # your own files: see docs/studies.md
 comparisons: {}

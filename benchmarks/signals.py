@@ -48,10 +48,12 @@ def against_plv() -> Iterator[Row]:
         spectral_connectivity_epochs(epochs, method="plv", sfreq=SFREQ, **band)
 
     def ours(model: str) -> None:
-        pc.fit_recording(signals, BAND, SFREQ, model=model, progress=False).edges()
+        fit = pc.fit_recording(signals, BAND, SFREQ, model=model, progress=False)
+        fit.edges()
+        fit.lagged_test()
 
     baseline = timed(plv, 2)[0]
-    for model, limit in [("auto", 4), ("amplitude", 1)]:
+    for model, limit in [("auto", 2), ("amplitude", 1)]:
         seconds = timed(partial(ours, model), 2)[0]
         yield Row(
             f"128 channels, 10 minutes, model {model}, against mne-connectivity's PLV",

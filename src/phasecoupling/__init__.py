@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from phasecoupling._fit.phases import fit
     from phasecoupling._fit.recording import fit_recording
     from phasecoupling._fit.result import Fit, load
+    from phasecoupling._inference.network_test import NetworkTest
     from phasecoupling._questions.comparison import compare
     from phasecoupling._questions.delays import delays
     from phasecoupling._questions.group import group_test
+    from phasecoupling._questions.network_change import network_change
     from phasecoupling._questions.scan import plot_scan, scan
     from phasecoupling._sampling.hmc import Sample, sample
     from phasecoupling._signals.filtering import band_phases
@@ -29,6 +31,7 @@ __all__ = [
     "DataWarning",
     "Fit",
     "InputError",
+    "NetworkTest",
     "Sample",
     "band_phases",
     "compare",
@@ -40,6 +43,7 @@ __all__ = [
     "group_test",
     "load",
     "mse",
+    "network_change",
     "phase_correlation",
     "plot_scan",
     "q95",
@@ -53,6 +57,8 @@ __all__ = [
 # Loaded on first use: a workflow job then runs no code outside its fingerprint.
 _MODULES = {
     "_questions.comparison": ["compare"],
+    "_questions.network_change": ["network_change"],
+    "_inference.network_test": ["NetworkTest"],
     "_questions.delays": ["delays"],
     "_questions.scan": ["plot_scan", "scan"],
     "_fit.phases": ["fit"],

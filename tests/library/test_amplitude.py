@@ -81,7 +81,7 @@ def test_lost_rank_is_found_through_rounding_and_named(rng, step):
     )
     assert (few.settings["rank"], cleaned.settings["rank"]) == (5, 18)
     for found, cause in [(few, "average reference"), (cleaned, "ICA")]:
-        assert found.edges()["p_value"].isna().all()
+        assert found.edges()["p_direct"].notna().all()
         assert cause in " ".join(found.warnings)
         assert max(found.scores.values()) < 3  # a plain inverse would predict perfectly
     assert fit(rounded(SignalMaker(20, 60, rng).plain().signals)).settings["rank"] == 20
@@ -124,10 +124,8 @@ def test_real_eeg_is_described_by_the_amplitude_model(shared, run):
 
 
 @pytest.mark.parametrize(
-    ("channels", "seconds", "reason"), [(12, 60, "16 channels"), (16, 20, "128 independent")]
+    ("channels", "seconds", "reason"), [(12, 60, "only 12 channels"), (16, 20, "too short")]
 )
-def test_a_reference_free_fit_of_few_channels_withholds(rng, channels, seconds, reason):
-    with pytest.warns(pc.DataWarning, match=f"withheld.*{reason}"):
-        assert (
-            fit_case(SignalMaker(channels, seconds, rng).average()).edges()["p_value"].isna().all()
-        )
+def test_a_reference_free_fit_of_few_channels_warns(rng, channels, seconds, reason):
+    with pytest.warns(pc.DataWarning, match=f"average reference.*{reason}"):
+        fit_case(SignalMaker(channels, seconds, rng).average())

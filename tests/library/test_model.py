@@ -7,8 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import equation_3
 from scipy import stats
+from scipy.special import i0e
 
 import phasecoupling as pc
+from phasecoupling._models.scoring import log_scaled_bessel
 from phasecoupling._simulation.networks import dense
 
 
@@ -74,3 +76,8 @@ def test_fitting_loads_only_numpy_and_scipy():
 
 def test_every_public_name_exists():
     assert [getattr(pc, name).__name__ for name in pc.__all__] == pc.__all__
+
+
+def test_the_tabulated_bessel_function_is_scipys():
+    kappa = np.concatenate([[0], np.geomspace(1e-6, 1e9, 5000)])
+    np.testing.assert_allclose(log_scaled_bessel(kappa), np.log(i0e(kappa)), atol=1e-7)

@@ -13,7 +13,7 @@ from selenium.webdriver.support.select import Select
 import phasecoupling as pc
 from phasecoupling._questions.folders import write_comparison, write_fit
 from phasecoupling._simulation.example import NAMES, SFREQ, example_signals
-from phasecoupling._simulation.voltages import pink_noise
+from phasecoupling._simulation.voltages import Link, pink_noise, wired
 from phasecoupling_paper.calibration.generators import SignalMaker
 
 HOSTILE = [
@@ -88,14 +88,14 @@ def example(state, seed=0, names=NAMES, gain=1):
 
 def test_the_threshold_and_the_measure_decide_what_is_drawn_and_listed(show):
     page = show(example("rest"))
-    assert page.pairs() == page.expected("q_value < 0.05")
+    assert page.pairs() == page.expected("q_direct < 0.05")
     assert len(page.all("line.edge")) == len(page.pairs()) >= 6
     before = page.matrix()
     page.one(".level").send_keys(Keys.END)
     assert len(page.pairs()) == 28
     assert page.matrix() != before
     page.one(".least").send_keys(Keys.END)
-    assert page.pairs() == page.expected("kappa == kappa.max()")
+    assert page.pairs() == page.expected("partial_coherence == partial_coherence.max()")
     page.one(".least").send_keys(Keys.HOME)
     page.one(".level").send_keys(Keys.HOME, Keys.RIGHT)
     page.all(".measure")[2].click()
@@ -117,8 +117,8 @@ def test_a_channel_can_be_picked_and_the_table_sorted_and_searched(show):
     page.all(".node")[NAMES.index("O2")].click()
     assert page.pairs() == everything
     for descending in (True, False):
-        page.one("th[data-column=se_kappa] button").click()
-        errors = list(map(float, page.column("se_kappa")))
+        page.one("th[data-column=se_mu] button").click()
+        errors = list(map(float, page.column("se_mu")))
         assert errors == sorted(errors, reverse=descending)
     page.one(".search").send_keys("p3 o")
     assert page.pairs() == {"P3O1"}
@@ -129,6 +129,20 @@ def test_a_channel_can_be_picked_and_the_table_sorted_and_searched(show):
         canvas, corner + 1.5 * cell, corner + 0.5 * cell
     ).perform()
     assert page.all(".panels figcaption span")[-1].text.startswith("F3 \N{EN DASH} C3: ")
+
+
+def test_undecided_pairs_are_shown_apart_and_the_finding_is_on_the_first_screen(show, rng):
+    links = [Link(0, 2, 0.8, 0.02), Link(1, 2, 0.8, 0.01)]
+    signals = wired(pink_noise(3, 300 * SFREQ, SFREQ, rng), links, SFREQ)
+    page = show(pc.fit_recording(signals, sfreq=SFREQ, names=["A", "B", "C"]))
+    finding = page.one("#finding")
+    assert finding.text.startswith("2 of the 3 pairs of channels are directly coupled")
+    assert "A\N{EN DASH}B, which C could explain" in finding.text
+    assert "Next: " in finding.text
+    assert finding.location["y"] + finding.size["height"] < 600
+    assert page.pairs() == {"AC", "BC"}
+    page.all(".measure")[3].click()
+    assert (page.pairs(), page.column("via")) == ({"AB"}, ["C"])
 
 
 def test_names_stay_text(show):
@@ -151,12 +165,12 @@ def test_a_comparison_has_directions_one_scale_and_band_power(show):
 def test_256_channels_stay_usable(show, rng):
     case = SignalMaker(256, 220, rng).plain()
     page = show(pc.fit_recording(case.signals, (8, 12), 64, model="amplitude"))
-    assert page.one(".status").text.endswith(f"{len(page.expected('q_value < 0.05'))} edges")
+    assert page.one(".status").text.endswith(f"{len(page.expected('q_direct < 0.05'))} edges")
     page.one(".level").send_keys(Keys.END)
     assert page.one(".status").text == "200 of 32,640 edges"
     assert len(page.all("line.edge")) < 1000
     page.one(".more").click()
-    assert len(page.column("kappa")) == 1200
+    assert len(page.column("plv")) == 1200
     page.one(".search").send_keys("254 255")
     assert page.pairs() == {"254255"}
 
@@ -172,8 +186,10 @@ def test_the_finding_names_conduction_bridges_and_peaks_only_where_they_are(rng,
     faulty, clean = page(mixed), page(example_signals("rest", 120, rng))
     for words in (
         "look like volume conduction",
+        "are probably volume conduction",
         "nearly the same signal: P3 and O1",
         "no clear spectral peak",
     ):
         assert (words in faulty, words in clean) == (True, False)
+    assert "directly coupled" not in faulty
     assert "spectral peak at 10 Hz" in clean

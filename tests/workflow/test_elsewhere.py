@@ -135,6 +135,7 @@ def test_the_supplementary_targets(tmp_path):
     assert set(contents(tmp_path, "quick/figures/*.png")) == {
         "large_sweep.png",
         "calibration.png",
+        "calibration_family.png",
         "calibration_signals.png",
         "readings.png",
     }

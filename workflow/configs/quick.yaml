@@ -21,7 +21,9 @@ calibration:
   bandwidths: [2, 5]
   pairs: 200
   signals: {durations: [60], pairs: 100, min_repeats: 2}
+  family: {networks: 3, durations: [60], studies: 1, neurolib: false, batches: 1}
+  networks: {repeats: 4}
   groups: {pool: 24, studies: 10}
   delays: {durations: [60], repeats: 2}
-  scenarios: {signals: [loops, ica], groups: [paired, regions_bursts], delays: [delayed]}
+  scenarios: {signals: [loops, ica], groups: [paired, regions_bursts], delays: [delayed], networks: [change_gains]}
 readings: {hermitian: [mirrored, averaged], thinning: [1, 2], grid_scale: [0.5], dimensions: [4]}

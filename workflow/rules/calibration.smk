@@ -8,6 +8,8 @@ REAL_STUDY = [str(ROOT / REAL_TABLE)] if REAL_TABLE and (ROOT / REAL_TABLE).is_f
 rule calibration:
     """False-positive rates and power of the edge tests, on data whose truth is known."""
     input:
+        out("figures/calibration_family.png"),
+        supplement("calibration_networks"),
         out("figures/calibration.png"),
         out("figures/calibration_signals.png"),
         supplement("calibration_groups"),
@@ -134,3 +136,75 @@ rule calibrate_delays:
         **tracked("calibrate_delays", "seed", "replicate", "calibration.delays"),
     script:
         "../../scripts/calibrate_delays.py"
+
+
+rule calibrate_family:
+    """Draw a batch of networks at random, and count their true and false edges."""
+    input:
+        REAL_STUDY,
+    output:
+        counts=out("results/calibration/family_{batch}.csv"),
+    log:
+        **logs("calibrate_family_{batch}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked("calibrate_family", "seed", "replicate", "calibration.family"),
+    script:
+        "../../scripts/calibrate_family.py"
+
+
+rule family_rates:
+    """Sum the counts over each kind of network."""
+    input:
+        counts=supplement("calibration_family_counts"),
+    output:
+        rates=supplement("calibration_family"),
+    log:
+        **logs("family_rates"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        **tracked("family_rates"),
+    script:
+        "../../scripts/family_rates.py"
+
+
+rule draw_family:
+    """Draw the false share and the power in each kind of network."""
+    input:
+        rates=supplement("calibration_family"),
+    output:
+        **figure_files("calibration_family", category="Supplement"),
+    log:
+        **logs("draw_family"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        **tracked("draw_family", "plots.dpi"),
+    script:
+        "../../scripts/draw_family.py"
+
+
+rule calibrate_networks:
+    """Run a test of the whole network many times, in one scenario."""
+    input:
+        lambda w: REAL_STUDY if w.scenario.startswith("real") else [],
+    output:
+        rates=out("results/calibration/networks_{scenario}.csv"),
+    log:
+        **logs("calibrate_networks_{scenario}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked("calibrate_networks", "seed", "replicate", "calibration.networks.repeats"),
+    script:
+        "../../scripts/calibrate_networks.py"

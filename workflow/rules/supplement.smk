@@ -7,6 +7,9 @@ READING_CHOICES = [
 ]
 PARTS = {
     "calibration": [f"calibration/d{d}" for d in CONFIG["calibration"]["channels"]],
+    "calibration_family_counts": [
+        f"calibration/family_{batch}" for batch in range(CONFIG["calibration"]["family"]["batches"])
+    ],
     "sparse": [f"sparse/{network}" for network in ("tree", "grid", "dense")],
     "readings": [
         f"readings/{choice}_thinning{thinning}"

@@ -143,6 +143,19 @@ properties:
       pairs: *count
       min_repeats: *count
       real_study: {type: [string, "null"], minLength: 1}
+      family:
+        type: object
+        additionalProperties: false
+        properties:
+          networks: *count
+          durations: {<<: *positives, maxItems: 3, items: {type: number, minimum: 10}}
+          studies: *natural
+          neurolib: {type: boolean}
+          batches: *count
+      networks:
+        type: object
+        additionalProperties: false
+        properties: {repeats: *count}
       signals:
         type: object
         additionalProperties: false
@@ -175,6 +188,12 @@ properties:
           delays:
             <<: *texts
             items: {type: string, enum: [delayed, real, mixing, unequal_noise, wide_band, narrow_band, noise_and_delays]}
+          networks:
+            <<: *texts
+            items:
+              type: string
+              enum: [lag_noise, lag_power, real_lag, real_lag_cleaned, change_gains, change_cleaned_together,
+                     change_cleaned_apart, change_power, change_paired, change_groups, real_halves]
   recordings:
     type: object
     propertyNames: *name

@@ -27,9 +27,13 @@ def _times(text: str | None) -> list[float] | None:
         ) from None
 
 
-def _tally(q_values: Any) -> str:
-    found, tests = (q_values < 0.05).sum(), q_values.count()
-    return f"Significant at a false discovery rate of 5%: {found:,} of {tests:,} tests."
+def _tally(table: Any) -> str:
+    direct, undecided = ((table["verdict"] == each).sum() for each in ("direct", "undecided"))
+    return (
+        f"Of {table['q_value'].count():,} tests, {direct:,} show a direct link at a false "
+        "discovery "
+        f"rate of 5%, and {undecided:,} are undecided."
+    )
 
 
 def _say(notes: Sequence[str], cautions: Sequence[str], *findings: str) -> None:
@@ -60,13 +64,13 @@ def scan(file: Path, out: Path, force: bool, edge: tuple[str, str] | None, **opt
     timing = Timing.of(options.pop("window"), options.pop("step"), _times(options.pop("times")))
     found = scan_source(file, options.pop("bands"), timing, make_options(**options), edge or ())
     table = found.table
-    clearest = table.sort_values(["p_value", "kappa"], ascending=[True, False]).iloc[0]
+    clearest = table.sort_values(["p_direct", "kappa"], ascending=[True, False]).iloc[0]
     a, b = edge or (clearest["channel_a"], clearest["channel_b"])
     write_files(out, {"edges.csv": table, "scan.png": png(plot_scan(table, a, b))})
     _say(
         found.notes,
         found.cautions,
-        _tally(table["q_value"]),
+        _tally(table),
         f"Wrote {out / 'edges.csv'}, and {out / 'scan.png'} for the edge {a} to {b}.",
     )
 
@@ -86,7 +90,7 @@ def delays(file: Path, out: Path, force: bool, **options: Any) -> None:
     check_destination(out, force)
     table, notes, cautions = delays_of(file, make_options(**options))
     write_files(out, {"edges.csv": table})
-    found, leads = table[table["q_value"] < 0.05], []
+    found, leads = table[(table["q_value"] < 0.05) & (table["verdict"] == "direct")], []
     for row in found.nsmallest(10, "p_value").itertuples():
         first, second = row.channel_a, row.channel_b
         if row.delay <= 0:
@@ -95,7 +99,7 @@ def delays(file: Path, out: Path, force: bool, **options: Any) -> None:
             f"  {first} leads {second} by {1000 * abs(row.delay):.1f} ms (SE "
             f"{1000 * row.se_delay:.1f})"
         )
-    _say(notes, cautions, _tally(table["q_value"]), *leads, f"Wrote {out / 'edges.csv'}.")
+    _say(notes, cautions, _tally(table), *leads, f"Wrote {out / 'edges.csv'}.")
 
 
 COMMANDS = [scan, delays]

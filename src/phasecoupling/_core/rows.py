@@ -16,7 +16,7 @@ ChunkSum = Callable[[NDArray, NDArray], NDArray]  # planes (read only), scratch 
 
 _CHUNK_VALUES = 1 << 15
 BLOCK_ROWS = 128  # a full chunk is a whole number of these
-_KEPT_VALUES = 1 << 20  # up to here, single-precision planes stay in the processor's cache: 12 MB
+_KEPT_VALUES = 3 << 19  # up to here, single-precision planes are kept between passes: 19 MB
 # From here on the products dominate, and BLAS's threads need no d x d buffers of their own.
 _BLAS_THREADS_FROM = 512
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from phasecoupling._core.rows import Span
 
 _CHUNK_VALUES = 1 << 20
+NO_GROUP = -1
 
 
 def phasors(phases: NDArray, amplitudes: NDArray | None = None) -> NDArray:
@@ -33,6 +34,11 @@ def orthonormal(directions: NDArray, floor: float = 1e-6) -> NDArray:
     return vectors[:, sizes > floor]
 
 
+def membership(groups: NDArray) -> NDArray:
+    """(channels, groups): 1 where a channel is in a group, and 0 elsewhere."""
+    return (groups[:, None] == np.unique(groups[groups != NO_GROUP])).astype(float)
+
+
 @dataclass(frozen=True, eq=False)
 class Samples:
     """The samples that are fitted. Angles have phases alone, and signals have the rest too."""
@@ -41,6 +47,7 @@ class Samples:
     amplitudes: NDArray | None = None  # (n, d), each channel at unit RMS
     scale: NDArray | None = None  # each channel's RMS amplitude, in the recording's unit
     lost: NDArray | None = None  # (d, k) orthonormal combinations of scaled channels that are zero
+    reference_groups: NDArray | None = None  # (d,) numbers the channels that share a reference
 
     def values(self, rows: slice) -> NDArray:
         return phasors(
@@ -52,14 +59,33 @@ class Samples:
         """Each channel's power in the band, against the recording's unit squared."""
         return None if self.scale is None else 10 * np.log10(self.scale**2 / 2)
 
+    @property
+    def reference_members(self) -> NDArray:
+        """(channels, groups). Unless more is known, all channels share one reference."""
+        if self.reference_groups is None:
+            return np.ones((self.phases.shape[1], 1))
+        return membership(self.reference_groups)
+
+    @property
+    def reference_patterns(self) -> NDArray:
+        """(channels, groups): how a signal added to each group shows in the scaled channels."""
+        assert self.scale is not None
+        patterns = self.reference_members * (self.scale.min() / self.scale)[:, None]
+        return patterns / np.linalg.norm(patterns, axis=0)
+
     def lost_besides_reference(self) -> NDArray:
-        """The lost directions, less the one that an average reference accounts for."""
+        """The lost directions, less those that average references account for."""
         if self.lost is None or self.scale is None:
             return np.zeros((self.phases.shape[1], 0))
-        total = self.scale / np.linalg.norm(self.scale)
-        if np.linalg.norm(total @ self.lost) < 0.99:
+        totals = self.reference_members * self.scale[:, None]
+        totals /= np.linalg.norm(totals, axis=0)
+        totals = totals[:, np.linalg.norm(totals.T @ self.lost, axis=1) >= 0.99]
+        if not totals.size:
             return self.lost
-        return orthonormal(self.lost - np.outer(total, total @ self.lost), 0.5)
+        return orthonormal(self.lost - totals @ (totals.T @ self.lost), 0.5)
+
+    def phases_alone(self) -> "Samples":
+        return Samples(self.phases)
 
     def of_rows(self, rows: slice | NDArray) -> "Samples":
         if self.amplitudes is None or self.scale is None or self.lost is None:
@@ -68,7 +94,7 @@ class Samples:
         size = np.sqrt(np.mean(amplitudes**2, axis=0, dtype=float))
         lost = np.linalg.qr(self.lost * size[:, None])[0]
         scaled = (amplitudes / size).astype(amplitudes.dtype)
-        return Samples(self.phases[rows], scaled, self.scale * size, lost)
+        return Samples(self.phases[rows], scaled, self.scale * size, lost, self.reference_groups)
 
     def of_channels(self, columns: Sequence[int]) -> "Samples":
         columns = list(columns)
@@ -78,8 +104,14 @@ class Samples:
             return Samples(self.phases[:, columns])
         # Only combinations that need none of the dropped channels are still zero.
         lost = orthonormal(self.lost[columns], 1 - 1e-6)
+        groups = None
+        if self.reference_groups is not None:
+            groups = self.reference_groups[columns]
+            for members in membership(groups).T > 0:
+                if members.sum() == 1:  # ignoring its reference would ignore the channel itself
+                    groups[members] = NO_GROUP
         return Samples(
-            self.phases[:, columns], self.amplitudes[:, columns], self.scale[columns], lost
+            self.phases[:, columns], self.amplitudes[:, columns], self.scale[columns], lost, groups
         )
 
 

@@ -8,11 +8,15 @@ import numpy as np
 from phasecoupling._core.results import CrossValidation
 from phasecoupling._core.samples import ModelSpec
 from phasecoupling._fit.reading import FilteredRecording
+from phasecoupling._inference.edges import edge_uncertainty, too_little_data
+from phasecoupling._inference.significance import LEVEL, false_discovery, tests_of
 from phasecoupling._models.cross_validation import cross_validate
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import MODELS, able_models, estimator_for
 from phasecoupling._options import Options
 from phasecoupling._runtime.progress import progress
+
+_LARGEST_PENALTY_WITH_AN_EDGE = 1.0
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,25 @@ def _validations(recording: FilteredRecording, models: list[str]) -> dict[str, C
     return found
 
 
+def shows_an_edge(data: FitData) -> bool:
+    """By the test of the fitted model alone, which calls every edge that the full test does."""
+    if too_little_data(data):
+        return False
+    try:
+        found = edge_uncertainty(data.spec.model, data, independent=False, show=False)
+    except np.linalg.LinAlgError:
+        return False
+    return bool((false_discovery(tests_of(*found.under_test(), found.dof)[0]) < LEVEL).any())
+
+
+def _penalty(data: FitData, validation: CrossValidation) -> float:
+    """One edge among many empty pairs hardly helps to predict, but must not be shrunk away."""
+    too_large = validation.best > _LARGEST_PENALTY_WITH_AN_EDGE and not data.spec.sparse
+    if too_large and shows_an_edge(data):
+        return _LARGEST_PENALTY_WITH_AN_EDGE
+    return validation.best
+
+
 def choose_model(recordings: Sequence[FilteredRecording], show: bool = False) -> list[ModelChoice]:
     """The one model that scores best over all recordings, and each one's own penalty for it."""
     models = common_candidates(recordings)
@@ -89,7 +112,8 @@ def choose_model(recordings: Sequence[FilteredRecording], show: bool = False) ->
     choices = []
     for recording, own in zip(recordings, tried, strict=True):
         asked = recording.options.penalty
-        choices.append(ModelChoice(best, own[best].best if asked is None else asked, own))
+        penalty = _penalty(fit_data(recording, best), own[best]) if asked is None else asked
+        choices.append(ModelChoice(best, penalty, own))
     return choices
 
 
@@ -98,4 +122,6 @@ def with_one_penalty(choices: Sequence[ModelChoice]) -> list[ModelChoice]:
     if not all(choice.validations for choice in choices):
         return list(choices)
     mean = float(np.prod([choice.penalty for choice in choices]) ** (1 / len(choices)))
+    if any(choice.penalty < choice.validations[choice.model].best for choice in choices):
+        mean = min(mean, _LARGEST_PENALTY_WITH_AN_EDGE)
     return [replace(choice, penalty=mean) for choice in choices]

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+from phasecoupling._core.samples import membership
 from phasecoupling._errors import InputError
-from phasecoupling._fit.choice import ModelChoice, fit_data
+from phasecoupling._fit.choice import ModelChoice, fit_data, shows_an_edge
 from phasecoupling._fit.reading import FilteredRecording
 from phasecoupling._fit.result import Fit, new_fit
-from phasecoupling._inference.assumptions import assumption_warning
-from phasecoupling._inference.edges import why_withheld
+from phasecoupling._inference.edges import limits_of_tests, too_little_data
+from phasecoupling._inference.network import FEWEST_INDEPENDENT
+from phasecoupling._inference.significance import LEVEL
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import estimator_for
 from phasecoupling._readers.layout import find_layout
@@ -27,7 +29,15 @@ def estimate_couplings(recording: FilteredRecording, choice: ModelChoice) -> Fit
 def _reference(recording: FilteredRecording) -> str | None:
     if recording.plan is None:
         return None
-    found = "average" if recording.plan.survey.average_reference else "as recorded"
+    sizes = membership(recording.plan.survey.averages).sum(axis=0).astype(int).tolist()
+    if not sizes:
+        found = "as recorded"
+    elif len(sizes) > 1:
+        found = f"{len(sizes)} separate averages, of {', '.join(map(str, sizes))} channels"
+    elif sizes[0] < len(recording.selection.channels):
+        found = f"average in {sizes[0]} channels, and as recorded in the rest"
+    else:
+        found = "average"
     return f"{found}; reference-free" if recording.reference_free else found
 
 
@@ -49,12 +59,21 @@ def _settings(recording: FilteredRecording, data: FitData) -> dict[str, Any]:
     return settings
 
 
+def _shows_lag(fit: Fit) -> bool:
+    return (
+        fit.data.sample_size.effective >= FEWEST_INDEPENDENT and fit.lagged_test().p_value < LEVEL
+    )
+
+
 def _warnings(fit: Fit, check: bool) -> Iterator[str]:
     if not fit.converged:
         yield f"The fit did not converge: its relative error is {fit.error:.0e}."
-    if limit := why_withheld(fit.data) or assumption_warning(fit.data.samples, fit.data.spec):
-        yield limit
-    if fit.cross_validation and fit.cross_validation.best_score <= 0:
+    if shortfall := too_little_data(fit.data):
+        yield shortfall
+    else:
+        yield from limits_of_tests(fit.data, fit.names)
+    predicts_nothing = fit.cross_validation and fit.cross_validation.best_score <= 0
+    if predicts_nothing and not (shows_an_edge(fit.data) or _shows_lag(fit)):
         yield (
             "No penalty predicts held-out data better than independent phases do: these data "
             "show no sign of a network."

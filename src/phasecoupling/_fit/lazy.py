@@ -1,6 +1,8 @@
 """The costly tests of a fit. Each runs when it is first asked for, and is then kept."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,6 +10,10 @@ from phasecoupling._core.results import ModelCheck, Parameters, Uncertainty
 from phasecoupling._inference import edges
 from phasecoupling._inference.model_check import check_model
 from phasecoupling._models.model import FitData
+from phasecoupling._models.registry import COHERENCY_MODEL
+
+if TYPE_CHECKING:
+    from phasecoupling._inference.direct import Coherencies
 
 
 @dataclass(frozen=True)
@@ -15,6 +21,7 @@ class EdgeUncertainties:
     """What the edge tests rest on."""
 
     by_model: dict[str, Uncertainty]  # of each tested model's unpenalised estimate
+    coherency: Uncertainty | None  # of the partial coherencies, which only signals have
     withheld: str | None  # the reason, if no p-values may be given
 
 
@@ -33,9 +40,11 @@ class LazyTests:
         models = data.spec.tests
         nothing = dict.fromkeys(models, Uncertainty.withheld(data.samples.phases.shape[1]))
         if reason := edges.too_little_data(data, independent):
-            return EdgeUncertainties(nothing, reason)
-        reason = edges.why_withheld(data, independent)
-        missing = [model for model in models if (model, independent) not in known]
+            return EdgeUncertainties(nothing, None, reason)
+        needed = set(models)
+        if data.samples.amplitudes is not None:
+            needed.add(COHERENCY_MODEL)
+        missing = sorted(model for model in needed if (model, independent) not in known)
         if missing:
             edges.require_unchanged(data)
         try:
@@ -43,8 +52,15 @@ class LazyTests:
                 found = edges.edge_uncertainty(model, data, independent, self.progress)
                 known[model, independent] = found
         except np.linalg.LinAlgError:
-            return EdgeUncertainties(nothing, reason or edges.UNDETERMINED)
-        return EdgeUncertainties({model: known[model, independent] for model in models}, reason)
+            return EdgeUncertainties(nothing, None, edges.UNDETERMINED)
+        by_model = {model: known[model, independent] for model in models}
+        return EdgeUncertainties(by_model, known.get((COHERENCY_MODEL, independent)), None)
+
+    @cached_property
+    def coherencies(self) -> "Coherencies":
+        from phasecoupling._inference.direct import recording_coherencies  # loads scipy.stats
+
+        return recording_coherencies(self.data)
 
     def model_check(self, fitted: Parameters, penalty: float) -> ModelCheck:
         if self.known_check is None:

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from phasecoupling._core.checks import checked_correlation
+from phasecoupling._core.samples import NO_GROUP
 from phasecoupling._errors import InputError
 from phasecoupling._models.cross_validation import FOLDS
 from phasecoupling._models.registry import MODELS, able_models
@@ -15,6 +16,7 @@ from phasecoupling._runtime.memory import require_room
 from phasecoupling._signals.channels import choose
 from phasecoupling._signals.extraction import BandSamples, FilterPlan, extract
 from phasecoupling._signals.filtering import BandFilter
+from phasecoupling._signals.references import FEWEST_IN_GROUP, renumbered, with_recorded_references
 from phasecoupling._signals.selection import Selection, require_rate, select
 from phasecoupling._signals.survey import Survey, survey
 
@@ -37,12 +39,9 @@ def allows_reference_free(options: Options) -> bool:
     return bool(able_models(options.angles, options.sums, subspace=True))
 
 
-def _is_reference_free(options: Options, found: Survey) -> bool:
-    if options.reference != "auto":
-        return options.reference == "free"
+def _can_test_reference_free(options: Options) -> bool:
     able = able_models(sums=options.sums, subspace=True)
-    can_be_tested = bool(able) if options.model == "auto" else options.model in able
-    return found.average_reference and can_be_tested
+    return bool(able) if options.model == "auto" else options.model in able
 
 
 def plan_filtering(
@@ -53,12 +52,18 @@ def plan_filtering(
         return None
     sfreq = require_rate(selection.recording, "the band-pass")
     band = BandFilter.design(options.band, sfreq, options.transition)
-    found, channels = known or survey(selection, band), len(selection.channels)
-    if options.reference == "free" and channels < 3:
-        raise InputError("A reference-free fit takes at least 3 channels. Select more.")
-    free = _is_reference_free(options, found)
-    rereference = free and allows_reference_free(options) and channels > 2
-    return FilterPlan(band, found, free, rereference)
+    found = known or survey(selection, band)
+    groups, free = renumbered(found.averages), options.reference == "free"
+    if options.reference == "auto" and (groups != NO_GROUP).any():
+        free = _can_test_reference_free(options)
+    else:
+        groups = with_recorded_references(groups, selection.kinds)
+    if free and (groups == NO_GROUP).all():
+        raise InputError(
+            f"A reference-free fit takes at least {FEWEST_IN_GROUP} channels that share a "
+            "reference, and MEG has none. Select more, or leave out --reference (reference=)."
+        )
+    return FilterPlan(band, found, groups, free, free and allows_reference_free(options))
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,7 @@ def fit_recording(
     >>> signals[:, 1] += np.roll(signals[:, 0], 1)
     >>> signals[:, 2] += np.roll(signals[:, 1], 1)
     >>> fit = pc.fit_recording(signals, (8, 12), sfreq=100, names=["A", "B", "C"])
-    >>> fit.model, fit.edges().query("q_value < 0.05")[["channel_a", "channel_b"]].values.tolist()
+    >>> fit.model, fit.edges().query("q_direct < 0.05")[["channel_a", "channel_b"]].values.tolist()
     ('amplitude', [['A', 'B'], ['B', 'C']])
     """
     inspect.signature(fit_recording).bind(source, **options)  # an unknown keyword is a TypeError

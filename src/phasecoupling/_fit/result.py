@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from phasecoupling._core.checks import as_phases
+from phasecoupling._core.checks import as_count, as_phases
 from phasecoupling._core.results import (
     CrossValidation,
     Estimate,
@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
     from matplotlib.figure import Figure
+
+    from phasecoupling._inference.network_test import NetworkTest
 
 
 @dataclass(eq=False, repr=False)
@@ -166,41 +168,23 @@ class Fit:
                 test is valid under autocorrelation too, with the samples in time order.
 
         Returns:
-            The table that docs/recordings.md describes. Withheld values are NaN, with a warning.
+            The table that docs/recordings.md describes. `q_value` tests that a pair is dependent,
+            and `q_direct` that it is linked directly. Withheld values are NaN, with a warning.
 
         >>> edges = pc.fit(pc.sample([[0, 2], [2, 0]], 2000).phases, ["a", "b"]).edges()
-        >>> edges.query("q_value < 0.05")[["channel_a", "channel_b"]].values.tolist()
+        >>> edges.query("q_direct < 0.05")[["channel_a", "channel_b"]].values.tolist()
         [['a', 'b']]
         """
-        import pandas as pd
-
-        from phasecoupling._inference.significance import edge_statistics
-
-        a, b = np.triu_indices(len(self.names), 1)
-        names = np.array(self.names, object)
-        found = self.lazy.uncertainties(independent)
-        if found.withheld:
-            message = f"{found.withheld} {SELECTION}" if self.data.spec.sparse else found.withheld
+        table, reason = edge_table(self, independent)
+        if reason:
+            message = f"{reason} {SELECTION}" if self.data.spec.sparse else reason
             warnings.warn(message, DataWarning, stacklevel=2)
-        columns = {
-            "channel_a": names[a],
-            "channel_b": names[b],
-            "kappa": self.kappa[a, b],
-            "mu": self.mu[a, b],
-            "plv": np.abs(self.correlation[a, b]),
-            **edge_statistics(found.by_model, self.model, withhold=bool(found.withheld)),
-        }
-        if self.sum_coupling is not None:
-            sums = self.sum_coupling[a, b]
-            columns |= {"kappa_sum": np.abs(sums), "mu_sum": np.angle(sums)}
-        if self.data.spec.sparse:
-            columns["selected"] = self.coupling[a, b] != 0
-        return pd.DataFrame(columns)
+        return table
 
     def regions(
         self, regions: Mapping[str, Sequence[str] | str], independent: bool = False
     ) -> "pd.DataFrame":
-        """Test each pair of regions for any direct coupling between them.
+        """Test each pair of regions for any dependence, given all other channels.
 
         Args:
             regions: each region's channels, as names, ranges or patterns.
@@ -222,6 +206,40 @@ class Fit:
         for caution in cautions:
             warnings.warn(caution, DataWarning, stacklevel=2)
         return table
+
+    def lagged_test(self, permutations: int = 1999, seed: int = 0) -> "NetworkTest":
+        """Test whether the network as a whole has any lagged coupling.
+
+        Volume conduction, references and ICA all mix signals without lag. So none of them can
+        make this test significant, as long as the sources themselves are independent.
+
+        Args:
+            permutations, seed: of the resampling, which flips the signs of blocks of time.
+
+        Returns:
+            A `NetworkTest`, with the channels that carry the lag.
+
+        >>> signals = np.random.default_rng(0).standard_normal((12_000, 4))
+        >>> signals[:, 1] += np.roll(signals[:, 0], 2)
+        >>> test = pc.fit_recording(signals, sfreq=100).lagged_test()
+        >>> test.p_value < 0.01, sorted(test.channels["channel"][:2])
+        (True, ['0', '1'])
+        """
+        from phasecoupling._inference.network import FEWEST_INDEPENDENT, lag_in_recording
+        from phasecoupling._inference.network_test import network_test
+
+        draws, seed = as_count(permutations, "permutations", 19), as_count(seed, "The seed", 0)
+        data, effective = self.data, self.data.sample_size.effective
+        require_unchanged(data)
+        if effective >= FEWEST_INDEPENDENT:
+            found = lag_in_recording(data.samples, effective, data.spec.marginals, draws, seed)
+            return network_test(found, self.names)
+        reason = (
+            f"The lagged test of the whole network is withheld: it takes {FEWEST_INDEPENDENT} "
+            f"independent samples, and there are {effective:.0f}. Use more data, or a wider band."
+        )
+        warnings.warn(reason, DataWarning, stacklevel=2)
+        return network_test(None, self.names, [reason])
 
     def check_model(self) -> ModelCheck:
         """Compare the phase correlations of samples from this fit with the samples ones.
@@ -255,7 +273,9 @@ class Fit:
         storage.write(path, parts)
 
     def plot(self, layout: PathLike | None = None) -> "Figure":
-        """Draw the strongest couplings beside the strongest phase-locking values.
+        """Draw the direct edges beside the strongest phase-locking values.
+
+        Undecided pairs are dashed. Without tests, the strongest couplings are drawn.
 
         Args:
             layout: a positions table, a montage's name or `grid:8x8`. By default the fit's own.
@@ -265,18 +285,18 @@ class Fit:
 
         >>> pc.fit(pc.sample([[0, 2], [2, 0]], 500).phases).plot().savefig("network.png")
         """
-        from phasecoupling._plots.recording import side_by_side
+        from phasecoupling._plots.recording import network_beside_plv
         from phasecoupling._readers.layout import find_layout
 
         where = self.layout if self.layout and layout is None else find_layout(self.names, layout)
-        panels = {"Direct couplings": self.coupling, "Phase locking (PLV)": self.correlation}
-        return side_by_side(where, self.names, panels)
+        return network_beside_plv(where, self.names, edge_table(self)[0], self.correlation)
 
     def to_networkx(self) -> "nx.Graph":
         """The network as a graph.
 
         Returns:
-            An edge for every pair, with the columns of `edges`. `mu` is channel_a minus channel_b.
+            An edge for every pair, with the columns of `edges`. Its `verdict` says if it is direct.
+            `mu` is channel_a minus channel_b.
 
         >>> list(pc.fit(pc.sample([[0, 2], [2, 0]], 500).phases, ["a", "b"]).to_networkx().edges)
         [('a', 'b')]
@@ -297,6 +317,31 @@ class Fit:
         from phasecoupling._report.exports import to_mne
 
         return to_mne(self.coupling, self.names, self.settings.get("band"))
+
+
+def edge_table(fit: Fit, independent: bool = False) -> tuple["pd.DataFrame", str | None]:
+    """The fit's edges, and why any of their tests are empty."""
+    import pandas as pd
+
+    from phasecoupling._fit.edge_tests import tested_columns
+
+    a, b = np.triu_indices(len(fit.names), 1)
+    names, of_signals = np.array(fit.names, object), bool(fit.settings.get("band"))
+    dependence, directness, reason = tested_columns(fit.lazy, fit.names, independent, of_signals)
+    columns = {
+        "channel_a": names[a],
+        "channel_b": names[b],
+        "kappa": fit.kappa[a, b],
+        "mu": fit.mu[a, b],
+        "plv": np.abs(fit.correlation[a, b]),
+        **dependence,
+    }
+    if fit.sum_coupling is not None:
+        sums = fit.sum_coupling[a, b]
+        columns |= {"kappa_sum": np.abs(sums), "mu_sum": np.angle(sums)}
+    if fit.data.spec.sparse:
+        columns["selected"] = fit.coupling[a, b] != 0
+    return pd.DataFrame(columns | directness), reason
 
 
 def new_fit(
@@ -337,7 +382,9 @@ def load(path: PathLike) -> Fit:
     ['a', 'b']
     """
     stored = storage.read(path)
-    samples = Samples(stored["phases"], *map(stored.pop, ("amplitudes", "scale", "lost")))
+    samples = Samples(
+        stored["phases"], *map(stored.pop, ("amplitudes", "scale", "lost", "reference_groups"))
+    )
     data = FitData(samples, stored.pop("spec"), stored["correlation"], stored.pop("sample_size"))
     lazy = LazyTests(data, True, stored.pop("uncertainties"), stored.pop("model_check"))
     validations = stored.pop("validations")

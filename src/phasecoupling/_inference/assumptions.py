@@ -1,11 +1,15 @@
-"""What limits the tests: the reference, lost rank and selection."""
+"""What limits the tests: the reference, lost rank, shared contacts and selection."""
 
-from math import inf
+from collections.abc import Iterator, Sequence
 
-from phasecoupling._core.samples import ModelSpec, Samples
+import numpy as np
 
-FEWEST_FREE_CHANNELS = 16  # docs/calibration.md has the rates on either side
-# Below this many channels, the reference's term is found only with this many samples for each.
+from phasecoupling._core.names import listed
+from phasecoupling._core.samples import NO_GROUP, ModelSpec, Samples
+from phasecoupling._signals.references import bipolar_chains
+
+FEWEST_FREE_CHANNELS = 16  # that share a reference, for its term to be found well
+# Below this many channels, that also takes this many independent samples for each.
 AMPLE_FREE_CHANNELS, FREE_SAMPLES_PER_CHANNEL = 24, 8
 SELECTION = (
     "Selection is not significance: the sparse fit keeps the edges that help to predict held-out "
@@ -13,50 +17,55 @@ SELECTION = (
 )
 
 
-def _dependence(samples: Samples, spec: ModelSpec) -> str | None:
+def shared_dependence(samples: Samples, spec: ModelSpec, count: float) -> str | None:
+    """What makes unlinked channels depend on each other in this fit, if anything does.
+
+    `count` is bandwidth x duration, or the number of trials.
+    """
     if samples.lost is None:
         return None
     d, lost = samples.lost.shape
     if samples.lost_besides_reference().size:
-        return f"the {d} channels have rank {d - lost}, as after ICA cleaning or interpolation"
-    if lost and not spec.reference_free:
-        return "the channels have an average reference, and the fit is not reference-free"
-    return None
+        return (
+            f"the {d} channels have rank {d - lost}, as when components were removed by ICA or a "
+            "projection, or channels were interpolated"
+        )
+    if not spec.reference_free:
+        return (
+            "the channels have an average reference, and the fit is not reference-free"
+            if lost
+            else None
+        )
+    sizes = samples.reference_members.sum(axis=0).astype(int)
+    fewest = sizes.min(initial=AMPLE_FREE_CHANNELS)
+    enough_data = fewest >= AMPLE_FREE_CHANNELS or count >= FREE_SAMPLES_PER_CHANNEL * fewest
+    if fewest >= FEWEST_FREE_CHANNELS and enough_data:
+        return None
+    shared = "an average reference, or another common one, is shared"
+    if len(sizes) > 1:
+        shared = f"there are {len(sizes)} separate averages or references, and one is shared"
+    if fewest < FEWEST_FREE_CHANNELS:
+        return f"{shared} by only {fewest} channels, too few to take it out in full"
+    return f"{shared} by {fewest} channels, and the recording is too short to take it out in full"
 
 
-def reason_to_withhold(samples: Samples, spec: ModelSpec, count: float) -> str | None:
-    """`count` is bandwidth x duration, or the count of trials."""
-    d = samples.phases.shape[1]
-    if spec.reference_free and d < FEWEST_FREE_CHANNELS:
-        return (
-            "p-values are withheld: an average reference, like any common one, links every pair of "
-            f"channels, and it takes {FEWEST_FREE_CHANNELS} channels, not {d}, to tell that from a "
-            "network. Use more channels, or fit the data as recorded against a quiet reference."
+def assumption_warnings(
+    samples: Samples, spec: ModelSpec, count: float, names: Sequence[str]
+) -> Iterator[str]:
+    if cause := shared_dependence(samples, spec, count):
+        yield (
+            f"Unlinked channels depend on each other here: {cause}. So q_value may call many "
+            "pairs. "
+            "Rest claims on q_direct, which allows for that."
         )
-    if (
-        spec.reference_free
-        and d < AMPLE_FREE_CHANNELS
-        and count < (need := FREE_SAMPLES_PER_CHANNEL * d)
-    ):
-        return (
-            f"p-values are withheld: with only {d} channels, telling a common reference from the "
-            f"network takes about {need} independent samples, and there are {count:.0f}. Use "
-            f"more data, a wider band, or {AMPLE_FREE_CHANNELS} channels."
-        )
-    if (cause := _dependence(samples, spec)) and not spec.named:
-        return (
-            f"p-values are withheld: {cause}. That dependence itself makes edges between unlinked "
-            "channels. Fit the data from before that step; or name a model (--model amplitude) "
-            "for p-values that include those edges."
-        )
-    return None
+    yield from bipolar_warning(names)
 
 
-def assumption_warning(samples: Samples, spec: ModelSpec) -> str | None:
-    """For tests that are given although their assumptions fail."""
-    if (cause := _dependence(samples, spec)) and not reason_to_withhold(samples, spec, inf):
-        return (
-            f"A significant edge may not be direct: {cause}. That dependence itself makes edges "
-            "between unlinked channels."
+def bipolar_warning(names: Sequence[str]) -> Iterator[str]:
+    chained = np.array(names)[bipolar_chains(names) != NO_GROUP].tolist()
+    if chained:
+        yield (
+            f"These bipolar channels share contacts: {listed(chained, 6)}. That alone makes all "
+            "channels of a chain depend on each other, so no pair within a chain is called direct. "
+            "Fit the contacts themselves with --reference free, or keep every other channel."
         )
-    return None

@@ -55,6 +55,18 @@ class Run:
         return [slice(0, rows), slice(n - rows, n)]
 
 
+def _lost_and_kept(runs: Sequence[Run], spec: ModelSpec) -> tuple[NDArray, NDArray]:
+    """The directions that any run has lost, and those of them that some run has kept."""
+    own = [run.lost(spec) for run in runs]
+    lost = orthonormal(np.hstack(own), _SAME_DIRECTION)
+    kept = orthonormal(np.hstack([orthonormal(lost - e @ (e.T @ lost), 0.5) for e in own]), 0.5)
+    return lost, kept
+
+
+def cleaned_alike(runs: Sequence[Run], spec: ModelSpec) -> bool:
+    return not _lost_and_kept(runs, spec)[1].size
+
+
 def patterns_to_ignore(runs: Sequence[Run], spec: ModelSpec, one_person: bool) -> NDArray | None:
     """Patterns that all must ignore for what only some have lost. None if they are alike.
 
@@ -62,9 +74,7 @@ def patterns_to_ignore(runs: Sequence[Run], spec: ModelSpec, one_person: bool) -
     In one person, the one that leaves the runs more alike is taken for what was done. Different
     people are unlike anyway, so they ignore both.
     """
-    own = [run.lost(spec) for run in runs]
-    lost = orthonormal(np.hstack(own), _SAME_DIRECTION)
-    kept = orthonormal(np.hstack([orthonormal(lost - e @ (e.T @ lost), 0.5) for e in own]), 0.5)
+    lost, kept = _lost_and_kept(runs, spec)
     if not kept.size:
         return None
     if lost.shape[1] > len(lost) / 2:

@@ -1,5 +1,6 @@
 """The uncertainty of each edge of one recording, and when its tests must be withheld."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,7 @@ from phasecoupling._core.results import Uncertainty
 from phasecoupling._core.rows import Rows, Span
 from phasecoupling._core.sample_size import SampleSize
 from phasecoupling._errors import InputError
-from phasecoupling._inference.assumptions import reason_to_withhold
+from phasecoupling._inference.assumptions import assumption_warnings, shared_dependence
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import MODELS
 
@@ -53,10 +54,16 @@ def too_little_data(data: FitData, independent: bool = False) -> str | None:
     return _sample_size(data, independent).shortfall(channels, terms, several_models)
 
 
-def why_withheld(data: FitData, independent: bool = False) -> str | None:
-    """Why no p-values are given, as far as that is known before they are computed."""
-    count = min(_sample_size(data, independent).nominal, len(data.samples.phases))
-    return too_little_data(data, independent) or reason_to_withhold(data.samples, data.spec, count)
+def _nominal_count(data: FitData) -> float:
+    return min(data.sample_size.nominal, len(data.samples.phases))
+
+
+def why_all_depend(data: FitData) -> str | None:
+    return shared_dependence(data.samples, data.spec, _nominal_count(data))
+
+
+def limits_of_tests(data: FitData, names: Sequence[str]) -> list[str]:
+    return list(assumption_warnings(data.samples, data.spec, _nominal_count(data), names))
 
 
 def edge_uncertainty(model: str, data: FitData, independent: bool, show: bool) -> Uncertainty:

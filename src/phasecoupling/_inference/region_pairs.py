@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from phasecoupling._inference.edges import UNDETERMINED, blocks_for, require_unchanged, why_withheld
+from phasecoupling._inference.edges import (
+    UNDETERMINED,
+    blocks_for,
+    require_unchanged,
+    too_little_data,
+    why_all_depend,
+)
 from phasecoupling._inference.regions import block_tests, classical_tests, edges_between
 from phasecoupling._inference.significance import false_discovery
 from phasecoupling._models.model import FitData
@@ -36,7 +42,13 @@ class RegionPairs:
     ) -> tuple[pd.DataFrame, list[str]]:
         """In one recording, with cautions. As for edges, the models' larger p-value counts."""
         nothing, found = np.full(len(self.edges), np.nan), {}
-        if reason := why_withheld(data, independent):
+        if reason := too_little_data(data, independent):
+            return self.table(nothing, nothing), [*self.cautions, reason]
+        if (cause := why_all_depend(data)) and not data.spec.named:
+            reason = (
+                f"The p-values of regions are withheld: {cause}. That would link every pair of "
+                "regions. Read q_direct of the single edges instead."
+            )
             return self.table(nothing, nothing), [*self.cautions, reason]
         require_unchanged(data)
         for name in data.spec.tests:

@@ -9,6 +9,7 @@ from scipy import special, stats
 from phasecoupling._core.results import Influence, Uncertainty, real_parts
 from phasecoupling._models.registry import MODELS
 
+LEVEL = 0.05  # the false discovery rate at which summaries and plots call an edge
 Tests = tuple[NDArray, NDArray]  # p-values of the whole value, and of its lagged part
 
 
@@ -79,7 +80,7 @@ def _combined(tests: Mapping[str, Tests], withhold: bool) -> tuple[dict, dict]:
     return combined, {f"p_{m}": tests[m][0] if m in tests else missing for m in MODELS}
 
 
-def _partial_coherence(found: Mapping[str, Uncertainty]) -> NDArray:
+def partial_coherence(found: Mapping[str, Uncertainty]) -> NDArray:
     for model, uncertainty in found.items():
         if MODELS[model].tests_partial_coherency:
             return np.tanh(np.hypot(*uncertainty.under_test()[0]))
@@ -106,7 +107,7 @@ def edge_statistics(
         "se_real": np.sqrt(var_real),
         "se_imag": np.sqrt(var_imag),
         **apart,
-        "partial_coherence": _partial_coherence(found),
+        "partial_coherence": partial_coherence(found),
     }
 
 
@@ -136,8 +137,8 @@ def change_statistics(
         "se_real": np.sqrt(covariance[0]),
         "se_imag": np.sqrt(covariance[1]),
         **apart,
-        "partial_coherence_a": _partial_coherence(first),
-        "partial_coherence_b": _partial_coherence(second),
+        "partial_coherence_a": partial_coherence(first),
+        "partial_coherence_b": partial_coherence(second),
     }
 
 

@@ -7,11 +7,16 @@ from numpy.typing import NDArray
 from scipy import special
 
 from phasecoupling._core.results import Influence
+from phasecoupling._inference.direct import Coherencies, direct_columns, direct_p_values
 from phasecoupling._inference.significance import false_discovery, tests_of
 
 
 def delay_statistics(
-    influences: Sequence[Influence], frequencies: NDArray, blocks: int
+    influences: Sequence[Influence],
+    coherencies: Sequence[Coherencies],
+    frequencies: NDArray,
+    blocks: int,
+    names: Sequence[str],
 ) -> dict[str, NDArray]:
     """From the amplitude model in rising sub-bands, whose blocks cover the same times."""
     count = len(influences)
@@ -19,8 +24,8 @@ def delay_statistics(
     weights = np.arange(1, count) * np.arange(count - 1, 0, -1.0)
     spacing = np.average(np.diff(frequencies), weights=weights)
 
-    def slope(coherencies: NDArray) -> NDArray:
-        return weights @ (coherencies[1:] * coherencies[:-1].conj())
+    def slope(values: NDArray) -> NDArray:
+        return weights @ (values[1:] * values[:-1].conj())
 
     values = np.array([each.values[each.tested][0] for each in influences])
     whole, jackknife = slope(values), np.sqrt(1 - 1 / blocks)
@@ -38,7 +43,14 @@ def delay_statistics(
     sine = special.stdtrit(dof, 0.975) * se_angle
     reach = np.where(sine < 1, np.arcsin(np.minimum(sine, 1)), np.inf)
     p_slope = 2 * special.stdtr(dof, -np.abs(whole.imag) / np.linalg.norm(changes.imag, axis=0))
-    p_link = _p_link(values, squares - np.array([np.abs(sums) ** 2, sums**2]) / blocks, dof)
+    covariance = _covariance(squares - np.array([np.abs(sums) ** 2, sums**2]) / blocks)
+    p_bands, _ = tests_of(np.array([values.real, values.imag]), covariance, dof)
+    direct = [
+        direct_p_values(own, covariance[:, :, band], dof, p_bands[band], names)
+        for band, own in enumerate(coherencies)
+    ]
+    p_link, p_direct = _in_any_band(p_bands), _in_any_band(np.array([p for p, _ in direct]))
+    via = np.array([own for _, own in direct])[p_bands.argmin(axis=0), np.arange(len(p_link))]
     p_value, seconds = np.maximum(p_slope, p_link), 1 / (2 * np.pi * spacing)
     return {
         "delay": angle * seconds,
@@ -50,13 +62,17 @@ def delay_statistics(
         "partial_coherence": np.tanh(np.abs(values)).mean(axis=0),
         "p_link": p_link,
         "q_link": false_discovery(p_link),
+        **direct_columns(false_discovery(p_link), p_direct, via),
     }
 
 
-def _p_link(values: NDArray, squares: NDArray, dof: int) -> NDArray:
-    """Simes's test that no sub-band has an edge. `squares` sums the errors' |e|^2 and e^2."""
+def _covariance(squares: NDArray) -> NDArray:
+    """Of the real and imaginary parts, from the sums of the errors' |e|^2 and e^2."""
     total, (difference, cross) = squares[0].real, (squares[1].real, squares[1].imag)
-    covariance = np.array([[total + difference, cross], [cross, total - difference]]) / 2
-    p_values, _ = tests_of(np.array([values.real, values.imag]), covariance, dof)
-    ranks = np.arange(1, len(values) + 1)[:, None]
-    return (np.sort(p_values, axis=0) * len(values) / ranks).min(axis=0)
+    return np.array([[total + difference, cross], [cross, total - difference]]) / 2
+
+
+def _in_any_band(p_values: NDArray) -> NDArray:
+    """Simes's test that no sub-band has an edge."""
+    ranks = np.arange(1, len(p_values) + 1)[:, None]
+    return (np.sort(p_values, axis=0) * len(p_values) / ranks).min(axis=0)

@@ -7,12 +7,27 @@ from scipy.special import i0e
 from phasecoupling._core.results import Parameters
 from phasecoupling._core.samples import Samples, chunks
 
+# SciPy's Bessel function would be most of a cross-validation's time. Once its growth is taken out,
+# it is smooth in kappa / (1 + kappa), and a table of it is good to 1e-7.
+_STEPS = 4096
+_SHARES = np.linspace(0, 1 - 1e-12, _STEPS + 1)
+_TABLE = np.log(i0e(_SHARES / (1 - _SHARES)) / np.sqrt(1 - _SHARES))
+_SLOPES = np.append(np.diff(_TABLE), 0)
+
+
+def log_scaled_bessel(kappa: NDArray) -> NDArray:
+    """log(I_0(kappa) exp(-kappa))."""
+    rest = 1 / (1 + kappa)
+    place = _STEPS * (1 - rest)
+    below = np.fmin(place, _STEPS).astype(np.intp)
+    return _TABLE[below] + (place - below) * _SLOPES[below] + 0.5 * np.log(rest)
+
 
 def von_mises_score(values: NDArray, field: NDArray) -> float:
     """The mean log-likelihood above uniform of phases that are von Mises with parameter r field."""
     aligned = values.conj() * field
     kappa = np.abs(aligned)
-    return float(np.mean(aligned.real - kappa - np.log(i0e(kappa))))
+    return float(np.mean(aligned.real - kappa - log_scaled_bessel(kappa)))
 
 
 def conditional_score(fitted: Parameters, samples: Samples) -> float:

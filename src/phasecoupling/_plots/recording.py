@@ -1,9 +1,11 @@
 """Figures of a fitted recording."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from numpy.typing import NDArray
@@ -50,15 +52,45 @@ def _panel(axes: Axes, layout: Layout, names: Sequence[str], title: str, matrix:
     )
 
 
+def _matrix(values: pd.Series, channels: int) -> NDArray:
+    upper = np.zeros((channels, channels), values.dtype)
+    upper[np.triu_indices(channels, 1)] = values
+    return upper
+
+
+def _tested_panel(axes: Axes, layout: Layout, names: Sequence[str], edges: pd.DataFrame) -> None:
+    size, phase = strength_columns(edges)
+    values = edges[size] * np.exp(1j * edges[phase])
+    if edges["q_direct"].isna().all():
+        _panel(axes, layout, names, "Couplings, not tested as direct", _matrix(values, len(names)))
+        return
+    direct = _matrix(values.where(edges["verdict"] == "direct", 0), len(names))
+    _panel(axes, layout, names, "Direct couplings", direct)
+    undecided = edges[size].where(edges["verdict"] == "undecided").dropna()
+    if len(undecided):
+        ends = np.column_stack(np.triu_indices(len(names), 1))
+        lines = np.array(layout.positions)[ends[undecided.nlargest(most_edges(len(names))).index]]
+        style = {"colors": GREY, "linewidths": 0.5, "linestyles": "dashed", "zorder": 0.5}
+        axes.add_collection(LineCollection(lines, **style), autolim=False)  # type: ignore[arg-type]
+        axes.set_title(f"{axes.get_title()}\ndashed: {len(lines)} of {len(undecided)} undecided")
+
+
+def strength_columns(edges: pd.DataFrame) -> tuple[str, str]:
+    """Those of an edge's size and phase. The partial coherence is bounded, so it leads."""
+    if edges["partial_coherence"].notna().any():
+        return "partial_coherence", "mu_unpenalised"
+    return "kappa", "mu"
+
+
 @styled
-def side_by_side(layout: Layout, names: Sequence[str], panels: Mapping[str, NDArray]) -> Figure:
-    """One rule draws every panel: its strongest nonzero entries, scaled to its largest."""
+def network_beside_plv(
+    layout: Layout, names: Sequence[str], edges: pd.DataFrame, correlation: NDArray
+) -> Figure:
+    """Each panel draws its strongest edges, scaled to its largest."""
     figure = Figure(figsize=(PAGE_WIDTH * 1.15, 4))
-    grid = figure.add_gridspec(
-        2, len(panels) + 1, width_ratios=[3.6] * len(panels) + [1], wspace=0.08
-    )
-    for column, (title, matrix) in enumerate(panels.items()):
-        _panel(figure.add_subplot(grid[:, column]), layout, names, title, matrix)
+    grid = figure.add_gridspec(2, 3, width_ratios=[3.6, 3.6, 1], wspace=0.08)
+    _tested_panel(figure.add_subplot(grid[:, 0]), layout, names, edges)
+    _panel(figure.add_subplot(grid[:, 1]), layout, names, "Phase locking (PLV)", correlation)
     phase_key(figure.add_subplot(grid[0, -1]), "Colour: phase", arrows=False)
     widths = {f"{share:.0%}": share * _WIDTH for share in (1, 0.5, 0.1)}
     width_key(figure.add_subplot(grid[1, -1]), "Width: share of\nthe largest", widths)

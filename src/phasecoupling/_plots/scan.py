@@ -7,11 +7,14 @@ from matplotlib.figure import Figure
 
 from phasecoupling._plots.style import PAGE_WIDTH, literal, styled
 
-_PANELS = {"kappa": "Direct coupling", "plv": "Phase locking (PLV)"}
+_MARKERS = {"direct": "o", "undecided": "X"}
+_PANELS = {"kappa": "Coupling", "plv": "Phase locking (PLV)"}
 
 
 @styled
 def time_frequency(rows: pd.DataFrame) -> Figure:
+    if "verdict" not in rows:  # a table from before there was a test of directness
+        rows = rows.assign(verdict=np.where(rows["q_value"] < 0.05, "undecided", "not found"))
     timed = rows["time"].notna().all()
     rows = rows.assign(time=rows["time"].fillna(0))
     times = np.unique(rows["time"])
@@ -30,15 +33,11 @@ def time_frequency(rows: pd.DataFrame) -> Figure:
             mesh = axes.pcolormesh(
                 np.maximum.accumulate(bounds), height, cells, norm=scale, cmap="viridis"
             )
-            found = own.loc[own["q_value"] < 0.05, "time"] if column == "kappa" else []
-            axes.plot(
-                found,
-                np.full(len(found), height.mean()),
-                "o",
-                color="white",
-                markeredgecolor="black",
-                markeredgewidth=0.4,
-            )
+            if column == "kappa":
+                for verdict, marker in _MARKERS.items():
+                    found = own.loc[own["verdict"] == verdict, "time"]
+                    level = np.full(len(found), height.mean())
+                    axes.plot(found, level, marker, color="white", mec="black", mew=0.4)
         figure.colorbar(mesh, ax=axes, label=title, pad=0.02)
         axes.set_ylabel("Frequency (Hz)")
         if in_hertz:
@@ -51,6 +50,6 @@ def time_frequency(rows: pd.DataFrame) -> Figure:
             )
     axes.set(**{"xlabel": "Time (s)"} if timed else {"xlabel": "The whole recording", "xticks": []})
     a, b = (literal(rows[end].iloc[0]) for end in ("channel_a", "channel_b"))
-    tested = "dots mark q < 0.05" if rows["q_value"].notna().any() else "not tested"
+    tested = "dots: direct; crosses: undecided" if rows["q_value"].notna().any() else "not tested"
     figure.suptitle(f"{a} \N{EN DASH} {b} ({tested})")
     return figure

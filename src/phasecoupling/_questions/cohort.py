@@ -119,6 +119,17 @@ class ChannelSet:
             )
 
 
+def timed(fits: Sequence[Fit]) -> bool:
+    """Whether the length of every fit is known in seconds."""
+    return all(fit.settings.get("decimation") and fit.settings.get("sfreq") for fit in fits)
+
+
+def run_of(fit: Fit, columns: Sequence[int], in_seconds: bool) -> Run:
+    step = fit.settings["decimation"] / fit.settings["sfreq"] if in_seconds else 1
+    samples = fit.data.samples.of_channels(columns)
+    return Run(samples, len(fit.phases) * step, fit.data.sample_size.effective)
+
+
 @dataclass(frozen=True)
 class Cohort:
     """The recordings of one or two groups or conditions, ready to be estimated alike."""
@@ -129,6 +140,7 @@ class Cohort:
     unit: str  # of the runs' lengths
     left_out: set[str]  # channels that some recording has, but the cohort lacks
     cautions: list[str]
+    of_signals: bool  # and not of angles alone
 
     @classmethod
     def of(cls, sides: Sequence[Subjects], missing: str) -> "Cohort":
@@ -151,16 +163,17 @@ class Cohort:
                 "model. On signals it calls indirect edges too: fit all recordings again for the "
                 "full test."
             )
-        timed = all(fit.settings.get("decimation") and fit.settings.get("sfreq") for fit in fits)
+        in_seconds = timed(fits)
 
         def run(fit: Fit) -> Run:
-            step = fit.settings["decimation"] / fit.settings["sfreq"] if timed else 1
-            samples = fit.data.samples.of_channels(channels.columns(fit))
-            return Run(samples, len(fit.phases) * step, fit.data.sample_size.effective)
+            return run_of(fit, channels.columns(fit), in_seconds)
 
         runs = [{name: list(map(run, side[name])) for name in side} for side in sides]
         left_out = {*channels.dropped, *(name for fit in fits for name in fit.left_out)}
-        return cls(runs, channels, spec, "s" if timed else "samples", left_out, cautions)
+        of_signals = any(fit.settings.get("band") for fit in fits)
+        return cls(
+            runs, channels, spec, "s" if in_seconds else "samples", left_out, cautions, of_signals
+        )
 
     @property
     def runs(self) -> list[Run]:

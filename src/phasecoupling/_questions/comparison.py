@@ -11,8 +11,19 @@ from phasecoupling._core.names import shared_channels
 from phasecoupling._core.samples import ModelSpec
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.result import Fit
+from phasecoupling._inference.comparable import cleaned_alike
 from phasecoupling._inference.significance import change_statistics, reordered
 from phasecoupling._questions.alignment import common_spec, lost_tests, refitted
+from phasecoupling._questions.cohort import run_of
+
+_UNLIKE = (
+    "The two sides have lost different components, as when each had its own ICA, and that alone "
+    "changes the edges."
+)
+_WITHHELD = (
+    "So the edges' p-values are withheld. Clean both recordings together, or name a model "
+    "(--model) for p-values that include those changes."
+)
 
 
 @dataclass(frozen=True)
@@ -67,6 +78,11 @@ def changes(fit_a: Fit, fit_b: Fit, independent: bool = False) -> Comparison:
     first, second = a.lazy.uncertainties(independent), b.lazy.uncertainties(independent)
     reasons = {"A": first.withheld, "B": second.withheld}
     cautions += [f"{side}: {reason}" for side, reason in reasons.items() if reason]
+    runs = [run_of(a, range(len(order)), False), run_of(b, order.tolist(), False)]
+    unlike = not cleaned_alike(runs, spec)
+    if unlike:
+        cautions.append(_UNLIKE if spec.named else f"{_UNLIKE} {_WITHHELD}")
+    withhold = any(reasons.values()) or (unlike and not spec.named)
     in_order = {model: reordered(found, order) for model, found in second.by_model.items()}
     i, j = np.triu_indices(len(order), 1)
     before, after = a.coupling[i, j], b.coupling[order[i], order[j]]
@@ -83,7 +99,7 @@ def changes(fit_a: Fit, fit_b: Fit, independent: bool = False) -> Comparison:
         "mu_b": np.angle(after),
         "plv_a": np.abs(a.correlation[i, j]),
         "plv_b": np.abs(b.correlation[order[i], order[j]]),
-        **change_statistics([first.by_model, in_order], spec.model, withhold=any(reasons.values())),
+        **change_statistics([first.by_model, in_order], spec.model, withhold=withhold),
     }
     return Comparison(pd.DataFrame(table), cautions, a, b, order)
 

@@ -13,7 +13,8 @@ from phasecoupling._core.sample_size import MINIMUM, NOMINAL_PER_CHANNEL, Sample
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.choice import model_spec
 from phasecoupling._fit.reading import open_selection, plan_filtering
-from phasecoupling._inference.assumptions import assumption_warning, reason_to_withhold
+from phasecoupling._inference.assumptions import assumption_warnings
+from phasecoupling._inference.direct import direct_columns, recording_coherencies
 from phasecoupling._inference.edges import block_spans
 from phasecoupling._inference.slopes import delay_statistics
 from phasecoupling._models.model import FitData
@@ -87,23 +88,27 @@ def delays_of(source: Any, options: Options) -> tuple[pd.DataFrame, list[str], l
     centres, parts = zip(*_extracted(selection, options, whole), strict=True)
     first, effective = parts[0], min(part.sample_size.effective for part in parts)
     spec = model_spec(COHERENCY_MODEL, replace(options, marginals=False), whole.reference_free)
-    influences = []
+    influences, coherencies = [], []
     try:
         for index, part in enumerate(parts):
             data = FitData(part.samples, spec, known_size=SampleSize(effective))
             model = MODELS[COHERENCY_MODEL].estimator(data)
             blocks = block_spans(len(part.times), effective)
             influences.append(model.influence(blocks, options.progress and not index))
-        columns = delay_statistics(influences, np.array(centres), len(blocks))
+            coherencies.append(recording_coherencies(data))
+        columns = delay_statistics(
+            influences, coherencies, np.array(centres), len(blocks), selection.names
+        )
     except np.linalg.LinAlgError as error:
         raise InputError(
             f"Each part of the band holds about {effective:.0f} independent samples, too few for "
             f"the delays of {d} channels. Use a wider band, more data or fewer channels."
         ) from error
     shortfall = first.sample_size.shortfall(d, both_models=True)
-    if reason := shortfall or reason_to_withhold(first.samples, spec, first.sample_size.nominal):
-        estimates = ("delay", "partial_coherence")
-        columns = {key: v if key in estimates else v * np.nan for key, v in columns.items()}
+    if shortfall:
+        empty = np.full(len(columns["delay"]), np.nan)
+        estimates = {key: columns[key] for key in ("delay", "partial_coherence")}
+        columns = dict.fromkeys(columns, empty) | estimates | direct_columns(empty, empty)
     (a, b), names = np.triu_indices(d, 1), np.array(selection.names, object)
     table = pd.DataFrame({"channel_a": names[a], "channel_b": names[b], **columns})
     reach = 500 / np.diff(centres).mean()
@@ -115,7 +120,11 @@ def delays_of(source: Any, options: Options) -> tuple[pd.DataFrame, list[str], l
     notes += [f"Left out: {name}: {why}" for name, why in rejected(selection.left_out)]
     # Power from a neighbouring sub-band is no fault here, so the whole band is judged.
     cautions = [*first.warnings, *whole.survey.warnings(whole.band, selection.names)]
-    cautions += filter(None, [reason or assumption_warning(first.samples, spec)])
+    if shortfall:
+        cautions.append(shortfall)
+    else:
+        count = first.sample_size.nominal
+        cautions += assumption_warnings(first.samples, spec, count, selection.names)
     return table, notes, cautions
 
 
@@ -135,6 +144,7 @@ def delays(
     Returns:
         A row for each pair: `delay` in seconds, positive if `channel_a` leads; its 95% interval;
         and `p_value` and `q_value`, which test that there is a link and that its delay is not zero.
+        `q_direct` tests that the link is direct.
 
     >>> signals = np.random.default_rng(0).standard_normal((30_000, 2))
     >>> signals[:, 1] += np.roll(signals[:, 0], 2)

@@ -11,11 +11,19 @@ from numpy.typing import NDArray
 from phasecoupling._core.checks import as_count, as_positive
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.result import Fit
+from phasecoupling._inference.direct import (
+    COMMON_TERM_WEIGHT,
+    LOST_RANK_WEIGHT,
+    Coherencies,
+    direct_columns,
+    direct_p_values,
+    square,
+)
 from phasecoupling._inference.families import families
 from phasecoupling._inference.region_pairs import RegionPairs
 from phasecoupling._inference.significance import false_discovery
 from phasecoupling._inference.subjects import GroupSample
-from phasecoupling._questions.cohort import Cohort, by_subject
+from phasecoupling._questions.cohort import Cohort, Subjects, by_subject
 from phasecoupling._questions.group_values import (
     SubjectValues,
     default_penalty,
@@ -38,7 +46,7 @@ class GroupResult:
     values: SubjectValues
 
 
-def _group_sample(values: SubjectValues, model: int, lagged: bool) -> GroupSample:
+def group_sample(values: SubjectValues, model: int, lagged: bool) -> GroupSample:
     sides = []
     for side in values.sides:
         own = side[:, model]
@@ -53,12 +61,12 @@ def _group_sample(values: SubjectValues, model: int, lagged: bool) -> GroupSampl
 
 
 def _effects(values: SubjectValues, model: int) -> dict[str, NDArray]:
-    whole = _group_sample(values, model, lagged=False)
+    whole = group_sample(values, model, lagged=False)
     columns = dict(zip(("effect", "effect_low", "effect_high"), whole.effect(), strict=True))
     columns["standardised"] = columns["effect"] / np.maximum(whole.spread(), 1e-300)
     if not values.strength:
         columns["offset"] = np.arctan2(*whole.observed.value[::-1, 0])
-    lagged = _group_sample(values, model, lagged=True).effect()
+    lagged = group_sample(values, model, lagged=True).effect()
     columns |= dict(zip(("lagged", "lagged_low", "lagged_high"), lagged, strict=True))
     if len(values.sides) == 2:
         for letter, side in zip("ab", values.sides, strict=True):
@@ -67,13 +75,37 @@ def _effects(values: SubjectValues, model: int) -> dict[str, NDArray]:
     return columns
 
 
+def _directness(cohort: Cohort, values: SubjectValues, p_value: NDArray) -> dict[str, NDArray]:
+    """The test of one recording, on the subjects' mean partial coherencies."""
+    q_value, names = false_discovery(p_value), cohort.channels.names
+    if values.coherency is None:
+        return direct_columns(
+            q_value, np.full_like(p_value, np.nan) if cohort.of_signals else p_value
+        )
+    mean = group_sample(values, values.coherency, lagged=False).observed
+    value, covariance = mean.value[:, 0], mean.covariance[:, :, 0]
+    if values.strength:
+        coherency = np.maximum(value[0], 0) + 0j
+        covariance = np.eye(2)[:, :, None] * covariance[0, 0]
+    else:
+        coherency = value[0] + 1j * value[1]
+    on_fishers_scale = covariance / (1 - np.minimum(np.abs(coherency), 0.999) ** 2) ** 2
+    allowance = LOST_RANK_WEIGHT * cohort.ranks_lost(cohort.runs).mean() / len(names)
+    if cohort.spec.reference_free:
+        members = cohort.runs[0].samples.reference_members
+        allowance += COMMON_TERM_WEIGHT * members @ (members / members.sum(axis=0)).T
+    found = Coherencies(square(coherency), allowance, has_phases=not values.strength)
+    dof = float(np.squeeze(mean.dof))
+    return direct_columns(q_value, *direct_p_values(found, on_fishers_scale, dof, p_value, names))
+
+
 def tested(
     cohort: Cohort, values: SubjectValues, regions: RegionPairs | None, permutations: int, seed: int
 ) -> GroupResult:
     """As in one recording, each p-value is the larger of the models'."""
     tests, names = cohort.spec.tests, np.array(cohort.channels.names, object)
     own, models = tests.index(cohort.spec.model), range(len(tests))
-    whole, lagged = ([_group_sample(values, m, part) for m in models] for part in (False, True))
+    whole, lagged = ([group_sample(values, m, part) for m in models] for part in (False, True))
     found = [families(each, permutations, seed, regions.edges if regions else ()) for each in whole]
 
     def largest(p_values: Iterable[NDArray]) -> NDArray:
@@ -96,9 +128,31 @@ def tested(
         **effects,
         "subjects": len(whole[0].values),
     }
+    if len(values.sides) == 1:
+        edges |= _directness(cohort, values, p_value)
     p_regions = largest(each.p_regions for each in found)
     table = regions.table(found[own].region_scores, p_regions) if regions else None
     return GroupResult(pd.DataFrame(edges), table, values)
+
+
+def sides_of(fits: Fits, others: Fits | None, paired: bool) -> list[Subjects]:
+    """The subjects of each side, by name."""
+    sides = [by_subject(side) for side in (fits, others) if side is not None]
+    named = [isinstance(side, Mapping) for side in (fits, others)]
+    if paired and (
+        others is None or not (all(named) or (not any(named) and len(sides[0]) == len(sides[1])))
+    ):
+        raise InputError(
+            "A paired test takes two lists of equal length, with the subjects in one order, or two "
+            "mappings from subject to fit."
+        )
+    if not paired and all(named) and (both := sides[0].keys() & sides[1].keys()):
+        raise InputError(
+            f"Subject {min(both)} is in both groups. For two conditions, give paired=True."
+        )
+    if not paired and others is not None and not any(named):
+        sides[1] = {f"{name} of the others": runs for name, runs in sides[1].items()}
+    return sides
 
 
 def group_test(
@@ -140,22 +194,7 @@ def group_test(
     [True, False, False]
     """
     permutations, seed = as_count(permutations, "permutations", 19), as_count(seed, "The seed", 0)
-    sides = [by_subject(side) for side in (fits, others) if side is not None]
-    named = [isinstance(side, Mapping) for side in (fits, others)]
-    if paired and (
-        others is None or not (all(named) or (not any(named) and len(sides[0]) == len(sides[1])))
-    ):
-        raise InputError(
-            "A paired test takes two lists of equal length, with the subjects in one order, or two "
-            "mappings from subject to fit."
-        )
-    if not paired and all(named) and (both := sides[0].keys() & sides[1].keys()):
-        raise InputError(
-            f"Subject {min(both)} is in both groups. For two conditions, give paired=True."
-        )
-    if not paired and others is not None and not any(named):
-        sides[1] = {f"{name} of the others": runs for name, runs in sides[1].items()}
-    cohort = Cohort.of(sides, missing)
+    cohort = Cohort.of(sides_of(fits, others, paired), missing)
     pairs = (
         None if regions is None else RegionPairs(regions, cohort.channels.names, cohort.left_out)
     )

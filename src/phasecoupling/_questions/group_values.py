@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 from phasecoupling._core.names import listed
 from phasecoupling._core.sample_size import FEWEST_SUBJECTS, NOMINAL_PER_CHANNEL
 from phasecoupling._errors import InputError
-from phasecoupling._inference.assumptions import reason_to_withhold
+from phasecoupling._inference.assumptions import bipolar_warning, shared_dependence
 from phasecoupling._inference.comparable import (
     SMALL_PENALTY,
     CommonEstimator,
     Run,
     patterns_to_ignore,
 )
+from phasecoupling._models.registry import COHERENCY_MODEL
 from phasecoupling._questions.cohort import Cohort
 from phasecoupling._runtime.progress import progress
 
@@ -34,6 +35,9 @@ class SubjectValues:
     penalty: float
     cautions: list[str] = field(default_factory=list)
     withheld: bool = False
+    coherency: int | None = (
+        None  # for presence: the place of the partial coherency among the models
+    )
 
 
 def _require_subjects(count: int, what: str) -> None:
@@ -59,12 +63,24 @@ def presence(
     cohort: Cohort, side: Side, strength: bool, penalty: float, show: bool
 ) -> SubjectValues:
     _require_subjects(len(side), "subjects")
-    estimation, d = CommonEstimator(cohort.spec, penalty), len(cohort.channels.names)
+    spec, d = cohort.spec, len(cohort.channels.names)
+    runs = [run for each in side.values() for run in each]
+    has_amplitudes = all(run.samples.amplitudes is not None for run in runs)
+    if has_amplitudes and COHERENCY_MODEL not in spec.tests:  # the test of directness needs it
+        spec = replace(spec, tests=(*spec.tests, COHERENCY_MODEL))
+    estimation = CommonEstimator(spec, penalty)
     found = [
-        estimation.presence(runs, strength) for runs in progress(side.values(), "Subjects", show)
+        estimation.presence(own, strength) for own in progress(side.values(), "Subjects", show)
     ]
     values = SubjectValues([list(side)], [np.array(found)], False, strength, penalty)
-    runs = [run for each in side.values() for run in each]
+    if has_amplitudes:
+        values.coherency = spec.tests.index(COHERENCY_MODEL)
+    elif cohort.of_signals:
+        values.cautions.append(
+            "p_direct is empty: some fits have no amplitudes, which the test of directness needs "
+            "for signals. Fit those recordings again."
+        )
+    values.cautions += bipolar_warning(cohort.channels.names)
     if reduced := np.count_nonzero(cohort.ranks_lost(runs)):
         cause = f"{reduced} of {len(runs)} recordings have lost rank, as after ICA cleaning"
         values.withheld = strength and not cohort.spec.named
@@ -72,8 +88,8 @@ def presence(
             f"p-values for the presence of edges are withheld: {cause}, which gives some strength "
             "to every pair. Test the complex value, in which that averages out."
             if values.withheld
-            else f"An edge that is present may not be direct: {cause}. Components that were "
-            "taken from many subjects make edges of their own."
+            else f"Unlinked channels may depend on each other: {cause}. Rest claims on q_direct, "
+            "which allows for that."
         )
     needed = 2 * d if strength else d  # a strength is estimated on each half
     if short := [s for s in side if min(run.effective for run in side[s]) < needed]:
@@ -81,10 +97,11 @@ def presence(
             f"These subjects have too little data for {d} channels, so an edge that is present may "
             f"not be direct: {listed(short)}. Use fewer channels, or a wider band."
         )
-    if cohort.spec.reference_free:
-        reason = reason_to_withhold(runs[0].samples, replace(cohort.spec, named=True), np.inf)
-        values.cautions += filter(None, [reason])
-        values.withheld |= bool(reason)
+    if not reduced and (shared := shared_dependence(runs[0].samples, cohort.spec, np.inf)):
+        values.cautions.append(
+            f"Unlinked channels may depend on each other: {shared}. Rest claims on q_direct, which "
+            "allows for that."
+        )
     return values
 
 

@@ -13,7 +13,10 @@ from phasecoupling._core.names import listed
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.choice import ModelChoice, choose_model, with_one_penalty
 from phasecoupling._fit.estimation import estimate_couplings
-from phasecoupling._inference.assumptions import SELECTION, assumption_warning
+from phasecoupling._fit.result import edge_table
+from phasecoupling._inference.assumptions import SELECTION
+from phasecoupling._inference.direct import verdicts
+from phasecoupling._inference.edges import limits_of_tests
 from phasecoupling._inference.significance import false_discovery
 from phasecoupling._options import Options, make_options
 from phasecoupling._questions.slices import Band, Slices, Timing, as_bands
@@ -23,6 +26,7 @@ from phasecoupling._signals.channels import matches, rejected
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_LAST = ("p_direct", "q_direct", "via", "verdict")
 _PROBES = 3  # times at which the penalty is cross-validated
 
 
@@ -77,16 +81,18 @@ def scan_source(
     ]
     for (low, high), time, make in progress(cells, "Fitting", options.progress):
         fit = estimate_couplings(make(), choices[low, high])
-        with warnings.catch_warnings(action="ignore", category=DataWarning):
-            edges = fit.edges()
-        reasons += filter(None, [fit.lazy.uncertainties().withheld])
-        cautions += filter(None, [assumption_warning(fit.data.samples, fit.data.spec)])
+        edges, reason = edge_table(fit)
+        if reason:
+            reasons.append(reason)
+        else:
+            cautions += limits_of_tests(fit.data, fit.names)
         place = {"band": f"{low:g}-{high:g}", "band_low": low, "band_high": high, "time": time}
         edges = edges.assign(**place, model=fit.model, penalty=fit.penalty)
-        tables.append(edges[[*place, *edges.columns.drop(list(place))]])
+        tables.append(edges[[*place, *edges.columns.drop([*place, *_LAST]), *_LAST]])
     table = pd.concat(tables, ignore_index=True)
-    for part in ("value", "lagged"):
+    for part in ("value", "lagged", "direct"):
         table[f"q_{part}"] = false_discovery(table[f"p_{part}"].to_numpy())
+    table["verdict"] = verdicts(table["q_value"].to_numpy(), table["q_direct"].to_numpy())
     if reasons:
         cautions.append(f"In {len(reasons)} of the {len(cells)} fits, {reasons[0]}")
     notes = list(slices.notes)

@@ -71,6 +71,13 @@ def doubtful(recording: Recording, kept: list[str]) -> dict[str, str]:
     }
 
 
+def _in_mnes_words(kind: str) -> str:
+    kind = kind.lower()
+    if kind.startswith("meg"):
+        return "mag" if kind == "megmag" else "grad"
+    return kind
+
+
 def apply_types(recording: Recording, kinds: Mapping[str, str]) -> None:
     """Types that a file declares, in the words of BIDS, FieldTrip or XDF."""
     known = {n: k for n, k in kinds.items() if n in recording.names and k.lower() not in _NO_TYPE}
@@ -83,6 +90,7 @@ def apply_types(recording: Recording, kinds: Mapping[str, str]) -> None:
         elif name in recording.other_types:
             recording.other_types.remove(name)
             del recording.left_out[name]
+    recording.kinds |= {name: _in_mnes_words(known[name]) for name in neural}
     # EEG is many exporters' default for every channel, so it vouches for none.
     recording.typed |= {name for name in neural if known[name].lower() != "eeg"}
     recording.scalp &= not any(known[name].lower() in ("ecog", "seeg", "dbs") for name in neural)

@@ -20,6 +20,7 @@ _NEURAL = {"eeg", "mag", "grad", "csd", *_INVASIVE}
 
 def _describe(recording: Recording, source: Any) -> Recording:
     kinds = dict(zip(source.ch_names, source.get_channel_types(), strict=True))
+    recording.kinds = kinds
     recording.sfreq = float(source.info["sfreq"])
     recording.volts = recording.certain_rate = True
     neural = _NEURAL if _NEURAL & set(kinds.values()) else {"misc"}  # as label time courses are

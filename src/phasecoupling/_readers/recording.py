@@ -40,6 +40,7 @@ class Recording:
     certain_rate: bool = False  # the format defines it; epoch_times are then in seconds
     units: dict[str, str] = field(default_factory=dict)
     typed: set[str] = field(default_factory=set)  # channels that someone declared to be neural
+    kinds: dict[str, str] = field(default_factory=dict)  # each channel's type, in MNE's words
     other_types: set[str] = field(default_factory=set)  # left out for their declared type
     repeated: dict[str, str] = field(default_factory=dict)  # the shared names of renamed columns
     held_open: list[Any] = field(default_factory=list)  # what `read` needs to stay alive

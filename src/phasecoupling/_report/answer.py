@@ -7,6 +7,7 @@ import pandas as pd
 
 from phasecoupling._core.results import Layout
 from phasecoupling._core.samples import ModelSpec
+from phasecoupling._inference.network_test import NetworkTest
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,11 @@ class StudyTest:
     subjects: pd.DataFrame  # each one's value of each edge
     regions: pd.DataFrame | None
     power: pd.DataFrame | None  # of a contrast: the change in each channel
+    network: NetworkTest  # of a contrast, its change; otherwise its lag
+
+    @property
+    def network_name(self) -> str:
+        return f"lag in {self.sides[0]}" if len(self.sides) == 1 else f"change, {self.name}"
 
 
 @dataclass(frozen=True)

@@ -90,11 +90,12 @@ class Explorer {
   rows(panel, scale, level) {
     const { channel_a: a, channel_b: b } = this.columns, sizes = this.columns[panel.size];
     const q = this.columns[this.measure.q], channel = this.channel;
+    const other = this.columns[this.measure.unless], below = (value) => value !== null && value < level;
     const least = (this.find(".least").value / 100) * scale;
     const passes = (row) =>
       (channel < 0 || a[row] === channel || b[row] === channel) &&
       Math.abs(sizes[row]) >= least &&
-      (level === Infinity ? Boolean(sizes[row]) : q[row] !== null && q[row] < level);
+      (level === Infinity ? Boolean(sizes[row]) : below(q[row]) && !(other && below(other[row])));
     return [...sizes.keys()].filter(passes).sort((i, j) => Math.abs(sizes[j]) - Math.abs(sizes[i]));
   }
 
@@ -125,8 +126,9 @@ class Explorer {
     const drawn = rows.slice(0, significant || this.channel >= 0 ? MOST_DRAWN : 2 * nodes.length + 4);
     const amount = drawn.length < rows.length ? `The ${count(drawn.length)} largest of ` : "";
     const noun = `${significant ? "significant " : ""}${rows.length === 1 ? "edge" : "edges"}`;
-    const [figure] = this.figure(panel.title, `${amount}${count(rows.length)} ${noun}; full width is ${text(scale)}`);
-    const svg = add(figure, "svg", { viewBox: `0 0 ${SIZE} ${SIZE}`, role: "img", "aria-label": panel.title });
+    const title = (!significant && panel.untested) || panel.title;
+    const [figure] = this.figure(title, `${amount}${count(rows.length)} ${noun}; full width is ${text(scale)}`);
+    const svg = add(figure, "svg", { viewBox: `0 0 ${SIZE} ${SIZE}`, role: "img", "aria-label": title });
     if (this.data.head) {
       const [cx, cy] = at([0, 0]), outline = { fill: "none", stroke: "#999" };
       add(svg, "circle", { cx, cy, r: zoom, ...outline });

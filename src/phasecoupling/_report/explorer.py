@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling._core.results import Layout
+from phasecoupling._inference.significance import LEVEL
 from phasecoupling._plots.style import PHASE_CYCLE
-from phasecoupling._report.wording import LEVEL
 
 _MOST_PAIRS = 40_000  # all those of 283 channels
 _FIRST_ROWS = 200
@@ -20,12 +20,13 @@ CHANNELS = {"channel_a": "Channel a", "channel_b": "Channel b"}
 
 @dataclass(frozen=True)
 class Panel:
-    """One network. All fields but its title name columns."""
+    """One network. All fields but its titles name columns."""
 
     title: str
     size: str
     phase: str | None = None
     sign: str | None = None  # above zero is stronger
+    untested: str | None = None  # its title while no threshold applies
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Measure:
     main: Panel  # which the threshold, the matrix and the table follow
     q: str | None = None
     sides: Sequence[Panel] = ()  # drawn before it, on one scale
+    unless: str | None = None  # another q-value, which an edge must not pass
 
 
 def _short(values: NDArray, down: bool) -> list[float | None]:
@@ -88,7 +90,8 @@ class Explorer:
         panels = [panel for measure in self.measures for panel in (measure.main, *measure.sides)]
         drawn = [column for panel in panels for column in (panel.size, panel.phase, panel.sign)]
         wanted = filter(
-            None, [*self.filled_headings, *drawn, *(measure.q for measure in self.measures)]
+            None,
+            [*self.filled_headings, *drawn, *(q for m in self.measures for q in (m.q, m.unless))],
         )
         columns = {}
         for name in dict.fromkeys(wanted):

@@ -1,7 +1,7 @@
 """A fit in other libraries' terms."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling._core.results import Layout
+from phasecoupling._inference.network_test import NetworkTest
 
 _NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -61,6 +62,21 @@ def to_mne(coupling: NDArray, names: list[str], band: Sequence[float] | None) ->
     if band is None:
         return Connectivity(coupling.flatten(), **common)
     return SpectralConnectivity(coupling.flatten()[:, None], [float(np.mean(band))], **common)
+
+
+def network_tables(tests: Mapping[str, NetworkTest]) -> dict[str, pd.DataFrame]:
+    """The files of named tests of the whole network."""
+    rows, channels = [], []
+    for name, test in tests.items():
+        rows.append((name, test.statistic, test.p_value))
+        if test.halves is not None:
+            for half in test.halves.itertuples():
+                rows.append((f"halves of {half.side}", half.statistic, half.p_value))
+        channels.append(test.channels.assign(test=name)[["test", *test.channels]])
+    return {
+        "network_tests.csv": pd.DataFrame(rows, columns=["test", "statistic", "p_value"]),
+        "network_channels.csv": pd.concat(channels),
+    }
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

@@ -1,68 +1,41 @@
-"""A result in plain words."""
+"""Single findings in plain words, which all reports share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.signal import find_peaks
-from scipy.spatial import KDTree
 
 from phasecoupling._core.names import listed
-from phasecoupling._core.results import Layout, Spectrum
-from phasecoupling._inference.assumptions import SELECTION
+from phasecoupling._core.results import Spectrum
+from phasecoupling._inference.network_test import NetworkTest
+from phasecoupling._inference.significance import LEVEL
 from phasecoupling._report.summary import FitSummary
-from phasecoupling._report.wording import LEVEL, across_trials
+from phasecoupling._report.wording import across_trials
 
-_NEAR_ZERO = np.sin(np.radians(15))
-_NEIGHBOUR = 1.8  # times the distance to the nearest channel
 _PEAK_DECIBELS = 2.5
 
 
-def _bare(name: str) -> str:
+def bare(name: str) -> str:
     """Without the dots that pad it, which would run into a sentence's own."""
     return name.rstrip(". ") or name
 
 
 def pair_names(edges: pd.DataFrame, most: int = 3) -> str:
     pairs = edges[["channel_a", "channel_b"]].to_numpy()[:most]
-    return listed([f"{_bare(a)}\N{EN DASH}{_bare(b)}" for a, b in pairs])
+    return listed([f"{bare(a)}\N{EN DASH}{bare(b)}" for a, b in pairs])
 
 
-def _in_band(side: FitSummary) -> str:
+def in_band(side: FitSummary) -> str:
     band = side.settings.get("band")
     return f" at {band[0]:g}\N{EN DASH}{band[1]:g} Hz" if band else ""
-
-
-def _neighbours(edges: pd.DataFrame, names: list[str], layout: Layout) -> NDArray:
-    points = np.array(layout.positions)
-    nearest = KDTree(points).query(points, 2)[0][:, 1]
-    a, b = (pd.Index(names).get_indexer(edges[end]) for end in ("channel_a", "channel_b"))
-    distance = np.linalg.norm(points[a] - points[b], axis=1)
-    return distance <= _NEIGHBOUR * np.maximum(nearest[a], nearest[b])
-
-
-def conduction(edges: pd.DataFrame, phase: str, names: list[str], layout: Layout) -> Iterator[str]:
-    """Of the edges that are reported."""
-    if len(edges) < 3:
-        return
-    instant = np.mean(np.abs(np.sin(edges[phase])) < _NEAR_ZERO)
-    lagged, near = np.mean(edges["q_lagged"] < LEVEL), _neighbours(edges, names, layout).mean()
-    guessed = layout.schematic
-    if instant >= 0.6 and lagged <= 0.25 and (guessed or near >= 0.5):
-        signs = [f"{instant:.0%} are near zero lag"]
-        signs += [] if guessed else [f"{near:.0%} join neighbours"]
-        signs += [f"{lagged:.0%} have a lagged part"] if edges["q_lagged"].notna().any() else []
-        yield (
-            f"These edges look like volume conduction: {', '.join(signs)}. One source that reaches "
-            "several electrodes would give them, so rest claims of interaction on the lagged part."
-        )
 
 
 def bridges(side: FitSummary) -> Iterator[str]:
     if side.spectrum and len(side.spectrum.bridged):
         pairs = [
-            f"{_bare(side.names[a])} and {_bare(side.names[b])}" for a, b in side.spectrum.bridged
+            f"{bare(side.names[a])} and {bare(side.names[b])}" for a, b in side.spectrum.bridged
         ]
         yield (
             "These electrodes look bridged, as they carry nearly the same signal: "
@@ -105,53 +78,76 @@ def basis(side: FitSummary) -> str:
     return " ".join(parts)
 
 
-def fit_findings(side: FitSummary, edges: pd.DataFrame) -> Iterator[str]:
-    pairs = f"{len(edges):,} pairs of channels"
-    if edges["q_value"].notna().any():
-        shown, lagged = edges[edges["q_value"] < LEVEL], np.sum(edges["q_lagged"] < LEVEL)
-        rate = f"{_in_band(side)}, at a false discovery rate of {LEVEL:.0%}"
-        verb = "is" if len(shown) < 2 else "are"
-        yield f"{len(shown) or 'None'} of the {pairs} {verb} directly coupled{rate}."
-        more = f" Pairs with a significant lagged part: {lagged:,}."
-    else:
-        shown, more = edges[edges["kappa"] > 0].nlargest(len(side.names), "kappa"), ""
-        yield f"The couplings of {pairs}{_in_band(side)} are estimated, but not tested."
-    if len(shown):
-        yield f"The strongest: {pair_names(shown.nlargest(3, 'kappa'))}.{more}"
-    if side.sparse:
-        yield f"{edges['selected'].sum():,} edges are selected. {SELECTION}"
-    yield from conduction(shown, "mu", side.names, side.layout)
-    yield from bridges(side)
-
-
 def power_finding(change: NDArray, names: list[str]) -> str:
     most = np.abs(change).argmax()
     text = (
         f"Band power changes by {np.median(change):+.1f} dB in the median channel, and by "
-        f"{change[most]:+.1f} dB in {_bare(names[most])}."
+        f"{change[most]:+.1f} dB in {bare(names[most])}."
     )
     caveat = " A change in power alone can change a coupling, through the signal-to-noise ratio."
     return text + caveat if abs(change[most]) >= 3 else text
 
 
-def comparison_findings(
-    a: FitSummary, b: FitSummary, edges: pd.DataFrame, power: NDArray | None
-) -> Iterator[str]:
-    changed = edges[edges["q_value"] < LEVEL].sort_values("change", ascending=False)
-    if edges["q_value"].isna().all():
-        yield f"The changes in {len(edges):,} couplings{_in_band(a)} are estimated, but not tested."
-    else:
+def p_text(p_value: float) -> str:
+    """Of a resampling test, which cannot tell the smallest values apart."""
+    return "p \N{LESS-THAN OR EQUAL TO} 0.001" if p_value < 0.0011 else f"p = {p_value:.2g}"
+
+
+def _carriers(test: NetworkTest) -> str:
+    clear = test.channels.loc[test.channels["p_fwer"] < LEVEL, "channel"]
+    if not len(clear):
+        return "No single channel carries it."
+    return f"It is clearest in {listed([bare(name) for name in clear], 4)}."
+
+
+def lag_finding(test: NetworkTest, where: str = "") -> Iterator[str]:
+    if test.p_value < LEVEL:
         yield (
-            f"{len(changed) or 'None'} of the {len(edges):,} couplings{_in_band(a)} "
-            f"{'differs' if len(changed) < 2 else 'differ'} between A and B, at a false discovery "
-            f"rate of {LEVEL:.0%}."
+            f"The network as a whole has lagged coupling{where} ({p_text(test.p_value)}), which "
+            f"volume conduction alone cannot produce. {_carriers(test)}"
         )
-    stronger = changed["gain"] > 0
-    for word, rows in [("Stronger", changed[stronger]), ("Weaker", changed[~stronger])]:
-        if len(rows):
-            yield f"{word} in B: {pair_names(rows, len(rows))}."
-    if power is not None:
-        yield power_finding(power, a.names)
-    yield from conduction(changed, "change_phase", a.names, a.layout)
-    for letter, side in zip("AB", (a, b), strict=True):
-        yield from (f"{letter}: {text}" for text in bridges(side))
+    elif np.isfinite(test.p_value):
+        yield f"The network as a whole shows no lagged coupling{where} ({p_text(test.p_value)})."
+
+
+def change_finding(test: NetworkTest, between: str) -> str:
+    if np.isnan(test.p_value):
+        return f"The change in the whole network {between} is not tested."
+    result = f"{test.statistic:.2f} times chance, {p_text(test.p_value)}"
+    if test.p_value >= LEVEL:
+        return f"The network as a whole does not differ clearly {between} ({result})."
+    assert test.halves is not None
+    text = f"The network as a whole differs {between} ({result})"
+    if (test.halves["statistic"] >= test.statistic).any():
+        return f"{text}, but by no more than one side differs from itself."
+    return f"{text}. {_carriers(test)}"
+
+
+def yardstick(test: NetworkTest) -> Iterator[str]:
+    if test.halves is not None and len(known := test.halves.dropna()):
+        each = [
+            f"{row.side} {row.statistic:.2f} ({p_text(row.p_value)})" for row in known.itertuples()
+        ]
+        yield f"As a yardstick, each side's own two halves give: {'; '.join(each)}."
+
+
+def undecided_finding(edges: pd.DataFrame, size: str) -> Iterator[str]:
+    undecided = edges[edges["verdict"] == "undecided"]
+    if not len(undecided):
+        return
+    top = undecided.nlargest(1, size)
+    via = top["via"].iloc[0]
+    example = pair_names(top) + (f", which {bare(via)} could explain" if via else "")
+    count = "1 more pair is" if len(undecided) == 1 else f"{len(undecided):,} more pairs are"
+    yield (
+        f"{count} dependent but undecided, as a direct link is not shown. The strongest is "
+        f"{example}."
+    )
+
+
+def with_warnings(headline: str, warnings: Sequence[str]) -> str:
+    """So that nobody reads the headline without them."""
+    if not warnings:
+        return headline
+    which = "the warning" if len(warnings) == 1 else f"the {len(warnings)} warnings"
+    return f"{headline} Read this with {which} below."

@@ -20,6 +20,8 @@ _FILES = (
     "fit_a.npz",
     "fit_b.npz",
     "region_tests.csv",
+    "network_tests.csv",
+    "network_channels.csv",
     "scan.png",
 )
 

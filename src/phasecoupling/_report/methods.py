@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from phasecoupling import __version__
 from phasecoupling._inference.families import NETWORK_THRESHOLD
+from phasecoupling._inference.network import RIDGE
+from phasecoupling._inference.significance import LEVEL
 from phasecoupling._models.registry import MODELS
 from phasecoupling._report.answer import StudyAnswer, StudyTest
-from phasecoupling._report.wording import LEVEL, across_trials
+from phasecoupling._report.wording import across_trials
 
 
 def _span(answer: StudyAnswer, key: str) -> str:
@@ -34,7 +36,7 @@ def _data(answer: StudyAnswer) -> Iterator[str]:
     if answer.spec.marginals:
         yield "Each channel's preferred phase was allowed for."
     if answer.spec.reference_free:
-        yield "The common reference was projected out, and its term of rank one was restored."
+        yield "Each common reference was projected out, and its term was restored by a robust fit."
 
 
 def _estimates(answer: StudyAnswer) -> Iterator[str]:
@@ -44,7 +46,7 @@ def _estimates(answer: StudyAnswer) -> Iterator[str]:
         if answer.penalty
         else "no penalty"
     )
-    yield f"A pair's direct coupling was {MODELS[spec.model].effect_description}, with {penalty}."
+    yield f"A pair's coupling was {MODELS[spec.model].effect_description}, with {penalty}."
     for other in spec.tests:
         if other != spec.model:
             effect = MODELS[other].effect_description
@@ -67,7 +69,13 @@ def _test(test: StudyTest, strength: bool) -> str:
             if strength
             else "Hotelling's T\N{SUPERSCRIPT TWO} on the complex value"
         )
-        return f"The presence of each edge was tested across subjects by {how}."
+        direct = ""
+        if test.edges["via"].ne("").any():
+            direct = (
+                " An edge was called direct only if its mean partial coherence also exceeded a "
+                "bound on what two-step paths, the reference and cleaning could produce."
+            )
+        return f"The presence of each edge was tested across subjects by {how}.{direct}"
     what = "strength" if strength else "complex value"
     alike = "from pieces of equal length, blind to any components that either side had lost"
     if test.paired:
@@ -98,6 +106,10 @@ def methods(answer: StudyAnswer) -> str:
         f"{settings['permutations']:,} sign flips of subjects{groups}."
     )
     sentences = [*_data(answer), *_estimates(answer), *tests, corrections]
+    sentences.append(
+        "The whole network was tested by the sum of its edges' statistics, likewise: their lagged "
+        f"parts for a lag and, for a change, estimates with a ridge of {RIDGE}."
+    )
     if settings["regions"]:
         sentences.append(
             "Pairs of regions were tested by their edges' mean and largest statistic, likewise."

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from phasecoupling._plots.recording import diagnostics
+from phasecoupling._inference.network_test import NetworkTest
+from phasecoupling._plots.recording import diagnostics, strength_columns
 from phasecoupling._plots.spectra import power_changes, spectra
 from phasecoupling._report.document import render
 from phasecoupling._report.explorer import CHANNELS, Explorer, Measure, Panel
-from phasecoupling._report.findings import basis, comparison_findings, fit_findings
+from phasecoupling._report.findings import basis
+from phasecoupling._report.opening import comparison_findings, fit_findings
 from phasecoupling._report.summary import FitSummary
 from phasecoupling._report.wording import description, side_label
 
@@ -51,35 +53,52 @@ def _render(fits: Sequence[FitSummary], view: Explorer, **parts: Any) -> str:
 
 
 def fit_page(
-    fit: FitSummary, edges: pd.DataFrame, cautions: Sequence[str], regions: pd.DataFrame | None
+    fit: FitSummary,
+    edges: pd.DataFrame,
+    lag: NetworkTest,
+    cautions: Sequence[str],
+    regions: pd.DataFrame | None,
 ) -> tuple[str, list[str]]:
     """The page, and its findings."""
+    size, phase = strength_columns(edges)
     edges = edges.assign(
         plv_phase=np.angle(fit.correlation[np.triu_indices(len(fit.names), 1)]),
-        lagged=edges["kappa"] * np.sin(edges["mu"]),
+        lagged=edges[size] * np.sin(edges[phase]),
+        via=edges["via"].where(edges["verdict"] == "undecided", ""),
     )
+    every = "All couplings, direct or not"
     measures = [
-        Measure("Coupling", Panel("Direct couplings", "kappa", "mu"), "q_value"),
+        Measure("Direct", Panel("Direct couplings", size, phase, untested=every), "q_direct"),
         Measure("PLV", Panel("Phase locking (PLV)", "plv", "plv_phase")),
-        Measure("Lagged part", Panel("Lagged part of the couplings", "lagged", "mu"), "q_lagged"),
+        Measure("Lagged part", Panel("Lagged part of the couplings", "lagged", phase), "q_lagged"),
     ]
+    undecided = Panel("Dependent, but not shown to be direct", size, phase, untested=every)
+    if (edges["verdict"] == "undecided").any():
+        measures.append(Measure("Undecided", undecided, "q_value", unless="q_direct"))
+    if size == "kappa":
+        strength = {"kappa": "Coupling", "kappa_unpenalised": "Unpenalised", "se_kappa": "SE"}
+    else:
+        strength = {size: "Partial coherence"}
     headings = {
         **CHANNELS,
-        "kappa": "Coupling",
-        "kappa_unpenalised": "Unpenalised",
-        "se_kappa": "SE",
-        "mu": "Phase",
+        **strength,
+        phase: "Phase",
         "se_mu": "SE, phase",
         "lagged": "Lagged part",
-        "se_imag": "SE, lagged",
         "plv": "PLV",
-        **_TESTS,
-        **({"selected": "Selected"} if fit.sparse else {}),
+        "q_direct": "q, direct",
+        "q_value": "q, dependent",
+        "q_lagged": "q, lagged",
+        "verdict": "Verdict",
+        "via": "Could be via",
     }
+    if fit.sparse:
+        headings["selected"] = "Selected"
     view = Explorer("edges", fit.names, fit.layout, edges, measures, headings)
-    findings, title = list(fit_findings(fit, edges)), f"Phase couplings in {side_label(fit)}"
-    page = _render([fit], view, title=title, findings=findings, warnings=cautions, regions=regions)
-    return page, findings
+    findings = list(fit_findings(fit, edges, lag, cautions))
+    title = f"Phase couplings in {side_label(fit)}"
+    parts = {"findings": findings, "warnings": cautions, "regions": regions, "network": lag}
+    return _render([fit], view, title=title, **parts), findings
 
 
 def _with_directions(edges: pd.DataFrame) -> pd.DataFrame:
@@ -100,7 +119,12 @@ def _with_directions(edges: pd.DataFrame) -> pd.DataFrame:
 
 
 def comparison_page(
-    a: FitSummary, b: FitSummary, edges: pd.DataFrame, order: NDArray, cautions: Sequence[str]
+    a: FitSummary,
+    b: FitSummary,
+    edges: pd.DataFrame,
+    order: NDArray,
+    network: NetworkTest,
+    cautions: Sequence[str],
 ) -> tuple[str, list[str]]:
     """`order` is the place in `b` of each channel of `a`."""
 
@@ -110,10 +134,14 @@ def comparison_page(
             for s in "ab"
         ]
 
+    strength = "partial_coherence" if edges["partial_coherence_a"].notna().any() else "kappa"
     change = "Change, B \N{MINUS SIGN} A"
     measures = [
         Measure(
-            "Coupling", Panel(change, "change", sign="gain"), "q_value", sides("Couplings", "kappa")
+            "Coupling",
+            Panel(change, "change", sign="gain"),
+            "q_value",
+            sides("Couplings", strength),
         ),
         Measure(
             "PLV", Panel(change, "plv_change", sign="plv_change"), None, sides("PLV", "plv", False)
@@ -141,7 +169,15 @@ def comparison_page(
     edges = _with_directions(edges)
     power = None if a.power is None or b.power is None else b.power[order] - a.power
     view = Explorer("edges", a.names, a.layout, edges, measures, headings, power)
-    findings = list(comparison_findings(a, b, edges, power))
+    findings = list(comparison_findings(a, b, edges, network, power, cautions))
     title = f"Change from A, {side_label(a)}, to B, {side_label(b)}"
-    page = _render([a, b], view, title=title, findings=findings, warnings=cautions, regions=None)
+    page = _render(
+        [a, b],
+        view,
+        title=title,
+        findings=findings,
+        warnings=cautions,
+        regions=None,
+        network=network,
+    )
     return page, findings

@@ -16,12 +16,13 @@ from phasecoupling._models.registry import MODELS, PAPER_MODEL
 from phasecoupling._runtime.files import PathLike, replacing
 
 FORMAT = "phasecoupling-fit"
-# Version 1 holds the paper's model alone. Version 2 does not say whether a layout is schematic.
+# Version 1 holds the paper's model alone. Version 2 does not say whether a layout is schematic,
+# nor which channels share a reference.
 FORMAT_VERSION = 3
 _SCHEMATIC_IN_VERSION_2 = ("a circle", "a schematic grid, by channel number")
 _HEADER_KEY = "phasecoupling"
 _ARRAYS = ["coupling", "correlation", "phases"]
-_OPTIONAL = ["amplitudes", "scale", "lost", "marginal", "sum_coupling"]
+_OPTIONAL = ["amplitudes", "scale", "lost", "reference_groups", "marginal", "sum_coupling"]
 _VALUES = [
     "names",
     "penalty",
@@ -124,6 +125,8 @@ def _require_consistent(fit: dict[str, Any]) -> None:
     }
     if any(MODELS[model].needs_amplitudes for model in models) or fit["amplitudes"] is not None:
         shapes |= {"amplitudes": (n, d), "scale": (d,), "lost": (d, np.shape(fit["lost"])[1])}
+    if fit["reference_groups"] is not None:
+        shapes["reference_groups"] = (d,)
     if spec.marginals:
         shapes["marginal"] = (d,)
     if spec.sums:

@@ -7,15 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from phasecoupling._inference.significance import LEVEL
 from phasecoupling._models.registry import MODELS
 from phasecoupling._plots.spectra import power_changes
 from phasecoupling._plots.subjects import subject_values
 from phasecoupling._report.answer import StudyAnswer, StudyTest
+from phasecoupling._report.conduction import conduction_sentence, conduction_signs
 from phasecoupling._report.document import render
 from phasecoupling._report.explorer import CHANNELS, Explorer, Measure, Panel
-from phasecoupling._report.findings import conduction, pair_names, power_finding
+from phasecoupling._report.findings import (
+    change_finding,
+    lag_finding,
+    pair_names,
+    power_finding,
+    undecided_finding,
+    with_warnings,
+    yardstick,
+)
 from phasecoupling._report.methods import methods
-from phasecoupling._report.wording import LEVEL
 
 _TOP = 6
 _HEADINGS = {
@@ -28,6 +37,9 @@ _HEADINGS = {
     "offset": "Phase",
     "p_value": "p",
     "q_value": "q",
+    "q_direct": "q, direct",
+    "verdict": "Verdict",
+    "via": "Could be via",
     "p_fwer": "Family-wise p",
     "p_network": "Network p",
     "q_lagged": "q, lagged",
@@ -40,59 +52,86 @@ def _ranked(edges: pd.DataFrame) -> pd.DataFrame:
     return edges.sort_values(["p_value", "effect"], ascending=[True, False])
 
 
-def _finding(test: StudyTest) -> str:
-    edges, contrast = _ranked(test.edges), len(test.sides) == 2
-    where = f"between {test.sides[0]} and {test.sides[1]}" if contrast else f"in {test.sides[0]}"
-    if edges["p_value"].isna().all():
-        return f"The edges {where} are estimated, but not tested."
-    found = edges[edges["q_value"] < LEVEL]
-    one, many = ("differs", "differ") if contrast else ("is present", "are present")
-    verb = many if len(found) > 1 else one
+def _count(edges: pd.DataFrame, found: pd.DataFrame, what: str) -> str:
     text = (
-        f"{len(found) or 'None'} of the {len(edges):,} edges {verb} {where}, "
-        f"across {edges['subjects'].iloc[0]} subjects, at a false discovery rate of {LEVEL:.0%}."
+        f"{len(found) or 'None'} of the {len(edges):,} edges {what}, across "
+        f"{edges['subjects'].iloc[0]} subjects, at a false discovery rate of {LEVEL:.0%}."
     )
     if len(found):
         text += (
             f" The clearest: {pair_names(found)}. Passing the family-wise test: "
-            f"{np.sum(edges['p_fwer'] < LEVEL)}; with a lagged part: "
-            f"{np.sum(edges['q_lagged'] < LEVEL)}."
+            f"{np.sum(found['p_fwer'] < LEVEL)}; with a lagged part: "
+            f"{np.sum(found['q_lagged'] < LEVEL)}."
         )
-    if contrast and (connected := np.sum(edges["p_network"] < LEVEL)) > len(found):
-        text += f" As a connected set, {connected} edges differ."
     return text
 
 
-def study_findings(answer: StudyAnswer) -> Iterator[str]:
+def _contrast_findings(answer: StudyAnswer, test: StudyTest) -> Iterator[str]:
+    edges, between = _ranked(test.edges), f"between {test.sides[0]} and {test.sides[1]}"
+    yield change_finding(test.network, between)
+    yield from yardstick(test.network)
+    found = edges[edges["q_value"] < LEVEL]
+    text = _count(edges, found, f"{'differ' if len(found) > 1 else 'differs'} {between}")
+    if (connected := np.sum(edges["p_network"] < LEVEL)) > len(found):
+        text += f" As a connected set, {connected} edges differ."
+    yield text
+    if test.power is not None:
+        yield power_finding(test.power["change_db"].to_numpy(), answer.names)
+
+
+def _presence_findings(answer: StudyAnswer, test: StudyTest) -> Iterator[str]:
+    edges, where = _ranked(test.edges), f"in {test.sides[0]}"
+    if edges["p_value"].isna().all():
+        yield f"The edges {where} are estimated, but not tested."
+        return
+    as_direct = edges["q_direct"].notna().any()
+    found = edges[edges["q_direct" if as_direct else "q_value"] < LEVEL]
+    verb = "are" if len(found) > 1 else "is"
+    text = _count(edges, found, f"{verb} present {'and direct ' if as_direct else ''}{where}")
+    judged = found if len(found) >= 3 else edges[edges["q_value"] < LEVEL]
+    if "offset" in edges and (
+        signs := conduction_signs(judged, "offset", answer.names, answer.layout)
+    ):
+        text = f"{conduction_sentence(f'The edges {where}', signs)} {text}"
+    yield " ".join([text, *undecided_finding(edges, "effect")]) if as_direct else text
+    yield from lag_finding(test.network, f" {where}, alike across subjects")
+
+
+def study_findings(answer: StudyAnswer) -> list[str]:
+    findings: list[str] = []
     for test in answer.tests:
-        yield _finding(test)
-        if test.power is not None:
-            yield power_finding(test.power["change_db"].to_numpy(), answer.names)
-    present = pd.concat(test.edges for test in answer.tests if len(test.sides) == 1)
-    if "offset" in present:
-        yield from conduction(
-            present[present["q_value"] < LEVEL], "offset", answer.names, answer.layout
-        )
+        describe = _contrast_findings if len(test.sides) == 2 else _presence_findings
+        findings += describe(answer, test)
+    return [with_warnings(findings[0], answer.cautions), *findings[1:]]
 
 
 def _view(answer: StudyAnswer, test: StudyTest, index: int) -> Explorer:
     edges = test.edges
     if len(test.sides) == 1:
         phase = "offset" if "offset" in edges else None
-        main = Panel("Group network", "effect", phase)
-        lagged = Panel("Lagged part", "lagged", phase)
-        sides = []
+        every = "All edges, direct or not"
+        main = Panel("Direct edges", "effect", phase, untested=every)
+        undecided = Panel("Present, but not shown to be direct", "effect", phase, untested=every)
+        edges = edges.assign(via=edges["via"].where(edges["verdict"] == "undecided", ""))
+        measures = [
+            Measure("Direct", main, "q_direct"),
+            Measure("Lagged part", Panel("Lagged part", "lagged", phase), "q_lagged"),
+            Measure("Undecided", undecided, "q_value", unless="q_direct"),
+        ]
     else:
         gain = edges["strength_b"] - edges["strength_a"]
         edges = edges.assign(gain=gain, direction=np.where(gain > 0, "stronger", "weaker"))
-        main, lagged = Panel(test.name, "effect", sign="gain"), Panel("Lagged part", "lagged")
         sides = [Panel(side, f"strength_{end}") for side, end in zip(test.sides, "ab", strict=True)]
+        measures = [
+            Measure("Coupling", Panel(test.name, "effect", sign="gain"), "q_value", sides),
+            Measure("Lagged part", Panel("Lagged part", "lagged"), "q_lagged"),
+        ]
     return Explorer(
         f"test{index}",
         answer.names,
         answer.layout,
         edges,
-        [Measure("Coupling", main, "q_value", sides), Measure("Lagged part", lagged, "q_lagged")],
+        measures,
         {column: heading for column, heading in _HEADINGS.items() if column in edges},
         None if test.power is None else test.power["change_db"].to_numpy(),
     )
@@ -118,6 +157,8 @@ def _section(answer: StudyAnswer, test: StudyTest, index: int) -> dict[str, Any]
         "view": _view(answer, test, index),
         "figures": figures,
         "regions": test.regions,
+        "network": test.network,
+        "network_title": f"The whole network: {test.network_name}",
     }
 
 
@@ -127,7 +168,7 @@ def study_page(answer: StudyAnswer) -> str:
     return render(
         "study.html",
         title=f"Phase couplings in the study {Path(answer.settings['source']).name}",
-        findings=list(study_findings(answer)),
+        findings=study_findings(answer),
         warnings=answer.cautions,
         notes=answer.notes,
         unit="in partial coherence, which runs from 0 to 1" if bounded else "in the coupling kappa",

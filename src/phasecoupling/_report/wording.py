@@ -5,7 +5,6 @@ from typing import Any
 
 from phasecoupling._report.summary import FitSummary
 
-LEVEL = 0.05
 _LABELS = {
     "band": "Band (Hz)",
     "sfreq": "Sampling rate (Hz)",

@@ -12,7 +12,7 @@ from phasecoupling._core.distribution import wrap
 from phasecoupling._core.names import listed
 from phasecoupling._core.results import Spectrum
 from phasecoupling._core.sample_size import SampleSize, measured_samples
-from phasecoupling._core.samples import Samples, chunks, phasors
+from phasecoupling._core.samples import NO_GROUP, Samples, chunks, membership, phasors
 from phasecoupling._errors import InputError
 from phasecoupling._options import Options
 from phasecoupling._runtime.memory import spilled_array
@@ -42,8 +42,18 @@ class FilterPlan:
 
     band: BandFilter
     survey: Survey
-    reference_free: bool  # the fit is to ignore what all channels share
-    rereference: bool  # to the average, so that the samples are the same under any reference
+    reference_groups: NDArray  # numbers the channels that share a reference
+    reference_free: bool  # the fit is to ignore what each group shares
+    rereference: bool  # to each group's average, so that the samples ignore the old reference
+
+    @property
+    def rereferenced(self) -> NDArray:
+        """The groups that lose their own means."""
+        return (
+            self.reference_groups
+            if self.rereference
+            else np.full_like(self.reference_groups, NO_GROUP)
+        )
 
 
 class _Signals:
@@ -64,8 +74,8 @@ class _Signals:
         silent = np.abs(analytic) <= 1e-13 * np.abs(block).max(axis=1, keepdims=True)
         self._silent |= silent.any(axis=1)
         analytic = analytic[:, ~silent.any(axis=0)].T
-        if self._filtering.rereference:
-            analytic = analytic - analytic.mean(axis=1, keepdims=True)
+        for own in membership(self._filtering.rereferenced).T > 0:
+            analytic[:, own] -= analytic[:, own].mean(axis=1, keepdims=True)
         rows, amplitudes = slice(self._filled, self._filled + len(analytic)), np.abs(analytic)
         self._phases[rows], self._amplitudes[rows] = np.angle(analytic), amplitudes
         self._filled, self._power = rows.stop, self._power + (amplitudes**2).sum(axis=0)
@@ -75,9 +85,15 @@ class _Signals:
         scale = np.sqrt(np.maximum(self._power / self._filled, 1e-300))
         for rows in chunks([(0, self._filled)], len(scale)):
             self._amplitudes[rows] /= scale
-        lost = self._filtering.survey.lost(self._filtering.rereference) * scale[:, None]
+        lost = self._filtering.survey.lost(self._filtering.rereferenced) * scale[:, None]
         kept = slice(0, self._filled)
-        return Samples(self._phases[kept], self._amplitudes[kept], scale, np.linalg.qr(lost)[0])
+        return Samples(
+            self._phases[kept],
+            self._amplitudes[kept],
+            scale,
+            np.linalg.qr(lost)[0],
+            self._filtering.reference_groups,
+        )
 
     def warnings(self) -> Iterator[str]:
         if self._silent.any():

@@ -35,7 +35,8 @@ class Inspection:
 class _Tally:
     """For each channel, over the samples that are wanted and are not padding."""
 
-    def __init__(self, channels: int) -> None:
+    def __init__(self, kinds: list[str]) -> None:
+        channels, self.kinds = len(kinds), np.array(kinds)
         self.samples = self.pieces = 0
         self.present, self.changes, self.motion, self.gappy, self.stalled = np.zeros((5, channels))
         self.whole = np.ones(channels, bool)
@@ -75,7 +76,8 @@ class _Tally:
         sizes = self.motion / np.maximum(self.changes, 1)
         if self.whole[index] and self.whole.mean() < 0.5:
             return "it alone holds whole numbers"
-        if not 1 / _ODD_SCALE < sizes[index] / max(np.median(sizes), 1e-300) < _ODD_SCALE:
+        usual = np.median(sizes[self.kinds == self.kinds[index]])  # MEG and EEG differ in unit
+        if not 1 / _ODD_SCALE < sizes[index] / max(usual, 1e-300) < _ODD_SCALE:
             return "its scale is far from the others'"
         return None
 
@@ -94,7 +96,8 @@ def inspect(
     recording: Recording, channels: list[int], wanted: NDArray, options: Options
 ) -> Inspection:
     missing, zero, flat = np.zeros((3, recording.length), bool)
-    tally, stalling = _Tally(len(channels)), np.zeros(len(channels), bool)
+    kinds = [recording.kinds.get(recording.names[channel], "") for channel in channels]
+    tally, stalling = _Tally(kinds), np.zeros(len(channels), bool)
     shortest = max(_FEWEST_FLAT, round(_FLAT_SECONDS * (recording.sfreq or 0)))
     rows = max(8 * shortest, BLOCK_VALUES // len(channels))
     for start in progress(

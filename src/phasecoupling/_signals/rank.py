@@ -2,9 +2,12 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import null_space
 
 _ROUNDING_MULTIPLE = 3
 _SINGLE_PRECISION = 6e-8
+_HIDDEN_GAP = 4  # between the eigenvalue of a hidden loss and the next
+_FEWEST_CHANNELS_IN_COMPONENT = 3
 
 
 def rounding_variance(rows: NDArray) -> NDArray:
@@ -33,6 +36,22 @@ def lost_directions(covariance: NDArray, rounding: NDArray) -> NDArray:
     apart = (small < 1e-5) & (gap >= 100) & (np.arange(1, d) < d / 2)
     counts = np.flatnonzero(rounded | apart) + 1
     return weights[:, : counts.max(initial=0)]
+
+
+def hidden_losses(covariance: NDArray, lost: NDArray, most: int) -> NDArray:
+    """(channels, count) weights of components that were removed before the channels were averaged.
+
+    The average hides one such loss: its sum no longer vanishes, but stays far smaller than any
+    other. Two bridged electrodes make a small sum too, so it must involve more channels than that.
+    """
+    spread = np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
+    kept = null_space((lost * spread[:, None]).T)
+    values, vectors = np.linalg.eigh(kept.T @ (covariance / np.outer(spread, spread)) @ kept)
+    most = min(most, len(values) // 4)
+    gaps = np.flatnonzero(values[1 : most + 1] >= _HIDDEN_GAP * values[:most])
+    weights = kept @ vectors[:, : gaps.max(initial=-1) + 1]
+    involved = 1 / np.sum(weights**4, axis=0)
+    return weights[:, involved >= _FEWEST_CHANNELS_IN_COMPONENT] / spread[:, None]
 
 
 def bridged_pairs(covariance: NDArray) -> NDArray:

@@ -37,6 +37,11 @@ class Selection:
     def names(self) -> list[str]:
         return [self.recording.names[channel] for channel in self.channels]
 
+    @property
+    def kinds(self) -> list[str]:
+        """Each channel's type, or "" if the source does not say."""
+        return [self.recording.kinds.get(name, "") for name in self.names]
+
     def spans(self) -> list[Span]:
         """Stretches of usable samples with no gap or epoch boundary inside."""
         breaks = np.unique(np.array(self.recording.breaks, int))

@@ -9,15 +9,18 @@ from numpy.typing import NDArray
 from phasecoupling._core.names import listed
 from phasecoupling._core.results import Spectrum
 from phasecoupling._core.rows import Span
+from phasecoupling._core.samples import NO_GROUP, membership
 from phasecoupling._options import Options
 from phasecoupling._signals.channels import choose
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.rank import (
     bridged_pairs,
+    hidden_losses,
     lost_directions,
     rounding_variance,
     sums_to_zero,
 )
+from phasecoupling._signals.references import averaged_groups
 from phasecoupling._signals.selection import Selection
 
 _FEWEST_PIECES, _MOST_PIECES, _MOST_VALUES = 8, 60, 1 << 22
@@ -35,17 +38,27 @@ class Survey:
     pieces: int
     covariance: NDArray | None  # None if the samples are too few for one
     rounding: NDArray
-    average_reference: bool
+    averages: NDArray  # for each channel, the number of the average reference that it has
 
-    def lost(self, rereferenced: bool) -> NDArray:
-        d, covariance = len(self.power), self.covariance
-        if covariance is None:
-            return np.ones((d, int(rereferenced)))
-        if rereferenced:
-            half = covariance - covariance.mean(axis=0)
-            covariance = half - half.mean(axis=1, keepdims=True)
+    @property
+    def average_reference(self) -> bool:
+        return bool((self.averages != NO_GROUP).any())
+
+    def lost(self, rereferenced: NDArray) -> NDArray:
+        """The weights of the sums that vanish, once these groups have lost their own means."""
+        d, members = len(self.power), membership(rereferenced)
+        if self.covariance is None:
+            return members
+        centring = np.eye(d) - members @ (members / members.sum(axis=0)).T
+        covariance = centring @ self.covariance @ centring
         lost = lost_directions(covariance, self.rounding)
-        return np.ones((d, 1)) if sums_to_zero(covariance) and not lost.size else lost
+        sums = membership(np.where(rereferenced == NO_GROUP, self.averages, rereferenced))
+        sums = sums[:, [sums_to_zero(covariance[np.ix_(own, own)]) for own in sums.T > 0]]
+        if not lost.size:
+            lost = sums
+        if sums.size:
+            lost = np.hstack([lost, hidden_losses(covariance, lost, most=sums.shape[1])])
+        return lost
 
     def spectrum(self, band: BandFilter) -> Spectrum:
         shown = self.frequencies <= max(45, 1.5 * band.high)
@@ -103,14 +116,21 @@ def _pieces(spans: Sequence[Span], length: int, channels: int) -> list[Span]:
     return [(starts[index], starts[index] + length) for index in chosen]
 
 
-def _whole_montage_sums_to_zero(selection: Selection, pieces: Sequence[Span]) -> bool:
+def _averages(selection: Selection, pieces: Sequence[Span], covariance: NDArray) -> NDArray:
     """Some of the channels of an average-referenced recording still have that reference."""
     recording = selection.recording
-    others = sorted({*choose(recording, Options())[0]})
-    if not set(selection.channels) < set(others):
-        return False
-    block = np.hstack([np.diff(recording.read(others, *piece)) for piece in pieces[:4]])
-    return sums_to_zero(block @ block.T)
+    averages = averaged_groups(covariance, selection.names, selection.kinds)
+    others = [c for c in choose(recording, Options())[0] if c not in selection.channels]
+    if not others or (averages != NO_GROUP).all():
+        return averages
+    montage = [*selection.channels, *others]
+    block = np.hstack([np.diff(recording.read(montage, *piece)) for piece in pieces[:8]])
+    block = np.nan_to_num(block, posinf=0, neginf=0)
+    names = [recording.names[channel] for channel in montage]
+    kinds = [recording.kinds.get(name, "") for name in names]
+    in_montage = averaged_groups(block @ block.T, names, kinds)[: len(averages)]
+    newly_found = (averages == NO_GROUP) & (in_montage != NO_GROUP)
+    return np.where(newly_found, in_montage + len(averages), averages)
 
 
 def survey(selection: Selection, band: BandFilter) -> Survey:
@@ -139,5 +159,5 @@ def survey(selection: Selection, band: BandFilter) -> Survey:
         len(pieces),
         covariance if len(rows) >= 4 * d else None,
         rounding_variance(np.concatenate(stored)),
-        sums_to_zero(covariance) or _whole_montage_sums_to_zero(selection, pieces),
+        _averages(selection, pieces, covariance),
     )

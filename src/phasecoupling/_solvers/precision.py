@@ -78,6 +78,11 @@ def partial_coherency(inverse: NDArray) -> NDArray:
     return -inverse / np.outer(root, root)
 
 
+def coherency_noise(independent_samples: float, channels: int) -> float:
+    """About the standard error of a partial coherency."""
+    return 1 / np.sqrt(max(independent_samples - channels, channels))
+
+
 def coupling_of(inverse: NDArray) -> NDArray:
     coupling = -(inverse + inverse.conj().T)
     np.fill_diagonal(coupling, 0)

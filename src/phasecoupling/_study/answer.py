@@ -1,5 +1,6 @@
 """From a study's fits to its tests and tables."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -10,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from phasecoupling._core.results import Layout
-from phasecoupling._errors import InputError
+from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.result import Fit
-from phasecoupling._inference.edges import why_withheld
+from phasecoupling._inference.edges import limits_of_tests, too_little_data
+from phasecoupling._inference.network_test import NetworkTest
 from phasecoupling._inference.region_pairs import RegionPairs
 from phasecoupling._inference.significance import false_discovery
 from phasecoupling._inference.subjects import GroupSample
@@ -25,6 +27,7 @@ from phasecoupling._questions.group_values import (
     paired_contrast,
     presence,
 )
+from phasecoupling._questions.network_change import change_in_cohort, lag_in_cohort
 from phasecoupling._readers.layout import find_layout
 from phasecoupling._readers.regions_table import read_regions
 from phasecoupling._report.answer import StudyAnswer, StudyTest
@@ -35,6 +38,11 @@ from phasecoupling._study.plan import Plan
 def _with_labels(table: pd.DataFrame, labels: pd.DataFrame, on: list[str]) -> pd.DataFrame:
     """The user's columns follow ours, and keep their names unless we have taken them."""
     return table.merge(labels, "left", on, suffixes=("", "_label"))
+
+
+def _lagged_p_value(fit: Fit) -> float:
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        return fit.lagged_test().p_value
 
 
 def _quality(
@@ -62,6 +70,7 @@ def _quality(
             "bridged_pairs": fit.spectrum and len(fit.spectrum.bridged),
             "left_out": "; ".join(lost),
             "remarks": " ".join(fit.warnings),
+            "p_lagged_network": _lagged_p_value(fit),
         }
         rows.append(row)
     complete = next(row for row in rows if "channels" in row)
@@ -128,6 +137,12 @@ class _Study:
             }
         )
 
+    def _network(self, sides: list[str], values: SubjectValues) -> NetworkTest:
+        permutations = self.settings["permutations"]
+        if len(sides) == 2:
+            return change_in_cohort(self.cohort, values.paired, sides, permutations, 0)
+        return lag_in_cohort(self.cohort, values, permutations, 0)
+
     def test(self, name: str, sides: list[str], values: SubjectValues) -> StudyTest:
         result = tested(self.cohort, values, self.regions, self.settings["permutations"], 0)
         edges, power = result.edges, self._power(values)
@@ -144,6 +159,7 @@ class _Study:
             self._subject_table(values, sides),
             result.regions,
             power,
+            self._network(sides, values),
         )
 
     def values(self, penalty: float) -> Iterator[tuple[str, list[str], SubjectValues]]:
@@ -174,11 +190,12 @@ def _layout(cohort: Cohort, fits: Mapping[str, Fit]) -> Layout:
 def _shared_warnings(fits: Mapping[str, Fit]) -> Iterator[str]:
     """What most recordings warn of in the same words concerns the study as a whole.
 
-    The study has its own tests, so it does not matter if a recording's are withheld.
+    The study has its own tests, so what limits a recording's does not matter.
     """
-    counts = Counter(
-        text for fit in fits.values() for text in fit.warnings if text != why_withheld(fit.data)
-    )
+    counts: Counter[str] = Counter()
+    for fit in fits.values():
+        of_its_tests = [too_little_data(fit.data), *limits_of_tests(fit.data, fit.names)]
+        counts.update(text for text in fit.warnings if text not in of_its_tests)
     yield from (
         f"In {n} of {len(fits)} recordings: {text}"
         for text, n in counts.items()

@@ -8,6 +8,7 @@ import pandas as pd
 
 from phasecoupling._fit.result import load
 from phasecoupling._report.answer import StudyAnswer
+from phasecoupling._report.exports import network_tables
 from phasecoupling._report.folder import Content, write_files
 from phasecoupling._report.methods import methods
 from phasecoupling._report.study import study_findings, study_page
@@ -51,6 +52,7 @@ def write_study(
         "group_regions.csv": _stacked(answer, "regions"),
         "group_power.csv": _stacked(answer, "power"),
         "subject_edges.csv": _stacked(answer, "subjects"),
+        **network_tables({test.network_name: test.network for test in answer.tests}),
         "quality.csv": answer.quality,
         "methods.txt": methods(answer) + "\n",
         "summary.txt": "\n".join(summary) + "\n",

@@ -133,6 +133,8 @@ def _joint_problems(config: Config, defaults: Config) -> Iterator[str]:
         if ("band" in entry) == bool(entry.get("phases") or entry.get("degrees")):
             yield f"{key}: give either band, for signals, or phases: true"
         ranges[f"{key}.band"] = entry.get("band", [None, None])
+    if config["calibration"]["family"]["batches"] > config["calibration"]["family"]["networks"]:
+        yield "calibration.family.batches: must be at most calibration.family.networks"
     if len(config["study"]["compare"]) not in (0, 2):
         yield "study.compare: give two labels, or none"
     for key, (low, high) in ranges.items():

@@ -22,12 +22,14 @@ def files_in(paths: Iterable[str]) -> Iterator[str]:
 
 def makers(folder: Path) -> dict[str, Record]:
     """Each output, with the record of the last job that wrote it."""
-    found: dict[str, Record] = {}
-    for path in sorted(folder.glob("[!.]*.json"), key=lambda path: path.stat().st_mtime):
+    dated = []
+    for path in folder.glob("[!.]*.json"):
         try:
-            record = json.loads(path.read_text(encoding="utf-8"))
+            dated.append((path.stat().st_mtime, json.loads(path.read_text(encoding="utf-8"))))
         except (OSError, ValueError):
             continue  # its job is starting again, or its outputs will be named as unrecorded
+    found: dict[str, Record] = {}
+    for _, record in sorted(dated, key=lambda pair: pair[0]):
         found |= dict.fromkeys(record["outputs"], record)
     return found
 

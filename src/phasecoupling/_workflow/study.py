@@ -15,6 +15,8 @@ ANSWER_FILES = [
     "group_power.csv",
     "subject_edges.csv",
     "quality.csv",
+    "network_tests.csv",
+    "network_channels.csv",
 ]
 
 

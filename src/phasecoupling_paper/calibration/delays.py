@@ -103,4 +103,5 @@ def delay_rates(
         "median_miss_ms": miss.median(),
         "within_4_ms": (miss <= 4).mean(),
         "worst_miss_ms": miss.max(),
+        "false_among_direct": truth[pooled["q_direct"] < LEVEL].isna().mean(),
     }

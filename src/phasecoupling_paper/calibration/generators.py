@@ -66,7 +66,7 @@ class SignalMaker:
             upper[a, b] = 2 * weight * np.exp(2j * np.pi * np.mean(BAND) * delay)
         return upper + upper.conj().T
 
-    def _on_carrier(self, values: NDArray) -> NDArray:
+    def on_carrier(self, values: NDArray) -> NDArray:
         return (values * np.exp(2j * np.pi * np.mean(BAND) * np.arange(self.times) / SFREQ)).real
 
     def plain(self, longest: float = _LONGEST_DELAY / 4) -> Case:
@@ -101,7 +101,7 @@ class SignalMaker:
             copies=1,
             burn_in=round(_BURN_IN / interval),
         )
-        return Case(self._on_carrier(self.envelopes(self.channels) * np.exp(1j * phases.T)), links)
+        return Case(self.on_carrier(self.envelopes(self.channels) * np.exp(1j * phases.T)), links)
 
     def stuart_landau(self, gain: float = 0.5) -> Case:
         """Their squared amplitude of about 2 multiplies the coupling, which `gain` undoes."""
@@ -114,7 +114,7 @@ class SignalMaker:
         for row in path:  # each row holds its step's noise, and then its state
             row += z + step * ((1 - np.abs(z) ** 2) * z + coupling @ z)
             z = row
-        return Case(self._on_carrier(path[-2 * self.times :: 2].T), links)
+        return Case(self.on_carrier(path[-2 * self.times :: 2].T), links)
 
     def real(self) -> Case:
         """One channel of each of several people: real signals that are surely independent."""
@@ -195,7 +195,7 @@ SCENARIOS = {
     "ica": Scenario("Two components removed", SignalMaker.ica, (32,)),
     "rhythm_beside": Scenario("Strong rhythm beside the band", SignalMaker.rhythm_beside),
     "locking": Scenario("Locking to a stimulus", SignalMaker.locking),
-    "sensor_noise": Scenario("Limit: sensor noise", SignalMaker.sensor_noise),
-    "fast_oscillators": Scenario("Limit: too narrow a band", SignalMaker.fast_oscillators),
-    "long_delays": Scenario("Limit: delays to 80 ms", SignalMaker.long_delays),
+    "sensor_noise": Scenario("Sensor noise", SignalMaker.sensor_noise),
+    "fast_oscillators": Scenario("Too narrow a band", SignalMaker.fast_oscillators),
+    "long_delays": Scenario("Delays to 80 ms", SignalMaker.long_delays),
 }

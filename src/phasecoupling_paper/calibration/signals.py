@@ -17,7 +17,6 @@ from phasecoupling._inference.assumptions import (
 )
 from phasecoupling._inference.edges import block_spans
 from phasecoupling._inference.significance import (
-    edge_statistics,
     false_discovery,
     tests_of,
     uncertainty_of,
@@ -57,8 +56,7 @@ def _p_values(case: Case) -> Iterator[tuple[str, NDArray]]:
     fit = fit_case(case)
     edges = fit.edges()
     yield "default", edges["p_value"].to_numpy()
-    found = fit.lazy.uncertainties().by_model
-    yield "never withheld", edge_statistics(found, fit.model, withhold=False)["p_value"]
+    yield "direct", edges["p_direct"].to_numpy()
     if edges["p_phase"].isna().all() or fit.marginal is not None:
         fit = fit_case(case, model="phase", reference="recorded", marginals=False)
         edges = fit.edges()

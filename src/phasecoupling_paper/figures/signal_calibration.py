@@ -13,7 +13,8 @@ from phasecoupling_paper.calibration.generators import SCENARIOS
 _TESTS = {
     "plv": ("Phase locking (PLV)", GREY, "s"),
     "phase only": ("Phase model alone", ORANGE, "^"),
-    "default": ("Default", BLUE, "o"),
+    "default": ("Dependent", BLUE, "o"),
+    "direct": ("Direct", "black", "D"),
 }
 _PANELS = {
     "rate": ("Absent edges with p < 0.05", 0.08),
@@ -32,7 +33,7 @@ def draw(tables: Mapping[str, pd.DataFrame]) -> Figure:
     for axes, panel, (column, (title, limit)) in zip(grid, "abc", _PANELS.items(), strict=True):
         for offset, (test, (label, colour, marker)) in enumerate(_TESTS.items()):
             rows = rates[rates["test"] == test]
-            y = rows["row"] + 0.24 * (offset - 1)
+            y = rows["row"] + 0.2 * (offset - 1.5)
             axes.plot(rows[column], y, marker, color=colour, label=label, alpha=0.8, clip_on=False)
         if limit:
             axes.axvspan(0, limit, color=GREEN, alpha=0.15, linewidth=0, label="Our limit")
@@ -42,11 +43,8 @@ def draw(tables: Mapping[str, pd.DataFrame]) -> Figure:
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.hlines(np.arange(len(names)) + 0.5, 0, 1, color="#dddddd", linewidth=0.4)
         letter(axes, panel)
-    withheld = rates.query("test == 'default'").groupby("scenario")["withheld"].min() == 1
-    labels = [
-        SCENARIOS[name].title + (" (withheld)" if int(withheld[name]) else "") for name in names
-    ]
+    labels = [SCENARIOS[name].title for name in names]
     grid[0].set_yticks(range(len(names)), labels)
     grid[0].set_ylim(len(names) - 0.5, -0.5)
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     return figure

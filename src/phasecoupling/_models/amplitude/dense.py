@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +12,20 @@ from phasecoupling._core.results import Estimate, Influence, Parameters
 from phasecoupling._core.rows import Span
 from phasecoupling._core.samples import Samples, orthonormal
 from phasecoupling._errors import InputError
-from phasecoupling._models.amplitude.common_mode import restored
 from phasecoupling._models.cross_validation import RIDGE_PENALTIES
 from phasecoupling._models.model import Fold, Scorer
 from phasecoupling._models.scoring import von_mises_score
 from phasecoupling._runtime.progress import progress
-from phasecoupling._solvers.precision import Moments, coupling_of, precision, projected
+from phasecoupling._solvers.low_rank import can_restore, restored
+from phasecoupling._solvers.precision import (
+    Moments,
+    coherency_noise,
+    coupling_of,
+    precision,
+    projected,
+)
+
+_SINGLE_PRECISION_FROM = 1e-4  # the least eigenvalue, as a share of the largest
 
 
 def gaussian_phases(covariance: NDArray, mean: NDArray | float, n: int) -> NDArray:
@@ -25,6 +33,17 @@ def gaussian_phases(covariance: NDArray, mean: NDArray | float, n: int) -> NDArr
     root = np.linalg.cholesky((covariance + 1e-9 * np.eye(d)) / 2).astype(np.complex64)
     white = np.random.default_rng(0).standard_normal((n, 2 * d), np.float32).view(np.complex64)
     return np.angle(white @ root.T + np.complex64(mean))
+
+
+def _subspace_score(variances: NDArray, held_out_power: NDArray, penalty: float) -> float:
+    """The Gaussian log-likelihood above independent channels, in nats for each dimension.
+
+    Within a subspace each channel follows from the rest, so scoring it given them means nothing.
+    """
+    shrunk = (variances + penalty * variances.mean()) / (1 + penalty)
+    fitted = -np.log(shrunk) - held_out_power / shrunk
+    independent = -np.log(variances.mean()) - held_out_power / variances.mean()
+    return float(np.mean(fitted - independent))
 
 
 @dataclass(frozen=True)
@@ -42,13 +61,6 @@ class AmplitudeEstimator:
         return Moments.of(self.samples, [(0, len(self.samples.phases))])
 
     @cached_property
-    def _common(self) -> NDArray:
-        """How a signal that is added to every channel shows in the scaled ones."""
-        assert self.samples.scale is not None
-        common = self.samples.scale.min() / self.samples.scale
-        return common / np.linalg.norm(common)
-
-    @cached_property
     def ignored(self) -> NDArray:
         assert self.samples.lost is not None and self.samples.scale is not None
         if self.ignored_patterns is not None:
@@ -57,7 +69,11 @@ class AmplitudeEstimator:
             lost = (
                 self.samples.lost_besides_reference() if self.reference_free else self.samples.lost
             )
-        return orthonormal(np.column_stack([self._common, lost])) if self.reference_free else lost
+        return (
+            orthonormal(np.column_stack([self.samples.reference_patterns, lost]))
+            if self.reference_free
+            else lost
+        )
 
     def mean_of(self, moments: Moments) -> NDArray:
         """The mean that the model takes out of the signals."""
@@ -74,8 +90,10 @@ class AmplitudeEstimator:
         inverse = precision(moments.covariance(self.centred), self.ignored, ridge)
         if not self.reference_free:
             return inverse, None
-        noise = 1 / np.sqrt(max(self.effective - len(inverse), len(inverse)))
-        return restored(inverse, self._common, noise, start)
+        references = self.samples.reference_patterns
+        if not can_restore(*references.shape):
+            return inverse, None
+        return restored(inverse, references, coherency_noise(self.effective, len(inverse)), start)
 
     def parameters(self, inverse: NDArray, moments: Moments) -> Parameters:
         return Parameters(
@@ -100,11 +118,18 @@ class AmplitudeEstimator:
         covariance = projected(moments.covariance(self.centred), ignored) - ignored @ ignored.T
         values, vectors = (part[..., ignored.shape[1] :] for part in np.linalg.eigh(covariance))
         z = self.samples.values(held_out)
+        if ignored.size:
+            power = np.mean(np.abs((z - self.mean_of(moments)) @ vectors.conj()) ** 2, axis=0)
+            return partial(_subspace_score, np.maximum(values, 0), power)
         rotated = (z - self.mean_of(moments)) @ vectors.conj()
         weights = np.abs(vectors) ** 2
+        # Single precision is ample for a score, unless channels are nearly copies of each other.
+        if values[0] > _SINGLE_PRECISION_FROM * values[-1]:
+            z, rotated, vectors = (each.astype(np.complex64) for each in (z, rotated, vectors))
+            weights = weights.astype(np.float32)
 
         def score(penalty: float) -> float:
-            gains = 1 / (np.maximum(values, 0) + penalty)
+            gains = (1 / (np.maximum(values, 0) + penalty)).astype(weights.dtype)
             return von_mises_score(z, 2 * (z * (weights @ gains) - (rotated * gains) @ vectors.T))
 
         return score

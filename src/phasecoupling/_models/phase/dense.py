@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +30,8 @@ from phasecoupling._solvers.sandwich import block_errors
 
 FOLD_TOLERANCE = 0.01  # far below the differences between folds
 _WARMUP = 40
+# With this many samples, a third of them serve the rough solves for the blocks' leverage.
+_AMPLE_PER_CHANNEL, _ROUGH_TOLERANCE = 60, 0.1
 
 
 def draw_from_data(fitted: Parameters, phases: NDArray, n: int) -> tuple[NDArray, float]:
@@ -70,7 +71,15 @@ def _pairs(packed: NDArray) -> NDArray:
 
 
 def _iterative(samples: Rows, correlation: NDArray) -> Callable[[NDArray, float], NDArray]:
-    return partial(solve_each, solver_for(samples, correlation).solve)
+    exact = rough = solver_for(samples, correlation)
+    if samples.count >= _AMPLE_PER_CHANNEL * samples.channels:
+        rough = solver_for(samples.thinned(3), correlation)
+
+    def solve(targets: NDArray, tolerance: float) -> NDArray:
+        solver = rough if tolerance >= _ROUGH_TOLERANCE else exact
+        return solve_each(solver.solve, targets, tolerance)
+
+    return solve
 
 
 @dataclass(frozen=True)

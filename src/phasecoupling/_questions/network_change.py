@@ -1,0 +1,168 @@
+"""Did the network as a whole change: between two recordings, conditions or groups?"""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._core.checks import as_count
+from phasecoupling._core.names import shared_channels
+from phasecoupling._core.samples import ModelSpec, orthonormal
+from phasecoupling._errors import DataWarning, InputError
+from phasecoupling._fit.result import Fit
+from phasecoupling._inference.comparable import CommonEstimator, Run, patterns_to_ignore
+from phasecoupling._inference.edges import require_unchanged
+from phasecoupling._inference.network import (
+    FEWEST_INDEPENDENT,
+    RIDGE,
+    Resampled,
+    across_subjects,
+    change_between,
+)
+from phasecoupling._inference.network_test import NetworkTest, network_test
+from phasecoupling._inference.subjects import GroupSample
+from phasecoupling._questions.alignment import common_spec
+from phasecoupling._questions.cohort import Cohort, run_of, timed
+from phasecoupling._questions.group import group_sample, sides_of
+from phasecoupling._questions.group_values import SubjectValues, group_contrast, paired_contrast
+
+PERMUTATIONS = 999
+_YARDSTICK_PERMUTATIONS = 199
+_CLEANED_APART = (
+    "The two recordings have lost different components, as when each had its own ICA. The test of "
+    "the whole network ignores those, but what the cleaning leaves can still look like a change. "
+    "Clean both recordings together, if you can."
+)
+
+
+def _resampled(
+    runs: Sequence[Run], spec: ModelSpec, ignored: NDArray | None, permutations: int, seed: int
+) -> Resampled | None:
+    # Blocks must last equally long in both, so the slower recording's rate counts.
+    rate = min(run.effective / run.length for run in runs)
+    effective = [rate * run.length for run in runs]
+    if min(effective) < FEWEST_INDEPENDENT:
+        return None
+    samples = [run.samples for run in runs]
+    return change_between(samples, effective, ignored, spec.marginals, permutations, seed)
+
+
+def _halves(run: Run) -> list[Run]:
+    return [
+        Run(run.samples.of_rows(rows), run.length / 2, run.effective / 2) for rows in run.halves()
+    ]
+
+
+def change_in_recordings(
+    a: Fit, b: Fit, permutations: int = PERMUTATIONS, seed: int = 0
+) -> NetworkTest:
+    shared, spec, cautions = shared_channels(a.names, b.names), common_spec([a, b]), []
+    runs = []
+    for fit, names in [(a, list(shared)), (b, list(shared.values()))]:
+        require_unchanged(fit.data)
+        runs.append(run_of(fit, [fit.names.index(name) for name in names], timed([a, b])))
+    if len(shared) < max(len(a.names), len(b.names)):
+        cautions.append(
+            f"The whole network is tested on the {len(shared)} channels that both have."
+        )
+    if a.settings.get("band") != b.settings.get("band"):
+        cautions.append(
+            "The fits have different bands, so their networks may differ for that alone."
+        )
+
+    ignored = []
+    if a.amplitudes is None or b.amplitudes is None:
+        runs = [replace(run, samples=run.samples.phases_alone()) for run in runs]
+    else:
+        try:
+            patterns = patterns_to_ignore(runs, spec, one_person=False)
+        except np.linalg.LinAlgError:
+            return network_test(None, list(shared), [*cautions, _CLEANED_APART], {})
+        if patterns is not None:
+            ignored.append(patterns)
+            cautions.append(_CLEANED_APART)
+        if a.data.spec.reference_free != b.data.spec.reference_free:
+            free = runs[0] if a.data.spec.reference_free else runs[1]
+            ignored.append(free.samples.reference_members)
+    basis = orthonormal(np.hstack(ignored)) if ignored else None
+
+    found = _resampled(runs, spec, basis, permutations, seed)
+    if found is None:
+        cautions.append(
+            f"The test of the whole network is withheld: it takes {FEWEST_INDEPENDENT} independent "
+            "samples in each recording. Use more data, or a wider band."
+        )
+    halves = {
+        side: _resampled(_halves(run), spec, basis, _YARDSTICK_PERMUTATIONS, seed)
+        for side, run in zip("AB", runs, strict=True)
+    }
+    return network_test(found, list(shared), cautions, halves)
+
+
+def change_in_cohort(
+    cohort: Cohort, paired: bool, labels: Sequence[str], permutations: int, seed: int
+) -> NetworkTest:
+    """`labels` names the two sides."""
+    cohort = replace(cohort, spec=replace(cohort.spec, tests=(cohort.spec.model,)))
+    names, estimator = cohort.channels.names, CommonEstimator(cohort.spec, RIDGE)
+    values = (paired_contrast if paired else group_contrast)(cohort, False, RIDGE, False)
+    found = across_subjects(group_sample(values, 0, lagged=False), len(names), permutations, seed)
+
+    def drift(runs: Sequence[Run]) -> NDArray:
+        first, second = np.mean([estimator.of(run, run.halves()) for run in runs], axis=0)[:, 0]
+        return np.array([(second - first).real, (second - first).imag])
+
+    halves: dict[str, Resampled | None] = {}
+    for label, side in zip(labels, cohort.sides, strict=True):
+        group = GroupSample(np.array([drift(runs) for runs in side.values()]))
+        halves[label] = across_subjects(group, len(names), permutations, seed)
+    return network_test(found, names, [*cohort.cautions, *values.cautions], halves)
+
+
+def lag_in_cohort(
+    cohort: Cohort, values: SubjectValues, permutations: int, seed: int
+) -> NetworkTest:
+    """Whether the subjects of one side share a lag, from their values in the test of presence."""
+    names, model = cohort.channels.names, cohort.spec.tests.index(cohort.spec.model)
+    group = group_sample(values, model, lagged=True)
+    return network_test(across_subjects(group, len(names), permutations, seed), names)
+
+
+def network_change(
+    a: Any, b: Any, paired: bool = False, *, permutations: int = PERMUTATIONS, seed: int = 0
+) -> NetworkTest:
+    """Test whether the network as a whole differs between two recordings, conditions or groups.
+
+    This can find a change that is spread too thinly for any one edge to show it. Each channel is
+    scaled to unit power first, so a change in a channel's gain is no change of network.
+
+    Args:
+        a, b: two fits of different samples. Or two lists of fits, as `group_test` takes them.
+        paired: both lists hold the same subjects.
+        permutations, seed: of the resampling.
+
+    Returns:
+        A `NetworkTest`. Its `halves` show how much each side differs from itself.
+
+    >>> before, after = np.random.default_rng(0).standard_normal((2, 6000, 4))
+    >>> after[:, 1] += np.roll(after[:, 0], 1)
+    >>> test = pc.network_change(*(pc.fit_recording(x, sfreq=100) for x in (before, after)))
+    >>> test.p_value < 0.01, sorted(test.channels["channel"][:2])
+    (True, ['0', '1'])
+    """
+    permutations, seed = as_count(permutations, "permutations", 19), as_count(seed, "The seed", 0)
+    if isinstance(a, Fit) != isinstance(b, Fit) or b is None:
+        raise InputError("network_change takes two fits, or two lists of fits.")
+    if not isinstance(a, Fit):
+        cohort = Cohort.of(sides_of(a, b, paired), "channel")
+        test = change_in_cohort(cohort, bool(paired), "AB", permutations, seed)
+    elif paired:
+        raise InputError("A paired test takes two lists of fits. For two fits, leave out paired.")
+    else:
+        test = change_in_recordings(a, b, permutations, seed)
+    for caution in test.warnings:
+        warnings.warn(caution, DataWarning, stacklevel=2)
+    return test

@@ -1,0 +1,138 @@
+"""The first screen of a fit's report, or a comparison's: what was found, and what to do next."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+from numpy.typing import NDArray
+
+from phasecoupling._core.names import listed
+from phasecoupling._inference.assumptions import SELECTION
+from phasecoupling._inference.network_test import NetworkTest
+from phasecoupling._inference.significance import LEVEL
+from phasecoupling._plots.recording import strength_columns
+from phasecoupling._report.conduction import conduction_sentence, conduction_signs
+from phasecoupling._report.findings import (
+    bridges,
+    change_finding,
+    in_band,
+    lag_finding,
+    pair_names,
+    power_finding,
+    undecided_finding,
+    with_warnings,
+    yardstick,
+)
+from phasecoupling._report.summary import FitSummary
+
+
+def _headline(fit: FitSummary, edges: pd.DataFrame, conducted: bool, doubted: bool) -> str:
+    pairs, direct = f"{len(edges):,} pairs of channels", (edges["verdict"] == "direct").sum()
+    if edges["q_value"].isna().all():
+        return f"The couplings of {pairs}{in_band(fit)} are estimated, but not tested."
+    if edges["q_direct"].isna().all():
+        dependent = (edges["q_value"] < LEVEL).sum()
+        return f"Of {pairs}{in_band(fit)}, {dependent:,} are dependent. None is tested as direct."
+    if conducted:
+        return f"The couplings{in_band(fit)} are probably volume conduction, for the most part."
+    rate = f"{in_band(fit)}, at a false discovery rate of {LEVEL:.0%}"
+    if not direct:
+        return f"None of the {pairs} is shown to be directly coupled{rate}."
+    if doubted:
+        return (
+            f"{direct:,} of the {pairs} {'passes' if direct == 1 else 'pass'} the test of "
+            f"directness{rate}."
+        )
+    return f"{direct:,} of the {pairs} {'is' if direct == 1 else 'are'} directly coupled{rate}."
+
+
+def _strongest(shown: pd.DataFrame, size: str) -> str:
+    top = shown.nlargest(3, size)
+    each = [f"{pair_names(top.loc[[row]])} ({top.loc[row, size]:.2f})" for row in top.index]
+    unit = "partial coherence, from 0 to 1" if size == "partial_coherence" else "coupling"
+    return f"The strongest, by {unit}: {listed(each)}."
+
+
+def _next_step(edges: pd.DataFrame, lag: NetworkTest, conducted: bool, of_signals: bool) -> str:
+    direct = edges[edges["verdict"] == "direct"]
+    if edges["q_value"].isna().all():
+        return "Next: fit fewer channels, a wider band or more data, to get tests."
+    if conducted:
+        return (
+            "Next: compare two conditions with `phasecoupling compare`, since the head stays the "
+            "same in both. To find where a lag lies, fit a longer recording or source signals."
+        )
+    if not len(direct):
+        hint = "the channels that carry the lag" if lag.p_value < LEVEL else "fewer channels"
+        return f"Next: an edge that is not found may still exist. Fit more data, or {hint}."
+    if of_signals and (direct["q_lagged"] < LEVEL).any():
+        return "Next: see which channel leads with `phasecoupling delays`, in a wide band."
+    return "Next: see whether these edges hold in another recording, or across subjects."
+
+
+def fit_findings(
+    fit: FitSummary, edges: pd.DataFrame, lag: NetworkTest, warnings: Sequence[str]
+) -> Iterator[str]:
+    (size, phase), direct = strength_columns(edges), edges[edges["verdict"] == "direct"]
+    tested = edges["q_direct"].notna().any()
+    if tested:
+        shown, which = direct, f"The {len(direct):,} pairs that pass the test of directness"
+        judged = direct
+        if len(direct) < 3:
+            judged, which = edges[edges["q_value"] < LEVEL], "The dependent pairs"
+    else:
+        shown = judged = edges[edges[size] > 0].nlargest(len(fit.names), size)
+        which = "The strongest pairs"
+    of_signals = bool(fit.settings.get("band"))
+    signs = conduction_signs(judged, phase, fit.names, fit.layout)
+    # Angles may be simulated, or of sources, so only signals get this as their headline.
+    conducted = bool(signs) and of_signals
+    yield with_warnings(_headline(fit, edges, conducted, bool(warnings)), warnings)
+    if signs:
+        yield conduction_sentence(which, signs)
+    if len(shown):
+        lagged = (
+            f" Of these {len(shown):,}, {(shown['q_lagged'] < LEVEL).sum():,} have a lagged part."
+        )
+        yield _strongest(shown, size) + (lagged if tested else "")
+    if tested:
+        yield from undecided_finding(edges, size)
+    if fit.sparse:
+        yield f"{edges['selected'].sum():,} edges are selected. {SELECTION}"
+    yield from lag_finding(lag)
+    yield from bridges(fit)
+    yield _next_step(edges, lag, conducted, of_signals)
+
+
+def comparison_findings(
+    a: FitSummary,
+    b: FitSummary,
+    edges: pd.DataFrame,
+    network: NetworkTest,
+    power: NDArray | None,
+    warnings: Sequence[str],
+) -> Iterator[str]:
+    yield with_warnings(change_finding(network, f"between A and B{in_band(a)}"), warnings)
+    yield from yardstick(network)
+    changed = edges[edges["q_value"] < LEVEL].sort_values("change", ascending=False)
+    if edges["q_value"].isna().all():
+        yield f"The changes in {len(edges):,} single couplings are estimated, but not tested."
+    else:
+        yield (
+            f"{len(changed) or 'None'} of the {len(edges):,} couplings "
+            f"{'differs' if len(changed) < 2 else 'differ'} between A and B, at a false discovery "
+            f"rate of {LEVEL:.0%}."
+        )
+    stronger = changed["gain"] > 0
+    for word, rows in [("Stronger", changed[stronger]), ("Weaker", changed[~stronger])]:
+        if len(rows):
+            yield f"{word} in B: {pair_names(rows, len(rows))}."
+    if power is not None:
+        yield power_finding(power, a.names)
+    if signs := conduction_signs(changed, "change_phase", a.names, a.layout):
+        yield conduction_sentence("These changes", signs)
+    for letter, side in zip("AB", (a, b), strict=True):
+        yield from (f"{letter}: {text}" for text in bridges(side))
+    yield (
+        "Next: this holds for these two recordings. Test it across people with `phasecoupling "
+        "study`."
+    )

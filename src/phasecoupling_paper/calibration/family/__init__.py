@@ -1,0 +1,1 @@
+"""Networks and recordings that are drawn at random from a wide family."""

@@ -1,0 +1,93 @@
+"""What is drawn for each simulated recording. Every factor is drawn apart from the others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phasecoupling._simulation.voltages import Link
+
+# Each factor's levels, and the chance of each. A level is one "kind of network" in the results.
+FACTORS: dict[str, dict[str, float]] = {
+    "graph": {"random": 0.4, "hubs": 0.3, "sheet": 0.3},
+    "direction": {"one-way": 0.3, "one-way with loops": 0.2, "two-way": 0.25, "both": 0.25},
+    "delays": {"to 5 ms": 0.3, "to 15 ms": 0.4, "to 40 ms": 0.3},
+    "nodes": {
+        "linear": 0.3,
+        "bursts": 0.15,
+        "Stuart-Landau": 0.15,
+        "Kuramoto": 0.1,
+        "Wilson-Cowan": 0.15,
+        "real EEG": 0.15,
+    },
+    "noise": {"none": 0.5, "equal": 0.25, "unequal": 0.25},
+    "cleaning": {"none": 0.64, "projection": 0.12, "ICA": 0.12, "interpolation": 0.12},
+    "reference": {"quiet": 0.45, "noisy": 0.2, "average": 0.25, "two averages": 0.1},
+}
+_LONGEST_DELAY = {"to 5 ms": 0.005, "to 15 ms": 0.015, "to 40 ms": 0.04}
+_FEWEST_CHANNELS, _MOST_CHANNELS = 10, 32
+_WEIGHTS = (0.3, 0.8)  # a parent's weight in its child
+WEAK = 0.12  # the weight of the links that close a triangle
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """One network, and how it is recorded."""
+
+    kinds: dict[str, str]  # the level of each factor
+    channels: int
+    links: list[Link]  # each from a to b. A two-way link stands here twice
+
+
+def _pairs(graph: str, d: int, rng: np.random.Generator) -> list[tuple[int, int]]:
+    """Linked pairs a < b: from 0.8 to 1.5 for each channel."""
+    count = round(d * rng.uniform(0.8, 1.5))
+    a, b = np.triu_indices(d, 1)
+    if graph == "hubs":
+        pull = 1 / np.arange(1, d + 1)[rng.permutation(d)]
+        chance = pull[a] * pull[b]
+    elif graph == "sheet":
+        places = rng.permutation(np.column_stack(np.divmod(np.arange(d), round(d**0.5))))
+        chance = np.exp(-6 * np.linalg.norm(places[a] - places[b], axis=1))
+    else:
+        chance = np.ones(len(a))
+    chosen = rng.choice(len(a), count, replace=False, p=chance / chance.sum())
+    return list(zip(a[chosen].tolist(), b[chosen].tolist(), strict=True))
+
+
+def _open_triangles(pairs: list[tuple[int, int]], d: int) -> list[tuple[int, int]]:
+    """The unlinked pairs that share a neighbour."""
+    linked = np.zeros((d, d))
+    linked[tuple(np.transpose(pairs))] = 1
+    linked += linked.T
+    return [(a, b) for a, b in np.argwhere(np.triu(linked @ linked * (1 - linked), 1)).tolist()]
+
+
+def _directed(
+    pair: tuple[int, int], weight: float, kinds: dict[str, str], rng: np.random.Generator
+) -> list[Link]:
+    (a, b), direction = pair, kinds["direction"]
+    delay = rng.uniform(0, _LONGEST_DELAY[kinds["delays"]])
+    if direction != "one-way" and rng.random() < 0.5:  # from low to high alone makes no loop
+        a, b = b, a
+    if direction == "two-way" or (direction == "both" and rng.random() < 0.5):
+        back = weight if rng.random() < 0.5 else weight * rng.uniform(0.5, 1)
+        return [Link(a, b, weight, delay), Link(b, a, back, delay)]
+    return [Link(a, b, weight, delay)]
+
+
+def draw_recipe(rng: np.random.Generator, real_people: int = 0, neurolib: bool = True) -> Recipe:
+    """Real sources take a person for each channel."""
+    possible = {"real EEG": real_people >= _FEWEST_CHANNELS, "Wilson-Cowan": neurolib}
+    kinds = {}
+    for factor, levels in FACTORS.items():
+        levels = {level: chance for level, chance in levels.items() if possible.get(level, True)}
+        chances = np.array(list(levels.values()))
+        kinds[factor] = str(rng.choice(list(levels), p=chances / chances.sum()))
+    most = min(real_people, _MOST_CHANNELS) if kinds["nodes"] == "real EEG" else _MOST_CHANNELS
+    d = int(rng.integers(_FEWEST_CHANNELS, most + 1))
+    pairs, links = _pairs(kinds["graph"], d, rng), []
+    for pair in pairs:
+        links += _directed(pair, rng.uniform(*_WEIGHTS), kinds, rng)
+    for pair in rng.permutation(_open_triangles(pairs, d))[: d // 10].tolist():
+        links += _directed(pair, WEAK, kinds, rng)
+    return Recipe(kinds, d, links)
