@@ -3,14 +3,16 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phasecoupling._core.results import CrossValidation
 from phasecoupling._errors import InputError
-from phasecoupling._models.model import Estimator, FitData, Fold
+from phasecoupling._models.model import Estimator, FitData, Fold, Scorer
 from phasecoupling._runtime.progress import progress
 
 FOLDS = 5
 RIDGE_PENALTIES = 10 ** np.arange(2, -5.1, -0.5)
+_RARELY_BEST = 3  # of those: 100, 32 and 10
 _PATIENCE = 2  # penalties tried beyond the best one
 _SCORED_VALUES = 1 << 17  # of each block: more would not change the choice
 
@@ -26,11 +28,29 @@ def folds(n: int, channels: int, gap: int) -> list[Fold]:
     ]
 
 
-def cross_validate(estimator: Estimator, data: FitData, show: bool = False) -> CrossValidation:
-    """Descend the penalties, each fit starting from the last, until the score has turned down.
+def _descend(
+    scorers: list[Scorer], penalties: NDArray, stepwise: bool, show: bool
+) -> list[list[float]]:
+    """Each fit starts from the last, until the score has turned down.
 
-    A sparse fit's score rests between the entries of edges, so only a steady fall ends it.
+    A `stepwise` score, as a sparse fit's, rests between the entries of edges. Only a steady fall
+    ends it.
     """
+    scores: list[list[float]] = []
+    for penalty in progress(penalties, "Choosing the penalty", show):
+        row = [score(penalty) for score in scorers]
+        if np.isnan(row).any():
+            break  # smaller penalties are harder still
+        scores.append(row)
+        means = np.mean(scores, axis=1)
+        falling = len(means) > _PATIENCE + 1 and (np.diff(means[-_PATIENCE - 2 :]) < 0).all()
+        if len(means) - 1 - means.argmax() >= _PATIENCE and (falling or not stepwise):
+            break
+    return scores
+
+
+def cross_validate(estimator: Estimator, data: FitData, show: bool = False) -> CrossValidation:
+    """The held-out scores of the penalties, down to a little past the best one."""
     n, channels = data.samples.phases.shape
     penalties = estimator.penalties()
     if n < 2 * FOLDS:
@@ -38,16 +58,12 @@ def cross_validate(estimator: Estimator, data: FitData, show: bool = False) -> C
             f"{n} samples are too few to choose a penalty, which takes {2 * FOLDS}. "
             "Use more data, or give the penalty."
         )
-    scores: list[list[float]] = []
     gap = int(2 * n / data.sample_size.effective)
+    # The largest ridge penalties only win where there is hardly a network, so they come last.
+    first = 0 if data.spec.sparse else _RARELY_BEST
     with estimator.scorers(folds(n, channels, gap)) as scorers:
-        for penalty in progress(penalties, "Choosing the penalty", show):
-            row = [score(penalty) for score in scorers]
-            if np.isnan(row).any():
-                break  # smaller penalties are harder still
-            scores.append(row)
-            means = np.mean(scores, axis=1)
-            falling = len(means) > _PATIENCE + 1 and (np.diff(means[-_PATIENCE - 2 :]) < 0).all()
-            if len(means) - 1 - means.argmax() >= _PATIENCE and (falling or not data.spec.sparse):
-                break
-    return CrossValidation(penalties[: len(scores)], np.array(scores))
+        scores = _descend(scorers, penalties[first:], data.spec.sparse, show)
+        if not scores or np.mean(scores, axis=1).argmax() == 0:
+            scores = [[score(each) for score in scorers] for each in penalties[:first]] + scores
+            first = 0
+    return CrossValidation(penalties[first : first + len(scores)], np.array(scores))

@@ -47,7 +47,7 @@ class Estimator(Protocol):
     def estimate(self, penalty: float) -> Estimate: ...
 
     def scorers(self, folds: Sequence[Fold]) -> AbstractContextManager[list[Scorer]]:
-        """One for each fold. They are called with falling penalties."""
+        """One for each fold. A sparse fit's are called with falling penalties."""
 
     def draw(self, fitted: Parameters, penalty: float, n: int) -> tuple[NDArray, float]:
         """Phases from a fit, and the R-hat of any sampler behind them."""

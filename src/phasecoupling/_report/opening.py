@@ -58,14 +58,14 @@ def _next_step(edges: pd.DataFrame, lag: NetworkTest, conducted: bool, of_signal
         return "Next: fit fewer channels, a wider band or more data, to get tests."
     if conducted:
         return (
-            "Next: compare two conditions with `phasecoupling compare`, since the head stays the "
+            "Next: compare two conditions with phasecoupling compare, since the head stays the "
             "same in both. To find where a lag lies, fit a longer recording or source signals."
         )
     if not len(direct):
         hint = "the channels that carry the lag" if lag.p_value < LEVEL else "fewer channels"
         return f"Next: an edge that is not found may still exist. Fit more data, or {hint}."
     if of_signals and (direct["q_lagged"] < LEVEL).any():
-        return "Next: see which channel leads with `phasecoupling delays`, in a wide band."
+        return "Next: see which channel leads with phasecoupling delays, in a wide band."
     return "Next: see whether these edges hold in another recording, or across subjects."
 
 
@@ -93,7 +93,7 @@ def fit_findings(
         lagged = (
             f" Of these {len(shown):,}, {(shown['q_lagged'] < LEVEL).sum():,} have a lagged part."
         )
-        yield _strongest(shown, size) + (lagged if tested else "")
+        yield _strongest(shown, size) + (lagged if tested and not signs else "")
     if tested:
         yield from undecided_finding(edges, size)
     if fit.sparse:
