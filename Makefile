@@ -2,11 +2,15 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 READY := .venv/.installed
+TOOLS := .venv/.tools
+TOOL_EXTRAS := bids,connectivity,lfp,nwb,xdf,slurm,dev
+# Every install takes its versions from the same pins.
+INSTALL = $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
 SNAKEMAKE = $(BIN)/snakemake --cores $(CORES)
 LOWEST := .venv-lowest
 QUICK := --configfile workflow/configs/quick.yaml
 
-.PHONY: paper quick check check-quick report verify references test test-lowest lint bench lock setup
+.PHONY: paper quick check check-quick report verify readme calibration mutation references test test-lowest lint bench lock setup
 
 paper: $(READY)
 	$(SNAKEMAKE)
@@ -26,30 +30,41 @@ report: paper
 verify: $(READY)
 	$(BIN)/phasecoupling verify
 
+readme: $(READY)
+	$(SNAKEMAKE) readme
+
+calibration: $(READY)
+	$(INSTALL) '.[calibration]'
+	$(SNAKEMAKE) calibration
+
+mutation: $(TOOLS)
+	$(INSTALL) '.[mutation]'
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.mutation
+
 references: $(READY)
 	$(BIN)/phasecoupling update-references --cores $(CORES) --quick
 	$(BIN)/phasecoupling update-references --cores $(CORES) --sweep-replicates 8
 
 # The tests run side by side, so idle BLAS threads would only spin.
-test: $(READY)
+test: $(TOOLS)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # Needs uv. The quick paper and the tests, at the lowest versions that pyproject.toml allows.
 test-lowest:
 	uv venv --clear --seed --python $(PYTHON) $(LOWEST)
 	uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
-		--editable '.[bids,connectivity,nwb,xdf,slurm]'
+		--editable '.[bids,connectivity,lfp,nwb,xdf,slurm]'
 	uv pip install --quiet --python $(LOWEST) --editable '.[dev]'
-	$(MAKE) check-quick test BIN=$(LOWEST)/bin READY=
+	$(MAKE) check-quick test BIN=$(LOWEST)/bin READY= TOOLS=
 
-lint: $(READY)
+lint: $(TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
 
-bench: $(READY)
+bench: $(TOOLS)
 	$(BIN)/python -m benchmarks
 
 # Needs uv. Rewrites both pin files from pyproject.toml.
@@ -57,14 +72,19 @@ lock:
 	uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --output-file requirements.txt
 	sed '/^  - pip:$$/q' environment.yml > environment.new
-	sed 's/.*/      - "&"/' requirements.txt >> environment.new
+	uv pip compile --quiet pyproject.toml $(foreach e,bids connectivity lfp nwb xdf slurm,--extra $(e)) \
+		--constraint requirements.txt --universal --python-version 3.11 --no-header --no-annotate \
+		| sed 's/.*/      - "&"/' >> environment.new
 	mv environment.new environment.yml
 
-setup: $(READY)
+setup: $(TOOLS)
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(INSTALL) .
+	touch $@
+
+$(TOOLS): $(READY)
+	$(INSTALL) '.[$(TOOL_EXTRAS)]'
 	touch $@

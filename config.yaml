@@ -46,7 +46,10 @@ sweep:                     # Figure 3, d and e
   dimensions: [2, 4, 8, 16, 32, 64, 100]               # [paper] 2 to 100
   samples_per_dimension: [10, 20, 50, 100, 300, 1000]  # [paper] up to 1,000
   trials: 10               # [paper]
-  trials_per_job: 5        # changes no result
+  trials_per_job: 5        # above 32 dimensions. It changes no result
+
+bound:                     # the Cramér-Rao bound in Figure 3
+  largest_dimension: 32    # [ours] above it, the chains do not mix, and the cost grows as d^5
 
 grid:                      # Figure 4
   side: 8                  # [paper]

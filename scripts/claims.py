@@ -1,6 +1,7 @@
 """Judge the paper's claims against the results."""
 
 import numpy as np
+import pandas as pd
 
 from phasecoupling._runtime.files import write_text
 from phasecoupling._workflow.job import Job, run
@@ -19,7 +20,8 @@ def main(job: Job) -> None:
     claims = measured(tables, estimates, threshold)
     table = claims_table(claims, job["claims"])
     controls = controls_table(tables, estimates, one_state, job["claims"], threshold)
-    job.save_tables({"table": table, "controls": controls})
+    sizes = pd.DataFrame({"id": claim.id, "reduced": claim.reduced} for claim in claims)
+    job.save_tables({"table": table, "controls": controls, "sizes": sizes})
 
     counts = ", ".join(f"{n} {verdict}" for verdict, n in table["verdict"].value_counts().items())
     introduction = (

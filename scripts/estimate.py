@@ -5,6 +5,10 @@ import numpy as np
 from phasecoupling import InputError, fit
 from phasecoupling._workflow.job import Job, run
 
+# The large fits of Figure 3's sweep stop at this relative error. Their sampling error is about ten
+# times larger, at the least, and six digits would take a third of the whole paper's time.
+SWEEP_TOLERANCE, LARGE = 0.005, 64
+
 
 def main(job: Job) -> None:
     samples = np.load(job.input.samples)
@@ -13,12 +17,14 @@ def main(job: Job) -> None:
     sizes = [n]
     if job.params.sweep:
         sizes = sorted(size * d for size in job[f"{job.params.sweep}.samples_per_dimension"])
+    tolerance = SWEEP_TOLERANCE if job.params.sweep == "sweep" and d >= LARGE else None
     couplings = np.empty((len(trials), len(sizes), d, d), complex)
     correlations = np.empty((len(trials), d, d), complex)
     for trial, phases in enumerate(trials):
         for index, size in enumerate(sizes):
             subset = phases[np.arange(size) * n // size]  # evenly from all chains
-            found = fit(subset, start=couplings[trial, index - 1] if index else None)
+            start = couplings[trial, index - 1] if index else None
+            found = fit(subset, start=start, tolerance=tolerance)
             print(
                 f"trial {trial}, n = {size}: {found.steps} steps, relative error {found.error:.1e}"
             )

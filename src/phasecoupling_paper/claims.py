@@ -45,7 +45,7 @@ def _from_uniform(density: ArrayLike) -> float:
     return float(np.pi * np.abs(np.asarray(density) - 1 / (2 * np.pi)).mean())
 
 
-def _over_seeds(values: ArrayLike) -> tuple[float, float, float]:
+def over_seeds(values: ArrayLike) -> tuple[float, float, float]:
     """The median, and the 5th and 95th percentiles."""
     median, low, high = np.percentile(np.asarray(values), [50, 5, 95])
     return median, low, high
@@ -89,28 +89,28 @@ def _three_oscillators(tables: Tables, estimates: Estimates) -> Iterator[Claim]:
         "Three oscillators' couplings are recovered to within 1%",
         error,
         0.01,
-        *_over_seeds(_link_errors(fits)),
+        *over_seeds(_link_errors(fits)),
     )
     yield Claim(
         "no_indirect_coupling",
         "No coupling is found between oscillators 1 and 3",
         "median over seeds of estimated kappa_13 / largest true kappa",
         0,
-        *_over_seeds(np.abs(fits["estimate"][:, 0, 0, 2]) / np.abs(fits["truth"]).max()),
+        *over_seeds(np.abs(fits["estimate"][:, 0, 0, 2]) / np.abs(fits["truth"]).max()),
     )
     yield Claim(
         "indirect_correlation",
         "The phases of oscillators 1 and 3 are still strongly correlated",
         "median over seeds of |C_13|",
         "high",
-        *_over_seeds(np.abs(fits["correlation"][:, 0, 2])),
+        *over_seeds(np.abs(fits["correlation"][:, 0, 2])),
     )
     yield Claim(
         "kuramoto_similar",
         "The Kuramoto model gives similar results",
         error,
         "similar",
-        *_over_seeds(_link_errors(estimates["kuramoto"])),
+        *over_seeds(_link_errors(estimates["kuramoto"])),
     )
     runs = tables["diagnostics"].set_index("run")
     yield Claim(
@@ -137,7 +137,7 @@ def example_claims(pairs: Sequence[tuple[NDArray, NDArray]]) -> Iterator[Claim]:
             f"The d = 16, N = 2,560 example has {name.replace('q', 'Q.')} = {paper}",
             "median over seeds",
             paper,
-            *_over_seeds([metric(*pair) for pair in pairs]),
+            *over_seeds([metric(*pair) for pair in pairs]),
         )
 
 

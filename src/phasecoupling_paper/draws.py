@@ -16,7 +16,9 @@ def sample_models(job: Job, models: Mapping[str, NDArray], n: int) -> None:
     phases = np.empty((len(truth), n, truth.shape[1]), np.float32)
     diagnostics: list[Any] = []
     for index, (name, coupling) in enumerate(models.items()):
-        drawn = sample(coupling, n, job.noise_rng(name), **job["sampler"])
+        drawn = sample(
+            coupling, n, job.noise_rng(name), groups=1, **job["sampler"]
+        )  # a job has 1 core
         phases[index] = drawn.phases
         diagnostics.append(
             (name, n, drawn.chains, drawn.step_size, drawn.acceptance_rate, drawn.rhat, drawn.ess)

@@ -47,6 +47,7 @@ rule claims:
     output:
         table=reported(out("results/claims.csv"), "claims", "Claims"),
         controls=out("results/controls.csv"),
+        sizes=out("results/claim_sizes.csv"),
         markdown=out("results/claims.md"),
         page=reported(out("results/claims.html"), "claims", "Claims"),
     log:

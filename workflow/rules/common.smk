@@ -35,7 +35,7 @@ FIGURE_TABLES = {
     "figure1": ["summary", "sites", "traces", "joint", "difference", "von_mises", "marginals"],
     "figure2": ["network", "joint", "differences", "marginals"],
     "figure2_kuramoto": ["network", "joint", "differences", "marginals"],
-    "figure3": ["matrices", "example", "sweep"],
+    "figure3": ["matrices", "example", "sweep", "bound"],
     "figure4": ["edges", "sites"],
 }
 FIXED_TABLES = [
@@ -177,6 +177,7 @@ PAPER_RESULTS = [
     *(out(f"results/claims.{kind}") for kind in ("csv", "md", "html")),
     out("results/controls.csv"),
     *(out(f"results/diagnostics.{kind}") for kind in ("csv", "html")),
+    out("results/article.pdf"),
 ]
 
 STUDY_ANSWER = [out(f"{CONFIG['study']['folder']}/{name}") for name in ANSWER_FILES]

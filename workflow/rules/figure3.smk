@@ -2,10 +2,21 @@
 
 EXAMPLE, SWEEP = CONFIG["example"], CONFIG["sweep"]
 EXAMPLE_JOB = sized(EXAMPLE["samples"] * EXAMPLE["seeds"], EXAMPLE["dimension"])
-SWEEP_BATCHES = [
-    f"sweep_d{d}_trials{first}-{min(first + SWEEP['trials_per_job'], SWEEP['trials']) - 1}"
-    for d in SWEEP["dimensions"]
-    for first in range(0, SWEEP["trials"], SWEEP["trials_per_job"])
+# Up to this dimension a trial takes less time than starting a job, so one job runs them all.
+SMALL_DIMENSION = 32
+BATCHES_OF = {}
+for d in SWEEP["dimensions"]:
+    size = SWEEP["trials"] if d <= SMALL_DIMENSION else SWEEP["trials_per_job"]
+    BATCHES_OF[d] = [
+        f"sweep_d{d}_trials{first}-{min(first + size, SWEEP['trials']) - 1}"
+        for first in range(0, SWEEP["trials"], size)
+    ]
+SWEEP_BATCHES = [batch for batches in BATCHES_OF.values() for batch in batches]
+BOUND_BATCHES = [
+    batch
+    for d, batches in BATCHES_OF.items()
+    for batch in batches
+    if d <= CONFIG["bound"]["largest_dimension"]
 ]
 BATCH_SAMPLES_PER_DIMENSION = SWEEP["trials_per_job"] * max(SWEEP["samples_per_dimension"])
 
@@ -117,6 +128,33 @@ rule sweep_data:
         **tracked("sweep_data"),
     script:
         "../../scripts/sweep_data.py"
+
+
+rule figure3_bound:
+    """Work out how well any unbiased estimator could do, from the Fisher information."""
+    input:
+        example=samples_file("example"),
+        sweep=[samples_file(batch) for batch in BOUND_BATCHES],
+    output:
+        **figure_data("figure3", ["bound"]),
+        left_out=out("results/bound/figure3_left_out.csv"),
+    log:
+        **logs("figure3_bound"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked(
+            "bound",
+            "seed",
+            "replicate",
+            "sampler",
+            "sweep.samples_per_dimension",
+            "bound.largest_dimension",
+        ),
+    script:
+        "../../scripts/bound.py"
 
 
 rule draw_figure3:

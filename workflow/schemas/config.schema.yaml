@@ -84,6 +84,10 @@ properties:
       samples_per_dimension: *sizes
       trials: *count
       trials_per_job: *count
+  bound:
+    type: object
+    additionalProperties: false
+    properties: {largest_dimension: {type: integer, minimum: 2, maximum: 100}}
   grid:
     type: object
     additionalProperties: false

@@ -64,13 +64,18 @@ def verify(folder: Path) -> None:
 @click.option(
     "--sweep-replicates", type=click.IntRange(8), help="Run the slow sweep in only this many."
 )
+@click.option(
+    "--only", multiple=True, metavar="TABLE", help="Renew just this table, and keep the rest."
+)
 def update_references(
-    cores: str, quick: bool, replicates: int, sweep_replicates: int | None
+    cores: str, quick: bool, replicates: int, sweep_replicates: int | None, only: tuple[str, ...]
 ) -> None:
     """Replace the references of the regression check, in a git checkout."""
     from phasecoupling_paper.check import renewal
 
-    folder = renewal.update_references(quick, replicates, sweep_replicates or replicates, cores)
+    folder = renewal.update_references(
+        quick, replicates, sweep_replicates or replicates, cores, only
+    )
     click.echo(f"Wrote {folder}.")
 
 

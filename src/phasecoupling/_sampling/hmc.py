@@ -139,6 +139,7 @@ def sample(
     marginal: ArrayLike | None = None,
     sum_coupling: ArrayLike | None = None,
     start: ArrayLike | None = None,
+    groups: int | None = None,
 ) -> Sample:
     """Draw samples from the distribution by Hamiltonian Monte Carlo.
 
@@ -152,6 +153,8 @@ def sample(
         target_acceptance: the share of proposals that the step size is adapted to.
         marginal, sum_coupling: h and L of a full torus graph, as in a `Fit`.
         start: phases, (rows, n_channels), from which the chains start. By default, random ones.
+        groups: of chains, which run on threads of their own. By default large problems get two.
+            On a single core, one group is faster.
 
     Returns:
         A `Sample`. Check its `mixed`: dense strong couplings trap chains.
@@ -179,8 +182,9 @@ def sample(
 
     draws = -(-n // chains)
     phases, energies = np.empty((chains, draws, channels)), np.empty((chains, draws))
-    # Groups follow from the problem's size alone, so the streams ignore the number of threads.
-    groups = max(1, min(chains // 64, chains * channels // _GROUP_VALUES))
+    if groups is None:  # from the problem's size alone, so that the draws ignore the threads
+        groups = max(1, min(chains // 64, chains * channels // _GROUP_VALUES))
+    groups = min(chains, as_count(groups, "groups"))
     bounds = np.linspace(0, chains, groups + 1).astype(int)
     streams = np.random.default_rng(seed).integers(2**63, size=(groups, 2))
 

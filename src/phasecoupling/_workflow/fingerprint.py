@@ -11,7 +11,7 @@ import phasecoupling
 
 PACKAGE = Path(__file__).resolve().parent.parent
 _OURS = {"phasecoupling", "phasecoupling_paper"}
-_TRACKED = {"matplotlib", "mne", "networkx", "numba", "numpy", "pandas", "scipy"}
+_TRACKED = {"matplotlib", "mne", "networkx", "numba", "numpy", "pandas", "scipy", "typst"}
 
 
 def _imports(node: ast.AST, method: str | None = None) -> Iterator[tuple[str, str | None]]:

@@ -24,6 +24,10 @@ def _of_curves(table: pd.DataFrame) -> Values:
     yield "level of Q.95", table["q95_mean"].mean()
 
 
+def _of_bounds(table: pd.DataFrame) -> Values:
+    yield "level of the log bound", np.log(table["bound"]).mean()
+
+
 def aggregates(tables: Mapping[str, pd.DataFrame]) -> dict[str, float]:
     parts = {name: (_of_network, tables[name]) for name in _NETWORKS if name in tables}
     if "figure4_edges" in parts:
@@ -37,6 +41,9 @@ def aggregates(tables: Mapping[str, pd.DataFrame]) -> dict[str, float]:
         )
         curves = sweep.groupby("dimension")
         parts |= {f"figure3_sweep [dimension={key}]": (_of_curves, rows) for key, rows in curves}
+    if (bounds := tables.get("figure3_bound")) is not None:
+        sources = bounds.groupby("source")
+        parts |= {f"figure3_bound [source={key}]": (_of_bounds, rows) for key, rows in sources}
     with np.errstate(divide="ignore"):
         return {
             f"table {name}, {measure}": float(value)

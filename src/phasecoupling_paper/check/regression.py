@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,9 @@ from phasecoupling._runtime.files import replacing, write_text
 from phasecoupling._workflow.config import Config, flattened
 from phasecoupling_paper.check.aggregates import aggregates
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FALSE_ALARM_RATE = 0.01  # for all rows together, and for all aggregates, if the noise were normal
+_BOUND = "figure3_bound"  # references before version 3 lack this table
 # Version 1 has no aggregates, and none of these.
 _SETTINGS_SINCE_1 = {"oscillators.copies": 1000, "oscillators.burn_in": 40}
 _COLUMNS_SINCE_1 = re.compile(r"seeds|.*_(median|least|most)")
@@ -25,6 +26,7 @@ _SECTIONS = ("seed", "sampler", "figure1", "oscillators", "example", "sweep", "g
 _KEYS = {
     "source", "panel", "pair", "channel", "channel_a", "channel_b", "site", "site_a", "site_b",
     "row", "column", "time", "angle", "angle_a", "angle_b", "dimension", "samples_per_dimension",
+    "samples", "trial",
 }  # fmt: skip
 _TOLERANCE = ":tolerance"
 _SHOWN = 5
@@ -50,7 +52,7 @@ def read_folder(folder: Path, suffix: str = ".csv") -> dict[str, pd.DataFrame]:
 
 
 def _on_log_scale(column: str) -> bool:
-    return column.startswith("mse")  # positive and skewed, across orders of magnitude
+    return column.startswith(("mse", "bound"))  # positive and skewed, across orders of magnitude
 
 
 def _scaled(column: str, values: NDArray) -> NDArray:
@@ -79,9 +81,15 @@ def _rounded(values: NDArray, digits: int) -> list[float]:
     return [float(f"{value:.{digits}g}") for value in values]
 
 
-def build_references(runs: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
-    """Each value column becomes its mean over the runs that have it, and a column of tolerances."""
-    rate = FALSE_ALARM_RATE / sum(len(set(table) - _KEYS) for table in runs[0].values())
+def build_references(
+    runs: Sequence[Mapping[str, pd.DataFrame]], other_columns: int = 0
+) -> dict[str, pd.DataFrame]:
+    """Each value column becomes its mean over the runs that have it, and a column of tolerances.
+
+    `other_columns` counts those of other references, which share the false-alarm rate.
+    """
+    columns = other_columns + sum(len(set(table) - _KEYS) for table in runs[0].values())
+    rate = FALSE_ALARM_RATE / columns
     references = {}
     for name, first in runs[0].items():
         tables = [run[name] for run in runs if name in run]
@@ -111,12 +119,14 @@ def build_references(runs: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd
     return references
 
 
-def build_aggregates(runs: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, list[float]]:
+def build_aggregates(
+    runs: Sequence[Mapping[str, pd.DataFrame]], others: int = 0
+) -> dict[str, list[float]]:
     """The least and the most that each may be."""
     table, limits = pd.DataFrame(map(aggregates, runs)), {}
     for name in table:
         values = table[name].dropna().to_numpy()[:, None]
-        (tolerance,) = _tolerance(values, 1e-9, FALSE_ALARM_RATE / table.shape[1])
+        (tolerance,) = _tolerance(values, 1e-9, FALSE_ALARM_RATE / (others + table.shape[1]))
         limits[name] = _rounded(values.mean() + tolerance * np.array([-1, 1]), 6)
     return limits
 
@@ -127,12 +137,14 @@ def write_references(
     config: Config,
     made_from: Mapping[str, Sequence[int]],
     limits: Mapping[str, Sequence[float]] | None = None,
+    kept: Collection[str] = (),
 ) -> None:
+    """Any other table in the folder is removed, unless it is to be `kept`."""
     for name, table in references.items():
         with replacing(folder / f"{name}.csv.xz") as scratch:
             table.to_csv(scratch, index=False, float_format="%.9g", lineterminator="\n")
     for old in folder.glob("*.csv.xz"):
-        if old.name.removesuffix(".csv.xz") not in references:
+        if old.name.removesuffix(".csv.xz") not in (*references, *kept):
             old.unlink()
     manifest = {
         "format_version": FORMAT_VERSION,
@@ -143,7 +155,7 @@ def write_references(
     write_text(folder / "manifest.json", json.dumps(manifest, indent=1) + "\n")
 
 
-def _read_manifest(path: Path) -> dict[str, Any]:
+def read_manifest(path: Path) -> dict[str, Any]:
     manifest = json.loads(path.read_text())
     if manifest["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} has a newer format. Upgrade phasecoupling to read it.")
@@ -156,7 +168,7 @@ def references_for(config: Config, root: Path) -> Path:
     """The folder under `root` whose references were made for `config`."""
     settings, differences = settings_of(config), {}
     for path in sorted(root.glob("*/manifest.json")):
-        made_for = _read_manifest(path)["settings"]
+        made_for = read_manifest(path)["settings"]
         differences[path.parent] = [
             f"{key} is {settings.get(key)}, but they were made with {made_for.get(key)}"
             for key in sorted(settings.keys() | made_for.keys())
@@ -218,10 +230,12 @@ def _table_failures(name: str, table: pd.DataFrame, reference: pd.DataFrame) -> 
 
 def failures(data: Path, references: Path) -> list[str]:
     tables, expected = read_folder(data), read_folder(references, ".csv.xz")
-    manifest = _read_manifest(references / "manifest.json")
+    manifest = read_manifest(references / "manifest.json")
     if manifest["format_version"] == 1 and "figure3_example" in tables:
         later = filter(_COLUMNS_SINCE_1.fullmatch, tables["figure3_example"])
         tables["figure3_example"] = tables["figure3_example"].drop(columns=list(later))
+    if manifest["format_version"] < 3:
+        tables.pop(_BOUND, None)
     lines = [f"missing table {name}" for name in expected if name not in tables]
     lines += [f"extra table {name}" for name in tables if name not in expected]
     for name in sorted(tables.keys() & expected.keys()):

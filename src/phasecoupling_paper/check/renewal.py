@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from phasecoupling import InputError
@@ -11,34 +12,60 @@ from phasecoupling_paper.check.regression import (
     build_aggregates,
     build_references,
     read_folder,
+    read_manifest,
+    references_for,
     write_references,
 )
 
 FIRST_REFERENCE_REPLICATE = 1001  # far from those that people try by hand
-_SWEEP_TABLE = "figure3_sweep"  # nearly 90% of a full run's time
+_SWEEP_TABLES = ("figure3_sweep", "figure3_bound")  # most of a full run's time
 
 
-def update_references(quick: bool, replicates: int, sweep_replicates: int, cores: str) -> Path:
-    """Run the figure data once for each replicate, and store their mean and tolerances."""
+def _replicate(scratch: Path, overlay: Config, tables: Sequence[str], cores: str) -> dict:
+    """These tables from one run or, if none is named, all."""
+    data = scratch / "results/figure_data"
+    targets = [f"results/figure_data/{table}.csv" for table in tables] or ["figure_data"]
+    if run_snakemake(scratch, overlay, cores, [*targets, "--quiet", "rules", "progress", "host"]):
+        raise InputError("The workflow failed, so the references are unchanged.")
+    return {
+        name: table for name, table in read_folder(data).items() if not tables or name in tables
+    }
+
+
+def update_references(
+    quick: bool, replicates: int, sweep_replicates: int, cores: str, only: Sequence[str] = ()
+) -> Path:
+    """Run the figure data once for each replicate, and store their mean and tolerances.
+
+    With `only`, just those tables are made anew, and the other references stay as they are.
+    """
     root, overlay = workflow_root(), size_overlay(quick)
     if not (root / "pyproject.toml").exists():
         raise InputError("References belong to the source. Run this command in a git checkout.")
+    folder, config = (
+        root / "tests/reference" / ("quick" if quick else "full"),
+        resolve(root, overlay),
+    )
+    if only:
+        references_for(config, folder.parent)  # the ones that stay must be for this config
     numbers = range(FIRST_REFERENCE_REPLICATE, FIRST_REFERENCE_REPLICATE + replicates)
     runs: list[Config] = []
     with tempfile.TemporaryDirectory() as scratch:
         for number in numbers:
-            print(f"Replicate {len(runs) + 1} of {replicates}", file=sys.stderr, flush=True)
-            data, targets = Path(scratch, "results/figure_data"), ["figure_data"]
+            tables = list(only)
             if len(runs) >= sweep_replicates:
-                (data / f"{_SWEEP_TABLE}.csv").unlink(missing_ok=True)
-                targets = [f"results/figure_data/{t}.csv" for t in runs[0] if t != _SWEEP_TABLE]
-            arguments = [*targets, "--quiet", "rules", "progress", "host"]
-            if run_snakemake(Path(scratch), {**overlay, "replicate": number}, cores, arguments):
-                raise InputError("The workflow failed, so the references are unchanged.")
-            runs.append(read_folder(data))
-    folder = root / "tests/reference" / ("quick" if quick else "full")
-    made_from = {"replicates": numbers, "sweep_replicates": numbers[:sweep_replicates]}
-    write_references(
-        folder, build_references(runs), resolve(root, overlay), made_from, build_aggregates(runs)
-    )
+                tables = [table for table in runs[0] if table not in _SWEEP_TABLES]
+                if not tables:
+                    break
+            print(f"Replicate {len(runs) + 1} of {replicates}", file=sys.stderr, flush=True)
+            runs.append(_replicate(Path(scratch), overlay | {"replicate": number}, tables, cores))
+    made_from: Config = {"replicates": numbers, "sweep_replicates": numbers[:sweep_replicates]}
+    kept, limits = {}, {}
+    if only:
+        manifest = read_manifest(folder / "manifest.json")
+        made_from, limits = {key: manifest[key] for key in made_from}, manifest["aggregates"]
+        kept = {n: table for n, table in read_folder(folder, ".csv.xz").items() if n not in only}
+    columns = sum(column.endswith(":tolerance") for table in kept.values() for column in table)
+    limits = limits | build_aggregates(runs, len(limits))
+    write_references(folder, build_references(runs, columns), config, made_from, limits, kept)
     return folder

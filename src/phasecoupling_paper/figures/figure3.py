@@ -6,6 +6,7 @@ from math import isqrt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
 
 from phasecoupling._plots.style import (
     PAGE_WIDTH,
@@ -71,10 +72,21 @@ def draw(tables: Mapping[str, pd.DataFrame]) -> Figure:
     figure = Figure(figsize=(PAGE_WIDTH, 6.4))
     top, bottom = stacked_parts(figure, 1.5, 1)
     _matrices(top, tables["matrices"], example)
-    for axes, panel, metric in zip(bottom.subplots(1, 2), "de", ("mse", "q95"), strict=True):
-        curves(axes, tables["sweep"], metric)
-        point = example["samples_per_dimension"], example[metric]
-        axes.plot(*point, "D", color="black", mec="white", mew=0.6, markersize=6, label="example")
+    left, right = bottom.subplots(1, 2)
+    curves(left, tables["sweep"], "mse", tables["bound"].query("source == 'sweep'"))
+    curves(right, tables["sweep"], "q95")
+    size = example["samples_per_dimension"]
+    for axes, panel, metric in [(left, "d", "mse"), (right, "e", "q95")]:
+        axes.plot(
+            size, example[metric], "D", color="black", mec="white", mew=0.6, ms=6, label="example"
+        )
         letter(axes, panel)
-    axes.legend(loc="lower right", ncols=2)
+    keys = [Line2D([], [], color="black", ls="--", lw=0.7, label="Cramér-Rao bound")]
+    own = tables["bound"].query("source == 'example' and trial == 0")["bound"]
+    if len(own):
+        keys += left.plot(
+            size, own.iloc[0], "D", mfc="none", mec="black", ms=5, label="The example's bound"
+        )
+    left.legend(handles=keys, loc="lower left")
+    right.legend(loc="lower right", ncols=2)
     return figure

@@ -1,0 +1,30 @@
+"""Refresh the README's figures and its table of claims."""
+
+import shutil
+from pathlib import Path
+
+from phasecoupling import InputError
+from phasecoupling._runtime.files import replacing, write_text
+from phasecoupling._workflow.job import Job, run
+from phasecoupling._workflow.records import fresh_records
+from phasecoupling_paper.article.readme import with_claims
+
+
+def main(job: Job) -> None:
+    root = Path(job.params.root)
+    if not (root / "README.md").is_file():
+        raise InputError("The README belongs to the source. Run this target in a checkout.")
+    if job.read_table("sizes")["reduced"].notna().any():
+        raise InputError(
+            "The README shows the paper at its full size. Run this without an overlay."
+        )
+    fresh_records(job.input, job.params.config, root)
+    text = with_claims((root / "README.md").read_text(encoding="utf-8"), job.read_table("claims"))
+    for figure in map(Path, job.input.figures):
+        with replacing(root / "docs/images" / figure.name) as scratch:
+            shutil.copyfile(figure, scratch)
+    write_text(root / "README.md", text)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]

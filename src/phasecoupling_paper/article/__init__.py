@@ -1,0 +1,1 @@
+"""The replication article, and the README's table of claims."""

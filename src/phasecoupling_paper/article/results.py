@@ -1,0 +1,66 @@
+"""The run's tables, as the article reads them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+REPRODUCED = "reproduced"
+
+
+def number(value: Any) -> str:
+    """Three significant digits, without an exponent. Text stays as it is."""
+    try:
+        value = float(value)
+    except ValueError:
+        return str(value)
+    if np.isnan(value):
+        return "\N{EN DASH}"
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+
+
+def in_words(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def with_range(claim: pd.Series) -> str:
+    if np.isnan(claim["low"]):
+        return number(claim["ours"])
+    return f"{number(claim['ours'])} ({number(claim['low'])} to {number(claim['high'])})"
+
+
+def tally(claims: pd.DataFrame) -> str:
+    counts = claims["verdict"].value_counts()
+    order = [REPRODUCED, "approximate", "not reproduced", "not measured"]
+    parts = [f"{counts[v]} {'is' if counts[v] == 1 else 'are'} {v}" for v in order if v in counts]
+    return f"Of {len(claims)} quantitative claims, {in_words(parts)}."
+
+
+@dataclass(frozen=True)
+class Results:
+    """The tables that the rule `article` reads, and the settings behind them."""
+
+    tables: Mapping[str, pd.DataFrame]
+    settings: Mapping[str, Any]
+    reduced: bool  # some sizes are not the paper's
+
+    def claim(self, name: str) -> pd.Series:
+        return self.tables["claims"].set_index("id").loc[name]
+
+    def ours(self, name: str) -> str:
+        return number(self.claim(name)["ours"])
+
+    def by_verdict(self, name: str, reproduced: str, approximate: str, otherwise: str) -> str:
+        """The wording that is true of this claim."""
+        wordings = {
+            REPRODUCED: reproduced,
+            "approximate": approximate,
+            "not measured": "was not measured in this run",
+        }
+        return wordings.get(self.claim(name)["verdict"], otherwise)
+
+    def bounds(self, source: str) -> pd.DataFrame:
+        table = self.tables["grid_bound" if source == "grid" else "bound"]
+        return table[table["source"] == source]
