@@ -37,7 +37,7 @@ def test_claims_are_judged_and_the_added_links_stand_out(finished):
 def test_a_plotting_change_only_redraws_and_gives_the_same_bytes(project, finished):
     assert project.planned() == set()
     project.touch_up("src/phasecoupling/_plots/style.mplstyle")
-    assert project.planned() == DRAWING
+    assert project.planned() == DRAWING | {"article"}
     assert "rule draw_figure3" in project.snakemake("quick/figures/figure3.png")
     assert contents(project.root, "quick/figures/*") == contents(finished.root, "quick/figures/*")
 
@@ -52,11 +52,11 @@ def test_an_estimator_change_refits_everything_and_resamples_nothing(project):
 @pytest.mark.parametrize(
     ("overlay", "rules"),
     [
-        ("plots: {max_edges: 99}", {"draw_figure4"}),
-        ("claims: {grid_q95: {reproduced: [0.5, 1]}}", {"claims"}),
+        ("plots: {max_edges: 99}", {"draw_figure4", "article"}),
+        ("claims: {grid_q95: {reproduced: [0.5, 1]}}", {"claims", "article"}),
         (
             "sweep: {samples_per_dimension: [20, 100, 1000]}",
-            {"estimate_sweep", "sweep_data", "draw_figure3", "claims"},
+            {"estimate_sweep", "sweep_data", "figure3_bound", "draw_figure3", "claims", "article"},
         ),
     ],
 )
@@ -113,7 +113,13 @@ def test_the_report_holds_figures_claims_and_diagnostics(project):
     assert "max-height: 97vh" in page
     opening = page.partition("var workflow_desc = ")[2].partition("</script>")[0]
     assert ("Of 17 claims" in opening, opening.count("data:image/png")) == (True, 4)
-    for name in ("figure4.png", "figure4_edges.csv", "claims.html", "diagnostics.html"):
+    for name in (
+        "figure4.png",
+        "figure4_edges.csv",
+        "article.pdf",
+        "claims.html",
+        "diagnostics.html",
+    ):
         assert name in page
 
 
@@ -134,5 +140,9 @@ def test_recovery_from_a_kill_on_one_core_gives_the_same_bytes(finished, tmp_pat
     run(command, tmp_path, succeed=False)
     run([*command, "--unlock"], tmp_path)
     run([*command, "--rerun-incomplete"], tmp_path)
-    for pattern in ("quick/results/figure_data/*.csv", "quick/figures/figure*"):
+    for pattern in (
+        "quick/results/figure_data/*.csv",
+        "quick/figures/figure*",
+        "quick/results/*.pdf",
+    ):
         assert contents(folder, pattern) == contents(finished.root, pattern)

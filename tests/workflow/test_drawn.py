@@ -1,0 +1,110 @@
+"""What is drawn equals the tables, on cases that no symmetry can rescue."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from test_panels import tables_of
+
+from phasecoupling._plots.style import PHASE_COLOURS
+from phasecoupling_paper.claims import over_seeds
+from phasecoupling_paper.figures import densities, figure1, figure2, figure3, figure4
+from phasecoupling_paper.figures.sweep import curves
+from phasecoupling_paper.histograms import density, joint_density
+
+
+def brightest(image):
+    """The x and y at which an image is largest."""
+    values, (left, right, bottom, top) = np.asarray(image.get_array()), image.get_extent()
+    row, column = np.unravel_index(values.argmax(), values.shape)
+    up = (row + 0.5) / len(values)
+    up = up if image.origin == "lower" else 1 - up
+    return left + (right - left) * (column + 0.5) / values.shape[1], bottom + (top - bottom) * up
+
+
+def panel(figure, letter):
+    return next(axes for axes in figure.axes if letter in [text.get_text() for text in axes.texts])
+
+
+def test_a_joint_density_has_its_first_angle_across_and_its_second_up():
+    axes = Figure().subplots()
+    image = densities.joint(axes, joint_density(np.array([2.4]), np.array([-0.8]), 4), "a", "b", 1)
+    assert brightest(image) == pytest.approx((3 * np.pi / 4, -np.pi / 4))
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("a", "b")
+    assert image.get_array().max() == pytest.approx((4 / (2 * np.pi)) ** 2)
+
+
+def test_a_histogram_has_its_bars_at_their_angles():
+    axes = Figure().subplots()
+    densities.histogram(axes, density(np.array([-3, 0.5, 0.6, 0.7]), 4))
+    values, edges, _ = axes.patches[0].get_data()
+    np.testing.assert_allclose(values * np.pi / 2, [0.25, 0, 0.75, 0])
+    np.testing.assert_allclose(edges, np.pi * np.array([-1, -0.5, 0, 0.5, 1]))
+
+
+@pytest.mark.parametrize(("module", "letters"), [(figure1, "c"), (figure2, "bg")])
+def test_the_figures_joint_densities_are_the_right_way_round(module, letters):
+    tables = tables_of(module.__name__[-7:])
+    joint = tables["joint"]
+    a, b = joint["angle_a"].max(), np.unique(joint["angle_b"])[2]
+    joint.loc[(joint["angle_a"] == a) & (joint["angle_b"] == b), "density"] = 9
+    figure = module.draw(tables, *(["hamiltonian"] if module is figure2 else []))
+    for letter in letters:
+        assert brightest(panel(figure, letter).images[0]) == pytest.approx((a, b), abs=1e-6)
+
+
+def test_figure_3_draws_rows_down_and_the_bound_where_its_table_says():
+    tables = tables_of("figure3")
+    matrices = tables["matrices"]
+    for column, (i, j) in {
+        "truth_real": (2, 5),
+        "estimate_imag": (7, 1),
+        "squared_error": (3, 9),
+    }.items():
+        matrices.loc[(matrices["row"] == i) & (matrices["column"] == j), column] = 50
+    tables["bound"] = pd.DataFrame(
+        [(4, 40, 0, 0.1, "sweep"), (4, 40, 1, 0.3, "sweep"), (4, 400, 0, 0.02, "sweep"),
+         (16, 2560, 0, 0.007, "example"), (16, 2560, 1, 0.9, "example")],
+        columns=["dimension", "samples", "trial", "bound", "source"],
+    )  # fmt: skip
+    figure = figure3.draw(tables)
+    for letter, place in {"a": (5, 2), "b": (1, 7), "c": (9, 3)}.items():
+        assert brightest(panel(figure, letter).images[0]) == pytest.approx(place)
+    lines = panel(figure, "d").lines
+    (dashed,) = (line for line in lines if line.get_linestyle() == "--")
+    np.testing.assert_allclose(dashed.get_xydata(), [[10, 0.2], [100, 0.02]])
+    example = tables["example"].iloc[0]
+    np.testing.assert_allclose(
+        [line.get_xydata()[0] for line in lines[-2:]], [[160, example["mse"]], [160, 0.007]]
+    )
+    np.testing.assert_allclose(panel(figure, "e").lines[-1].get_xydata(), [[160, example["q95"]]])
+
+
+def test_a_curve_is_the_mean_and_its_band_the_quartiles():
+    sweep = pd.DataFrame(
+        [(4, 10, 3, 2, 7), (4, 100, 1, 0.5, 1.5)],
+        columns=["dimension", "samples_per_dimension", "mse_mean", "mse_low", "mse_high"],
+    )
+    axes = Figure().subplots()
+    curves(axes, sweep, "mse")
+    assert axes.lines[0].get_xydata().tolist() == [[10, 3], [100, 1]]
+    corners = {tuple(point) for point in axes.collections[0].get_paths()[0].vertices.tolist()}
+    assert corners == {(10, 2), (10, 7), (100, 0.5), (100, 1.5)}
+    assert (axes.lines[0].get_label(), axes.get_xscale(), axes.get_yscale()) == (
+        "d = 4",
+        "log",
+        "log",
+    )
+
+
+def test_figure_4_draws_an_edge_between_its_sites_in_the_colour_of_its_phase():
+    tables = tables_of("figure4")
+    edges, sites = tables["edges"], tables["sites"].set_index("site")
+    edges.loc[edges.eval("site_a == 2 and site_b == 19"), ["truth_real", "truth_imag"]] = 0, 100
+    (lines, *_) = panel(figure4.draw(tables, 0.2, 20), "a").collections
+    np.testing.assert_allclose(lines.get_segments(), [sites.loc[[2, 19], ["x", "y"]]])
+    np.testing.assert_allclose(lines.get_edgecolor()[0], PHASE_COLOURS.to_rgba(np.pi / 2))
+
+
+def test_a_claims_range_is_the_5th_to_the_95th_percentile():
+    assert over_seeds([*range(20), 1000]) == pytest.approx((10, 1, 19))
