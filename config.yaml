@@ -142,6 +142,8 @@ study:                     # tests across subjects: see docs/studies.md
   options: {}              # for every recording, as under `recordings`
   compare: []
   by: null
+  formula: null            # such as "~ group * condition + age"
+  term: null               # the one that is tested, such as "group:condition"
   where: []
   regions: null
   strength: false

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Row
+from benchmarks.measure import Row, timed
 
 SFREQ = 500
 EARLIER_RELEASE = "958ca2d"
@@ -105,3 +105,30 @@ def study() -> Iterator[Row]:
     ratio = seconds[1] / seconds[0]
     measured = f"{ratio:.1f} times the time ({seconds[1]:.0f} s)"
     yield Row("`phasecoupling study`, 30 subjects against 3", measured, "12 times", ratio <= 12)
+
+
+_PLAIN_LOOP = """
+import sys, pandas as pd, phasecoupling as pc
+table = pd.read_csv(sys.argv[1] + "/recordings.tsv", sep="\\t")
+sides = [
+    [pc.fit_recording(sys.argv[1] + "/" + path) for path in own["path"]]
+    for _, own in table.groupby("condition")
+]
+pc.group_test(*sides, paired=True)
+"""
+
+
+def study_against_loop() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        _command("simulate", folder, "--subjects", 16)
+        options = ["--band", 8, 12, "--compare", "rest", "task", "--cores", 2]
+        table = Path(folder, "recordings.tsv")
+        seconds, _ = _command("study", table, *options, "--out", Path(folder, "out"))
+        loop = [sys.executable, "-c", _PLAIN_LOOP, folder]
+        plain, _ = timed(lambda: subprocess.run(loop, check=True, capture_output=True))
+    yield Row(
+        "`phasecoupling study` of 32 recordings, against a plain loop",
+        f"{seconds / plain:.1f} times its {plain:.0f} s",
+        "2 times",
+        seconds <= 2 * plain,
+    )

@@ -109,7 +109,7 @@ class Options:
     )
     exclude: Sequence[str] | None = option(None, TEXTS, "Leave out these channels.")
     tmin: float | None = option(
-        None, SECONDS, "The start, from the recording's beginning or on the epochs' own axis."
+        None, SECONDS, "The start, on the time axis of the recording or of its epochs."
     )
     tmax: float | None = option(None, SECONDS, "The end, likewise.")
     annotation: Sequence[str] | None = option(
@@ -128,7 +128,7 @@ class Options:
         None, TEXT, "A table of positions, the name of a standard montage, or grid:8x8."
     )
     variable: str | None = option(
-        None, TEXT, "The array, sheet, NWB series or XDF stream that holds the data."
+        None, TEXT, "The array, sheet, series or stream that holds the data."
     )
     orientation: str | None = option(None, one_of(*ORIENTATIONS), "The axes of an array.")
     encoding: str | None = option(

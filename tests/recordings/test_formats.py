@@ -29,9 +29,8 @@ def test_every_format_gives_the_fit_of_its_array(tmp_path_factory, name, order, 
     path, data = tmp_path_factory.mktemp("format") / name, signals(16)[:, order]
     names = [NAMES[index] for index in order]
     WRITERS[name](path, data, names)
-    fit = quick_fit(
-        path, sfreq=SFREQ if name == "a.npy" else None, tmin=start / SFREQ, tmax=stop / SFREQ
-    )
+    tmin, tmax = np.array([start, stop]) / SFREQ + (100 if name == "a.nwb" else 0)
+    fit = quick_fit(path, sfreq=SFREQ if name == "a.npy" else None, tmin=tmin, tmax=tmax)
     assert_same_fit(fit, quick_fit(data[start:stop], sfreq=SFREQ), atol=3e-3)
     assert fit.names == names or name in NAMELESS
 

@@ -32,9 +32,17 @@ def folder(tmp_path, monkeypatch):
 def plan(text=TABLE, encoding="utf-8", **settings):
     with open("study.csv", "w", encoding=encoding, newline="") as file:
         file.write(text)
-    return plan_study({"source": "study.csv", "compare": [], "by": None, "where": [], **settings})[
-        0
-    ]
+    return plan_study(
+        {
+            "source": "study.csv",
+            "compare": [],
+            "by": None,
+            "where": [],
+            "formula": None,
+            "term": None,
+            **settings,
+        }
+    )[0]
 
 
 def test_a_table_as_people_save_it_keeps_its_names():

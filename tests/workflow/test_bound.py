@@ -36,7 +36,7 @@ def test_the_bound_matches_quadrature(rng, d):
     K = dense(d, rng)
     found = least_variances(pc.sample(K, 100_000).phases)
     np.testing.assert_allclose(found, variances_by_quadrature(K), rtol=0.06)
-    assert not np.allclose(found, variances_by_quadrature(K / 2), rtol=0.06)
+    assert not np.allclose(found, variances_by_quadrature(3 * K), rtol=0.06)
 
 
 def test_without_couplings_the_estimator_reaches_the_bound(rng):

@@ -14,6 +14,8 @@ rule calibration:
         out("figures/calibration_signals.png"),
         supplement("calibration_groups"),
         supplement("calibration_delays"),
+        supplement("calibration_designs_simulated"),
+        [supplement("calibration_designs_real")] if REAL_STUDY else [],
 
 
 rule calibrate:
@@ -208,3 +210,21 @@ rule calibrate_networks:
         **tracked("calibrate_networks", "seed", "replicate", "calibration.networks.repeats"),
     script:
         "../../scripts/calibrate_networks.py"
+
+
+rule calibrate_designs:
+    """Test a formula's term in many studies of simulated or real subjects."""
+    input:
+        lambda w: REAL_STUDY if w.source == "real" else [],
+    output:
+        rates=supplement("calibration_designs_{source}"),
+    log:
+        **logs("calibrate_designs_{source}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked("calibrate_designs", "seed", "replicate", "calibration.networks.repeats"),
+    script:
+        "../../scripts/calibrate_designs.py"

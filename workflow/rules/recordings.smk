@@ -40,7 +40,7 @@ rule fit_recording:
         mem_mb=lambda w: requested([RECORDINGS[w.name]], "mem_mb", 4000),
         disk_mb=1000,
     params:
-        **tracked("fit_recording", "recordings.{name}"),
+        **tracked("fit_recording", "recordings.{name}", "contents.{name}"),
     script:
         "../../scripts/fit_recording.py"
 
@@ -68,6 +68,7 @@ rule compare_recordings:
             "compare_recordings",
             "comparisons.{name}",
             lambda w: [f"recordings.{side}" for side in CONFIG["comparisons"][w.name]],
+            lambda w: [f"contents.{side}" for side in CONFIG["comparisons"][w.name]],
         ),
     script:
         "../../scripts/compare_recordings.py"

@@ -6,7 +6,8 @@ MEMBERS, REGIONS = CONFIG["members"], CONFIG["study"]["regions"]
 rule fit_member:
     """Fit one recording of a study. If it cannot be fitted, its folder says why."""
     input:
-        lambda w: input_files(MEMBERS[w.name]),
+        # Their dates do not matter: the member's settings hold a checksum of their content.
+        lambda w: ancient(input_files(MEMBERS[w.name])),
     output:
         folder=directory(out("results/study/{name}")),
     log:

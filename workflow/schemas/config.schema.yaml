@@ -226,9 +226,11 @@ properties:
         properties: *recording
       compare: {<<: *texts, minItems: 0}
       by: {type: [string, "null"], minLength: 1}
+      formula: {type: [string, "null"], minLength: 1}
+      term: {type: [string, "null"], minLength: 1}
       where: {<<: *texts, minItems: 0}
       regions: {type: [string, "null"], minLength: 1}
       strength: {type: boolean}
       missing: {type: string, enum: [channel, subject]}
-      permutations: {type: integer, minimum: 19}
+      permutations: {type: integer, minimum: 19, maximum: 10000000}
       folder: {type: string, pattern: "^[^{}]+$"}

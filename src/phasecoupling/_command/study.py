@@ -14,6 +14,8 @@ from phasecoupling._errors import InputError
 @click.argument("source", metavar="TABLE_OR_BIDS_FOLDER", type=common.PATH)
 @click.option("--compare", nargs=2, metavar="A B", help="Test B minus A: conditions or groups.")
 @click.option("--by", metavar="COLUMN", help="The column that holds the conditions or groups.")
+@click.option("--formula", help='A model of the columns, as in "~ group * condition + age".')
+@click.option("--term", help="The term of the formula to test, as in group:condition.")
 @click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Use only these recordings.")
 @click.option("--strength", is_flag=True, help="Test the strength alone, not the complex value.")
 @click.option(
@@ -39,8 +41,10 @@ def study(out: Path, cores: str, slurm: bool, arguments: tuple[str, ...], **opti
     and it redoes only what it must. Further ARGUMENTS go to Snakemake, as --unlock does.
     """
     common.require_one_kind(options)
+    from phasecoupling._core.checks import as_permutations
     from phasecoupling._report.folder import check_destination
-    from phasecoupling._workflow import launch
+    from phasecoupling._workflow.launch import only_looks
+    from phasecoupling._workflow.study_launch import run_study
 
     if not (source := options.pop("source")).exists():
         raise InputError(f"There is no file or folder {source}. Check the path.")
@@ -50,14 +54,13 @@ def study(out: Path, cores: str, slurm: bool, arguments: tuple[str, ...], **opti
         "source": str(source),
         "regions": regions and str(regions),
         **{key: list(options.pop(key) or ()) for key in ("compare", "where")},
-        **{key: options.pop(key) for key in ("by", "strength", "missing", "permutations")},
+        **{key: options.pop(key) for key in ("by", "formula", "term", "strength", "missing")},
+        "permutations": as_permutations(options.pop("permutations")),
     }
     if slurm:
         arguments += common.slurm_arguments()
-    status, failed = launch.study(
-        out, settings | {"options": common.given(options)}, cores, arguments
-    )
-    if not status and not launch.HARMLESS & set(arguments):
+    status, failed = run_study(out, settings | {"options": common.given(options)}, cores, arguments)
+    if not status and not only_looks(arguments):
         click.echo((out / "summary.txt").read_text(encoding="utf-8"), nl=False)
         click.echo(f"Wrote {out / 'report.html'} and {out / 'group_edges.csv'}.")
     if failed:

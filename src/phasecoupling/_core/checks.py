@@ -14,6 +14,8 @@ from phasecoupling._runtime.memory import require_room
 
 _SCAN_VALUES = 1 << 18
 
+MOST_PERMUTATIONS = 10_000_000
+
 
 def as_phases(phases: ArrayLike) -> NDArray:
     """Return real angles of shape (n_samples, n_channels). A memory map is not copied."""
@@ -164,3 +166,12 @@ def checked_correlation(phases: NDArray, names: Sequence[str] | None) -> NDArray
         correlation = samples.correlation()
     _refuse_locked(correlation, names)
     return correlation
+
+
+def as_permutations(value: Any) -> int:
+    if (count := as_count(value, "permutations", 19)) > MOST_PERMUTATIONS:
+        raise InputError(
+            f"{count:,} permutations would take days. Give at most {MOST_PERMUTATIONS:,}, with "
+            "--permutations (permutations=). A few thousand are enough for most tests."
+        )
+    return count

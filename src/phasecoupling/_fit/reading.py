@@ -13,12 +13,15 @@ from phasecoupling._models.registry import MODELS, able_models
 from phasecoupling._options import Options
 from phasecoupling._readers.sources import open_source
 from phasecoupling._runtime.memory import require_room
+from phasecoupling._runtime.progress import announce
 from phasecoupling._signals.channels import choose
 from phasecoupling._signals.extraction import BandSamples, FilterPlan, extract
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.references import FEWEST_IN_GROUP, renumbered, with_recorded_references
 from phasecoupling._signals.selection import Selection, require_rate, select
 from phasecoupling._signals.survey import Survey, survey
+
+_MANY_CHANNELS = 300
 
 
 def open_selection(source: Any, options: Options) -> Selection:
@@ -28,6 +31,13 @@ def open_selection(source: Any, options: Options) -> Selection:
     if not options.angles:
         BandFilter.design(options.band, require_rate(recording, "the band-pass"))
     require_room(len(channels), more=50 * FOLDS)  # for cross-validation
+    if len(channels) >= _MANY_CHANNELS:
+        announce(
+            f"Fitting {len(channels):,} channels of {recording.length:,} samples. The time grows "
+            "as the cube of the channels, and may be many minutes: --channels (channels=) "
+            "selects fewer.",
+            options.progress,
+        )
     return select(recording, options)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from phasecoupling._core.checks import as_count, as_phases
+from phasecoupling._core.checks import as_count, as_permutations, as_phases
 from phasecoupling._core.results import (
     CrossValidation,
     Estimate,
@@ -228,7 +228,7 @@ class Fit:
         from phasecoupling._inference.network import FEWEST_INDEPENDENT, lag_in_recording
         from phasecoupling._inference.network_test import network_test
 
-        draws, seed = as_count(permutations, "permutations", 19), as_count(seed, "The seed", 0)
+        draws, seed = as_permutations(permutations), as_count(seed, "The seed", 0)
         data, effective = self.data, self.data.sample_size.effective
         require_unchanged(data)
         if effective >= FEWEST_INDEPENDENT:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from phasecoupling._inference.linear_model import TermTest
 from phasecoupling._inference.subjects import GroupSample, either_p_value, exceeded
 
 NETWORK_THRESHOLD = 0.01  # the p-value below which an edge may join a connected set
@@ -38,9 +39,9 @@ def set_masses(scores: NDArray, threshold: float) -> tuple[NDArray, NDArray]:
 
 
 def families(
-    group: GroupSample, draws: int, seed: int, region_edges: Sequence[NDArray] = ()
+    group: GroupSample | TermTest, draws: int, seed: int, region_edges: Sequence[NDArray] = ()
 ) -> FamilyTests:
-    threshold, scores = group.score_at(NETWORK_THRESHOLD), group.scores(group.observed)
+    threshold, scores = group.score_at(NETWORK_THRESHOLD), group.observed_scores
     (masses,), (labels,) = set_masses(scores, threshold)
 
     def by_region(batch: NDArray) -> NDArray:

@@ -9,12 +9,21 @@ from numpy.typing import NDArray
 from scipy import special
 
 from phasecoupling._inference.significance import hotelling, wald
+from phasecoupling._runtime.memory import require_memory
 
 _BATCH_VALUES = 1 << 17
 
 
+def flips_drawn(count: int, draws: int) -> int:
+    """How many sign flips of `count` subjects are tried, if `draws` are asked for."""
+    return min(2**count, draws)
+
+
 def sign_flips(count: int, draws: int, rng: np.random.Generator) -> NDArray:
     """Rows of signs, of which the first is all plus. All that there are, if those are fewer."""
+    require_memory(
+        24 * count * flips_drawn(count, draws), "Resampling", "Ask for fewer permutations."
+    )
     if 2**count <= draws:
         return 1.0 - 2 * (np.arange(2**count)[:, None] >> np.arange(count) & 1)
     return np.vstack([np.ones(count), rng.choice([-1.0, 1.0], (draws, count))])
@@ -58,6 +67,22 @@ class Mean:
         if len(self.value) == 1:
             return self.value[0] ** 2 / self.covariance[0, 0]
         return wald(self.value, self.covariance)
+
+    def effect(self, level: float = 0.95) -> tuple[NDArray, NDArray, NDArray]:
+        """With its interval. Of two parts: the modulus, and its range in their ellipse."""
+        value, covariance, dof = self.value[:, 0], self.covariance[:, :, 0], np.squeeze(self.dof)
+        if len(value) == 1:
+            reach = special.stdtrit(dof, (1 + level) / 2) * np.sqrt(covariance[0, 0])
+            return value[0], value[0] - reach, value[0] + reach
+        critical = special.fdtri(2, dof - 1, level) * 2 * dof / (dof - 1)
+        low, high = np.zeros((2, value.shape[1]))
+        for turn in np.linspace(0, 2 * np.pi, 90, endpoint=False):
+            angle = np.arctan2(value[1], value[0]) + turn
+            direction = np.array([np.cos(angle), np.sin(angle)])
+            along = (direction * value).sum(axis=0)
+            reach = np.sqrt(critical * np.einsum("ip,ijp,jp->p", direction, covariance, direction))
+            low, high = np.maximum(low, along - reach), np.maximum(high, along + reach)
+        return np.hypot(*value), low, high
 
 
 def _inverse(matrix: NDArray) -> NDArray:
@@ -116,6 +141,10 @@ class GroupSample:
         scores = (mean.dof - len(mean.value) / 2) * np.log1p(mean.statistic / mean.dof)
         return np.where(mean.value[0] > 0, scores, 0.0) if self.positive else scores
 
+    @property
+    def observed_scores(self) -> NDArray:
+        return self.scores(self.observed)
+
     def score_at(self, p_value: float) -> float:
         two_sided = 2 * p_value if self.positive else p_value
         return special.chdtri(self.values.shape[1], two_sided)
@@ -152,18 +181,4 @@ class GroupSample:
         return np.sqrt(np.mean([group.var(axis=0, ddof=1) for group in groups], axis=0))
 
     def effect(self) -> tuple[NDArray, NDArray, NDArray]:
-        """With its 95% interval. Of two parts: the modulus, and its range in their ellipse."""
-        mean = self.observed
-        value, covariance, dof = mean.value[:, 0], mean.covariance[:, :, 0], np.squeeze(mean.dof)
-        if len(value) == 1:
-            reach = special.stdtrit(dof, 0.975) * np.sqrt(covariance[0, 0])
-            return value[0], value[0] - reach, value[0] + reach
-        critical = special.fdtri(2, dof - 1, 0.95) * 2 * dof / (dof - 1)
-        low, high = np.zeros((2, value.shape[1]))
-        for turn in np.linspace(0, 2 * np.pi, 90, endpoint=False):
-            angle = np.arctan2(value[1], value[0]) + turn
-            direction = np.array([np.cos(angle), np.sin(angle)])
-            along = (direction * value).sum(axis=0)
-            reach = np.sqrt(critical * np.einsum("ip,ijp,jp->p", direction, covariance, direction))
-            low, high = np.maximum(low, along - reach), np.maximum(high, along + reach)
-        return np.hypot(*value), low, high
+        return self.observed.effect()

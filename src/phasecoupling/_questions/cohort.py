@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._core.names import listed, plain
+from phasecoupling._core.names import channel_keys, is_renamed, listed
 from phasecoupling._core.samples import ModelSpec
 from phasecoupling._errors import InputError
 from phasecoupling._fit.result import Fit
@@ -55,12 +55,6 @@ def _refuse_copies(sides: Sequence[Subjects]) -> None:
         seen[key] = name
 
 
-def channel_keys(fit: Fit) -> list[str]:
-    """Names without the case and padding that recorders vary, unless those tell two apart."""
-    counts = Counter(map(plain, fit.names))
-    return [plain(name) if counts[plain(name)] == 1 else name for name in fit.names]
-
-
 @dataclass(frozen=True)
 class ChannelSet:
     """The channels that a group is tested on, and who or what is left out for that."""
@@ -69,17 +63,20 @@ class ChannelSet:
     names: list[str]
     dropped: dict[str, list[str]]  # each channel that is left out, and the subjects who lack it
     lacking: dict[str, list[str]]  # each subject who is left out, and the channels that they lack
+    renamed: dict[str, str]  # names that were matched across the old and new 10-20 systems
 
     @classmethod
     def of(cls, sides: Sequence[Subjects], missing: str) -> "ChannelSet":
         if missing not in MISSING:
             raise InputError(f"missing must be one of {MISSING}, not {missing!r}.")
         fits = _each_fit(sides)
-        has = [(subject, set(channel_keys(fit))) for subject, fit in fits]
+        has = [(subject, set(channel_keys(fit.names))) for subject, fit in fits]
         names: dict[str, str] = {}
+        renamed = {}
         for _, fit in fits:
-            for key, name in zip(channel_keys(fit), fit.names, strict=True):
-                names.setdefault(key, name)
+            for key, name in zip(channel_keys(fit.names), fit.names, strict=True):
+                if is_renamed(name, names.setdefault(key, name)):
+                    renamed[name] = names[key]
         counts = Counter(key for _, keys in has for key in keys)
         usual = [key for key in names if counts[key] > len(fits) / 2]
         # One stray montage must not cost everyone their channels.
@@ -100,13 +97,16 @@ class ChannelSet:
                 f"first has {listed(fits[0][1].names)}. Give them the same names."
             )
         dropped = {names[key]: without[key] for key in names if key not in keys}
-        return cls(keys, [names[key] for key in keys], dropped, lacking)
+        return cls(keys, [names[key] for key in keys], dropped, lacking, renamed)
 
     def columns(self, fit: Fit) -> list[int]:
-        own = channel_keys(fit)
+        own = channel_keys(fit.names)
         return [own.index(key) for key in self.keys]
 
     def cautions(self) -> Iterator[str]:
+        if self.renamed:
+            each = [f"{name} as {used}" for name, used in self.renamed.items()]
+            yield f"Old and new names of one electrode are matched: {listed(each)}."
         if self.lacking:
             each = [f"{name} ({listed(channels, 4)})" for name, channels in self.lacking.items()]
             yield f"These subjects are left out, as they lack channels: {listed(each, 50)}."

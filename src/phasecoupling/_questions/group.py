@@ -3,12 +3,14 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from phasecoupling._core.checks import as_count, as_positive
+from phasecoupling._core.checks import as_count, as_permutations, as_positive
+from phasecoupling._core.formula import read_formula
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.result import Fit
 from phasecoupling._inference.direct import (
@@ -24,6 +26,7 @@ from phasecoupling._inference.region_pairs import RegionPairs
 from phasecoupling._inference.significance import false_discovery
 from phasecoupling._inference.subjects import GroupSample
 from phasecoupling._questions.cohort import Cohort, Subjects, by_subject
+from phasecoupling._questions.group_design import DesignedCohort, as_table, rows_of, term_tables
 from phasecoupling._questions.group_values import (
     SubjectValues,
     default_penalty,
@@ -167,8 +170,11 @@ def group_test(
     permutations: int = PERMUTATIONS,
     seed: int = 0,
     progress: bool = True,
+    design: Any = None,
+    formula: str | None = None,
+    term: str | None = None,
 ) -> pd.DataFrame:
-    """Test each edge across subjects: that it is present, or that it differs between two sides.
+    """Test each edge across subjects: that it is present, differs, or follows a formula's term.
 
     All recordings are estimated again from their samples, on one set of channels, with one model
     and penalty and, for a difference, in pieces of equal length and rank.
@@ -184,6 +190,10 @@ def group_test(
         penalty: for all. By default 0, or 0.003 if a recording is short or has lost rank.
         permutations, seed: of the family-wise and network tests.
         progress: show progress bars during long work.
+        design: a table, or its path, with a row for each entry of `fits`. Rows that share a value
+            in its column `subject` are repeated measures.
+        formula: the model, in the design's columns, as in "~ group * condition + age".
+        term: the term of the formula that is tested, as in "age" or "group:condition".
 
     Returns:
         A row for each pair of channels, with the columns that docs/studies.md describes.
@@ -193,8 +203,20 @@ def group_test(
     >>> (pc.group_test(fits)["q_value"] < 0.001).tolist()
     [True, False, False]
     """
-    permutations, seed = as_count(permutations, "permutations", 19), as_count(seed, "The seed", 0)
-    cohort = Cohort.of(sides_of(fits, others, paired), missing)
+    permutations, seed = as_permutations(permutations), as_count(seed, "The seed", 0)
+    designed = None
+    if design is None and formula is None and term is None:
+        cohort = Cohort.of(sides_of(fits, others, paired), missing)
+    elif design is None or formula is None or others is not None or paired:
+        raise InputError(
+            "A formula takes all fits in one list, and a design with a row for each. Give both "
+            "design= and formula=, and neither others nor paired."
+        )
+    else:
+        runs, table, subjects = rows_of(fits, as_table(design))
+        read = read_formula(formula, term, list(table.columns))
+        designed = DesignedCohort.of(runs, table, subjects, read, missing)
+        cohort = designed.cohort
     pairs = (
         None if regions is None else RegionPairs(regions, cohort.channels.names, cohort.left_out)
     )
@@ -203,13 +225,17 @@ def group_test(
         if penalty is None
         else as_positive(penalty, "The penalty", zero=True)
     )
-    if others is None:
-        values = presence(cohort, cohort.sides[0], bool(strength), penalty, progress)
+    if designed is not None:
+        found, cautions = designed.values(bool(strength), penalty, progress)
+        edges, by_region = term_tables(designed, found, bool(strength), pairs, permutations, seed)
     else:
-        values = (paired_contrast if paired else group_contrast)(
-            cohort, bool(strength), penalty, progress
-        )
-    result = tested(cohort, values, pairs, permutations, seed)
-    for caution in (*cohort.cautions, *values.cautions, *(pairs.cautions if pairs else ())):
+        if others is None:
+            values = presence(cohort, cohort.sides[0], bool(strength), penalty, progress)
+        else:
+            contrast = paired_contrast if paired else group_contrast
+            values = contrast(cohort, bool(strength), penalty, progress)
+        result = tested(cohort, values, pairs, permutations, seed)
+        edges, by_region, cautions = result.edges, result.regions, values.cautions
+    for caution in (*cohort.cautions, *cautions, *(pairs.cautions if pairs else ())):
         warnings.warn(caution, DataWarning, stacklevel=2)
-    return result.edges if result.regions is None else result.regions
+    return edges if by_region is None else by_region

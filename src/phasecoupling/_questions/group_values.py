@@ -105,7 +105,7 @@ def presence(
     return values
 
 
-class _Levels:
+class Levels:
     """Estimates for a contrast, and what went wrong in making them alike."""
 
     def __init__(self, cohort: Cohort, strength: bool, penalty: float, paired: bool) -> None:
@@ -119,17 +119,20 @@ class _Levels:
             ignored, self._unmatched = None, self._unmatched + 1
         return self._estimation.level(runs, self._strength, length, ignored)
 
-    def cautions(self) -> Iterator[str]:
-        first, second = (
-            np.array([self._cohort.ranks_lost(runs).mean() for runs in side.values()])
-            for side in self._cohort.sides
-        )
+    def unmatched_caution(self) -> Iterator[str]:
         if self._unmatched:
             yield (
                 "Some recordings have lost so much rank, and so differently, that it cannot be "
                 "matched. That may look like an effect: clean all recordings of a subject alike."
             )
-        elif abs(first.mean() - second.mean()) >= 0.5:
+
+    def cautions(self) -> Iterator[str]:
+        first, second = (
+            np.array([self._cohort.ranks_lost(runs).mean() for runs in side.values()])
+            for side in self._cohort.sides
+        )
+        yield from self.unmatched_caution()
+        if not self._unmatched and abs(first.mean() - second.mean()) >= 0.5:
             yield (
                 f"The two sides have lost {first.mean():.1f} and {second.mean():.1f} dimensions on "
                 "average. That is allowed for if ICA or a projection took them, but interpolating "
@@ -140,7 +143,7 @@ class _Levels:
 def paired_contrast(cohort: Cohort, strength: bool, penalty: float, show: bool) -> SubjectValues:
     first, second = cohort.sides
     subjects = [name for name in first if name in second]
-    levels = _Levels(cohort, strength, penalty, paired=True)
+    levels = Levels(cohort, strength, penalty, paired=True)
     _require_subjects(len(subjects), "subjects with both conditions")
     found = []
     for name in progress(subjects, "Subjects", show):
@@ -157,7 +160,7 @@ def paired_contrast(cohort: Cohort, strength: bool, penalty: float, show: bool) 
 
 def group_contrast(cohort: Cohort, strength: bool, penalty: float, show: bool) -> SubjectValues:
     _require_subjects(min(map(len, cohort.sides)), "subjects in each group")
-    levels = _Levels(cohort, strength, penalty, paired=False)
+    levels = Levels(cohort, strength, penalty, paired=False)
     length = _shortest(cohort.runs)
     sides = []
     for own, other in (cohort.sides, cohort.sides[::-1]):
@@ -174,9 +177,13 @@ def group_contrast(cohort: Cohort, strength: bool, penalty: float, show: bool) -
         penalty,
         list(levels.cautions()),
     )
+    values.cautions += short_pieces_caution(cohort, length)
+    return values
+
+
+def short_pieces_caution(cohort: Cohort, length: float) -> Iterator[str]:
     if length < 0.2 * np.median([run.length for run in cohort.runs]):
-        values.cautions.append(
+        yield (
             f"All recordings are cut into pieces as short as the shortest, {length:.3g} "
             f"{cohort.unit}. Without that one, the test would have more power."
         )
-    return values

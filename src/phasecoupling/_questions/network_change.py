@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._core.checks import as_count
+from phasecoupling._core.checks import as_count, as_permutations
 from phasecoupling._core.names import shared_channels
 from phasecoupling._core.samples import ModelSpec, orthonormal
 from phasecoupling._errors import DataWarning, InputError
@@ -153,7 +153,7 @@ def network_change(
     >>> test.p_value < 0.01, sorted(test.channels["channel"][:2])
     (True, ['0', '1'])
     """
-    permutations, seed = as_count(permutations, "permutations", 19), as_count(seed, "The seed", 0)
+    permutations, seed = as_permutations(permutations), as_count(seed, "The seed", 0)
     if isinstance(a, Fit) != isinstance(b, Fit) or b is None:
         raise InputError("network_change takes two fits, or two lists of fits.")
     if not isinstance(a, Fit):

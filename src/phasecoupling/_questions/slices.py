@@ -16,6 +16,7 @@ from phasecoupling._fit.reading import (
     plan_filtering,
 )
 from phasecoupling._options import Options
+from phasecoupling._runtime.memory import require_memory
 from phasecoupling._signals.cuts import FEWEST_ROWS, cut, rows_in_windows, window_centres
 from phasecoupling._signals.extraction import BandSamples, Extraction, FilterPlan, extract_together
 from phasecoupling._signals.filtering import BandFilter
@@ -23,6 +24,7 @@ from phasecoupling._signals.selection import require_rate
 from phasecoupling._signals.survey import survey
 
 Band = tuple[float, float]
+_BYTES_PER_EDGE = 500
 
 
 @dataclass(frozen=True)
@@ -120,9 +122,12 @@ class Slices:
     ) -> Iterator[tuple[float, Callable[[], FilteredRecording]]]:
         assert timing.window and timing.step
         centres = timing.times or window_centres(self.selection, timing.window, timing.step)
-        windows = rows_in_windows(
-            self.selection.recording.seconds_at(whole.times), centres, timing.window
-        )
+        seconds = self.selection.recording.seconds_at(whole.times)
+        rows_each = len(seconds) * min(1, timing.window / np.ptp(seconds))
+        bytes_each = _BYTES_PER_EDGE * len(self.selection.channels) ** 2 / 2 + 8 * rows_each
+        task = f"A scan of {len(centres):,} windows"
+        require_memory(len(centres) * bytes_each, task, "Give a longer --step (step=).")
+        windows = rows_in_windows(seconds, centres, timing.window)
         empty = [
             f"{time:g}"
             for time, rows in zip(centres, windows, strict=True)
@@ -130,8 +135,8 @@ class Slices:
         ]
         if len(empty) == len(centres):
             raise InputError(
-                f"No window of {timing.window:g} s holds {FEWEST_ROWS} samples of phase. Lengthen "
-                "it, or check the times."
+                f"No window of {timing.window:g} s holds {FEWEST_ROWS} samples of phase. Give a "
+                "longer --window (window=), or check the times."
             )
         if empty:
             self.cautions.append(

@@ -12,6 +12,7 @@ from phasecoupling._options import ORIENTATIONS, Options
 from phasecoupling._readers.clocks import set_time
 from phasecoupling._readers.columns import roles_of
 from phasecoupling._readers.recording import Recording
+from phasecoupling._runtime.memory import require_memory
 
 _HEAD_ROWS, _MOST_EXAMINED = 5000, 4096
 _CLEARLY_LONGER = 4
@@ -42,6 +43,36 @@ def from_epoch_array(data: NDArray, names: list[str], times: NDArray) -> Recordi
 
     breaks = list(range(length, count * length, length))
     return Recording(names, count * length, read, breaks=breaks, epoch_times=times)
+
+
+def from_unequal_epochs(
+    epochs: Sequence[NDArray], names: list[str], starts: Sequence[float], sfreq: float
+) -> Recording:
+    """Epochs of (channels, times) that begin at `starts` seconds, padded to one time axis."""
+    offsets = np.rint((np.array(starts) - min(starts)) * sfreq).astype(int).tolist()
+    length = max(offset + epoch.shape[1] for offset, epoch in zip(offsets, epochs, strict=True))
+    firsts = [index * length + offset for index, offset in enumerate(offsets)]
+    lasts = [first + epoch.shape[1] for first, epoch in zip(firsts, epochs, strict=True)]
+    total = len(epochs) * length
+    require_memory(16 * total, "One time axis for all trials", "Give them a common zero.")
+
+    def read(channels: list[int], start: int, stop: int) -> NDArray:
+        block = np.full((len(channels), stop - start), np.nan)
+        for index in range(start // length, -(-stop // length)):
+            first, last = max(start, firsts[index]), min(stop, lasts[index])
+            if first < last:
+                own = slice(first - firsts[index], last - firsts[index])
+                block[:, first - start : last - start] = epochs[index][channels, own]
+        return block
+
+    return Recording(
+        names,
+        total,
+        read,
+        breaks=list(range(length, total, length)),
+        epoch_times=(min(starts) + np.arange(length) / sfreq).round(7),
+        absent=list(zip([0, *lasts], [*firsts, total], strict=True)),
+    )
 
 
 def from_rows(data: NDArray, names: list[str]) -> Recording:

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-_NAME = re.compile(r"(sub-.+)_(i?eeg|meg)\.", re.IGNORECASE)
+_NAME = re.compile(r"(sub-.+)_(i?eeg|meg|raw|epo)\.", re.IGNORECASE)
 _LEVELS = 4  # the data type, session, subject and root
 
 
@@ -29,4 +29,11 @@ def sidecars(path: Path) -> dict[str, Path]:
         inside = re.fullmatch(r"i?eeg|meg|(sub|ses)-.+", folder.name)
         if not inside or (folder / "dataset_description.json").exists():
             break
+    if "electrodes" in found:
+        system = found["electrodes"].name.replace("electrodes.tsv", "coordsystem.json")
+        beside = sorted(found["electrodes"].parent.glob("*coordsystem.json"))
+        # One that names another space describes other coordinates.
+        fitting = [file for file in beside if _entities(file.stem) <= _entities(system) | own]
+        if fitting:
+            found["coordsystem"] = max(fitting, key=lambda file: len(_entities(file.stem)))
     return found

@@ -16,6 +16,8 @@ from phasecoupling._readers.recording import Recording
 
 _UNITS = {r"ms|msec|milli\w*": 1e-3, r"[uµμ]s|micro\w*": 1e-6, "ns": 1e-9, r"s|secs?|seconds?": 1.0}
 _WINDOW = 500  # samples: longer than any burst, or stall of a wireless link
+_BURSTS_FILL = 0.02  # of the time, at most. Epochs that were cut from a recording fill more
+_LATEST_ORIGIN = 1e4  # seconds. A column that starts later holds a computer's clock
 
 
 def _seconds(name: str, column: pd.Series, rate: float | None) -> NDArray | None:
@@ -60,7 +62,7 @@ def _period(times: NDArray, gaps: NDArray) -> float:
 def _lasting_jumps(times: NDArray, period: float) -> NDArray:
     """Late samples catch up. After lost ones, even the earliest stamps stay late."""
     lateness, window = times - period * np.arange(len(times)), min(_WINDOW, len(times) // 4) | 1
-    longest_tie = np.diff(np.flatnonzero(np.diff(times))).max(initial=0)
+    longest_tie = np.diff(np.flatnonzero(np.abs(np.diff(times)) > period / 10)).max(initial=0)
     window = max(window, min(2 * int(longest_tie) + 1, len(times) // 4 | 1))
     before = minimum_filter1d(lateness, window, origin=window // 2, mode="nearest")[:-1]
     after = minimum_filter1d(lateness, window, origin=-(window // 2), mode="nearest")[1:]
@@ -74,22 +76,54 @@ def _lasting_jumps(times: NDArray, period: float) -> NDArray:
     return np.flatnonzero(lasting) + 1
 
 
-def timing(times: NDArray) -> tuple[float, list[int]]:
-    """Samples for each unit of time, and the first sample after each gap."""
+def _jitters(excess: NDArray, usual: float) -> bool:
+    """Whether stamps jump ahead and back by like amounts, as when a timer dates each chunk."""
+    early, late = -excess[excess < -0.6 * usual], excess[excess > 0.6 * usual]
+    if min(len(early), len(late)) < 3:
+        return False
+    return 0.2 < np.median(early) / np.median(late) < 5 and np.median(early) < _WINDOW / 5 * usual
+
+
+def _come_from_sampling_clock(times: NDArray, nominal: float | None) -> bool:
+    """Such stamps are even and never early. Others say when each sample or burst arrived."""
     steps = np.diff(times)
-    usual = np.median(steps)
-    if (
-        usual > 0
-        and np.mean(np.abs(steps - usual) < 0.3 * usual) > 0.8
-        and not np.any((steps >= 0) & (steps < 0.6 * usual))
-    ):
-        # Stamps that are never early come from the sampling clock itself.
+    usual = float(np.median(steps))
+    if usual <= 0 or np.mean(np.abs(steps - usual) < 0.3 * usual) <= 0.8:
+        return False
+    if np.any((steps >= 0) & (steps < 0.6 * usual)) or _jitters(steps - usual, usual):
+        return False
+    pauses = steps[steps > 1.6 * usual]
+    if len(pauses) < 10:
+        return True
+    if nominal:  # bursts that are stamped as fast as they are unpacked
+        return usual * nominal > 0.5
+    return usual * len(steps) > _BURSTS_FILL * len(pauses) * np.median(pauses)
+
+
+def timing(times: NDArray, nominal: float | None = None) -> tuple[float, list[int]]:
+    """Samples for each unit of time, and the first sample after each gap."""
+    if _come_from_sampling_clock(times, nominal):
+        steps = np.diff(times)
+        usual = np.median(steps)
         gaps = np.flatnonzero(np.abs(steps - usual) > 0.6 * usual) + 1
     else:
         lag = max(1, len(times) // 20)
         gaps = _lasting_jumps(times, float(np.median(times[lag:] - times[:-lag])) / lag)
         gaps = _lasting_jumps(times, _period(times, gaps))
     return float(f"{1 / _period(times, gaps):.5g}"), gaps.tolist()
+
+
+def follow_stamps(recording: Recording, stamps: NDArray, rate: float, gaps: list[int]) -> None:
+    """Let times follow the stamps, in seconds, even where the nominal rate is a little off."""
+    assert recording.sfreq is not None
+    starts, mismatch = [0, *gaps], abs(rate / recording.sfreq - 1)
+    is_drift = 2 / len(stamps) < mismatch <= 0.02  # and not rounding, or a rate given instead
+    recording.set_clock(starts, (stamps[starts] - stamps[0]).tolist(), rate if is_drift else None)
+    if is_drift and mismatch > 1e-3:
+        recording.notes.append(
+            f"The time stamps show {rate:g} Hz, not {recording.sfreq:g} Hz. Times follow the "
+            "stamps."
+        )
 
 
 def _skips(counter: NDArray, step: float) -> list[int]:
@@ -115,7 +149,7 @@ def set_time(
         seconds = _seconds(name, column, stated or given)
         if seconds is None or len(seconds) < 3 or not np.any(np.diff(seconds) > 0):
             continue
-        rate, gaps = timing(seconds)
+        rate, gaps = timing(seconds, stated or given)
         if stated and not given and abs(rate / stated - 1) > 0.02:
             raise InputError(
                 f"The file states a rate of {stated:g} Hz, but its column {name!r} implies "
@@ -127,7 +161,9 @@ def set_time(
             )
             gaps = []
         recording.sfreq = stated or rate
-        recording.set_clock([0, *gaps], (seconds[[0, *gaps]] - seconds[0]).tolist())
+        follow_stamps(recording, seconds, rate, gaps)
+        if 1.5 / rate < abs(seconds[0]) < _LATEST_ORIGIN and seconds[-1] > seconds[0]:
+            recording.start_at(seconds[0])
         source = "what it states" if stated else f"the column {name!r}"
         recording.notes.append(f"The file's rate, {recording.sfreq:g} Hz, comes from {source}.")
         return

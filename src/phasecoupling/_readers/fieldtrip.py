@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from phasecoupling._core.checks import as_names
 from phasecoupling._errors import InputError
-from phasecoupling._readers.arrays import from_epoch_array, from_rows
+from phasecoupling._readers.arrays import from_epoch_array, from_rows, from_unequal_epochs
+from phasecoupling._readers.coordinates import facing_y
 from phasecoupling._readers.labels import apply_types
 from phasecoupling._readers.recording import Recording
 
@@ -50,6 +51,29 @@ def _joined(trials: list[NDArray], names: list[str]) -> Recording:
     return recording
 
 
+def _on_their_axis(
+    trials: list[NDArray], names: list[str], times: list[NDArray], sfreq: float | None
+) -> Recording:
+    """Trials about an event share one time axis. Pieces of one recording follow each other."""
+    if sfreq is None:
+        return _joined(trials, names)
+    starts = [float(time[0]) for time in times] or [0.0] * len(trials)
+    starts = starts * len(trials) if len(starts) == 1 else starts  # as in a timelock structure
+    lengths = np.array([trial.shape[1] for trial in trials])
+    if (np.diff(starts) > (lengths[:-1] - 0.5) / sfreq).all():
+        recording = _joined(trials, names)
+        recording.sfreq = sfreq
+        firsts, recording.breaks = [0, *recording.breaks], []
+        onsets = np.maximum(np.array(starts) - starts[0], np.array(firsts) / sfreq)
+        recording.set_clock(firsts, (onsets + 1e-9 * np.arange(len(onsets))).tolist())
+        recording.start_at(starts[0])
+        return recording
+    if np.ptp(lengths) or np.ptp(starts) >= 0.5 / sfreq:
+        return from_unequal_epochs(trials, names, starts, sfreq)
+    axis = starts[0] + np.arange(lengths[0]) / sfreq
+    return from_epoch_array(np.array(trials), names, axis.round(7))
+
+
 def _add_trial_records(recording: Recording, data: Structure, lengths: list[int]) -> None:
     bounds, count = np.cumsum([0, *lengths]).tolist(), len(lengths)
     codes = np.asarray(data.get("trialinfo", []))
@@ -75,7 +99,9 @@ def _add_sensors(recording: Recording, data: Structure) -> None:
         apply_types(recording, dict(kinds))
     places = electrodes.get("chanpos", electrodes.get("elecpos"))
     if "label" in electrodes and np.shape(places) == (len(_texts(electrodes["label"])), 3):
-        known = zip(_texts(electrodes["label"]), np.asarray(places), strict=True)
+        known = zip(
+            _texts(electrodes["label"]), facing_y(places, electrodes.get("coordsys")), strict=True
+        )
         recording.positions = {name: place for name, place in known if np.isfinite(place).all()}
 
 
@@ -94,13 +120,10 @@ def from_structure(data: Structure, where: str) -> Recording:
                 f"with a row for each of the {len(labels)} labels. Mend the structure."
             )
     names, sfreq = as_names(labels, len(labels)), _rate(data, times)
+    recording = _on_their_axis(trials, names, times, sfreq)
     lengths = [trial.shape[1] for trial in trials]
-    aligned = len(set(lengths)) == 1 and len(trials) > 1 and sfreq is not None
-    if aligned and sfreq and all(abs(time[0] - times[0][0]) < 0.5 / sfreq for time in times):
-        axis = (float(times[0][0]) if times else 0.0) + np.arange(lengths[0]) / sfreq
-        recording = from_epoch_array(np.array(trials), names, axis.round(7))
-    else:
-        recording = _joined(trials, names)
+    if recording.epoch_times is not None:
+        lengths = [len(recording.epoch_times)] * len(trials)
     recording.sfreq, recording.certain_rate = sfreq, sfreq is not None
     recording.notes.append(f"Read as FieldTrip data of {len(trials)} trial(s).")
     _add_trial_records(recording, data, lengths)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 
-from phasecoupling._core.names import plain
+from phasecoupling._core.names import paired_names, plain
 from phasecoupling._readers.recording import Recording
 
 _SURELY_NOT = re.compile(
@@ -12,6 +12,7 @@ _SURELY_NOT = re.compile(
     r"|eda(?![a-z])|pulse|photic|temperature|battery|aux|analog|digital|not used|other(?![a-z])"
     r"|status|trig|sti(m|(?![a-z]))|marker|event|annotation|chin|thora|abdom|chest|airflow|snor"
     r"|nasal|heart|impedance|quality|interpolated|(raw_?)?cq(?![a-z])|headband|hsi_|magnetom"
+    r"|counter|time[ _]?stamp|(sample|packet|frame)[ _]?(count|index|number|no(?![a-z]))"
     r"|(delta|theta|alpha|beta|gamma)(_|$)|(eq|mot|pow|pm)\.)",
     re.IGNORECASE,
 )
@@ -34,7 +35,8 @@ _STANDARD = re.compile(r"(fp|af|f|ft|fc|c|t|tp|cp|p|po|o|i|a|m|cb)[a-z]?(z|\d{1,
 
 
 def _stem(name: str) -> str:
-    return name.lower().rstrip("0123456789 ")
+    """What the contacts of one shaft share: `roc` of ROC1, ROC2-Ref and ROC3-ROC4."""
+    return plain(name).partition("-")[0].rstrip("0123456789 ")
 
 
 def _by_name(recording: Recording) -> tuple[list[str], list[str]]:
@@ -80,7 +82,8 @@ def _in_mnes_words(kind: str) -> str:
 
 def apply_types(recording: Recording, kinds: Mapping[str, str]) -> None:
     """Types that a file declares, in the words of BIDS, FieldTrip or XDF."""
-    known = {n: k for n, k in kinds.items() if n in recording.names and k.lower() not in _NO_TYPE}
+    own = paired_names(list(kinds), recording.names)
+    known = {own[n]: kind for n, kind in kinds.items() if n in own and kind.lower() not in _NO_TYPE}
     neural = {name for name, kind in known.items() if _NEURAL_TYPE.fullmatch(kind)}
     if not neural:
         return

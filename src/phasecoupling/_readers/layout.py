@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._core.names import listed, plain
+from phasecoupling._core.names import listed, partners, plain
 from phasecoupling._core.results import Layout
 from phasecoupling._errors import InputError
 from phasecoupling._readers.text_table import read_table
@@ -24,8 +24,8 @@ def _from_above(points: NDArray) -> NDArray:
     """Azimuthal projection about the centre of the sphere that fits the electrodes."""
     centre = np.zeros(3)
     if len(points) > 8:
-        spec = np.column_stack([2 * points, np.ones(len(points))])
-        centre = np.linalg.lstsq(spec, (points**2).sum(axis=1))[0][:3]
+        terms = np.column_stack([2 * points, np.ones(len(points))])
+        centre = np.linalg.lstsq(terms, (points**2).sum(axis=1))[0][:3]
     x, y, z = (points - centre).T
     polar, azimuth = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     radius = polar / max(np.pi / 2, polar.max())
@@ -40,15 +40,21 @@ def _flattened(points: NDArray) -> NDArray:
     return centred @ (axes * np.sign(axes.sum(axis=1, keepdims=True) + 1e-12)).T
 
 
+def _entries(names: Sequence[str], known: Mapping[str, Any]) -> dict[str, str]:
+    """The entry in a table of positions of each channel that has one."""
+    labels = tuple(known)
+    return {name: found[0] for name in names if (found := partners(name, labels))}
+
+
 def _placed(
     names: Sequence[str], known: Mapping[str, Any], source: str, head: bool
 ) -> Layout | None:
     """Channels without a position go in rows below the rest. None if fewer than 2 have one."""
-    known = {plain(name): place for name, place in known.items()}
-    found = np.array([plain(name) in known for name in names])
+    entries = _entries(names, known)
+    found = np.array([name in entries for name in names])
     if found.sum() < 2:
         return None
-    points = np.array([known[plain(name)] for name in names if plain(name) in known], float)
+    points = np.array([known[entry] for entry in entries.values()], float)
     head = head and points.shape[1] == 3 and np.ptp(points[:, 2]) > 0
     positions = np.zeros((len(names), 2))
     positions[found] = _from_above(points) if head else _flattened(points)
@@ -76,8 +82,7 @@ def _montage(name: str) -> dict[str, Any]:
 def _ten_five(names: Sequence[str]) -> Layout | None:
     """The standard positions, if most names are standard."""
     standard = _montage("standard_1005")
-    known = {plain(name) for name in standard}
-    if np.mean([plain(name) in known for name in names]) < 0.8:
+    if len(_entries(names, standard)) < 0.8 * len(names):
         return None
     return _placed(names, standard, "the standard 10-05 positions, by name", True)
 

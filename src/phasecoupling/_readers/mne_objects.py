@@ -28,6 +28,11 @@ def _describe(recording: Recording, source: Any) -> Recording:
         if kind not in neural:
             recording.leave_out_by_type(name, kind)
     recording.mark_bad(source.info["bads"])
+    if source.info.get("maxshield"):
+        recording.warnings.append(
+            "These data were recorded with active shielding, whose field links the sensors. "
+            "Process them with MaxFilter, or MNE's maxwell_filter, first."
+        )
     recording.typed = {name for name, kind in kinds.items() if kind in _INVASIVE}
     recording.scalp = not recording.typed
     for channel in source.info["chs"]:
@@ -97,6 +102,7 @@ def from_estimates(estimates: list[Any]) -> Recording:
     recording.sfreq, recording.certain_rate, recording.label = 1 / first.tstep, True, "sources"
     if len(estimates) == 1:
         recording.epoch_times = None
+        recording.start_at(first.times[0])
     return recording
 
 

@@ -32,7 +32,9 @@ class Recording:
     bad: list[tuple[int, int]] = field(default_factory=list)
     annotations: list[tuple[str, int, int]] = field(default_factory=list)
     clock: tuple[NDArray, NDArray] | None = None  # seconds and samples, where gaps part them
+    origin: float = 0.0  # the time of a continuous recording's first sample, on its own axis
     epoch_times: NDArray | None = None
+    absent: list[tuple[int, int]] = field(default_factory=list)  # pads epochs to one time axis
     rates: dict[str, float] = field(default_factory=dict)  # of channels that were upsampled
     positions: dict[str, Any] = field(default_factory=dict)
     scalp: bool = False
@@ -63,11 +65,22 @@ class Recording:
         return int(np.clip(np.rint(position), 0, self.length))
 
     def seconds_at(self, samples: NDArray) -> NDArray:
-        """From the start of a continuous recording, or on the epochs' own axis."""
+        """On the source's own axis."""
         assert self.sfreq is not None
         if self.epoch_times is not None:
             return self.epoch_times[samples % len(self.epoch_times)]
-        return np.interp(samples, *self.clock[::-1]) if self.clock else samples / self.sfreq
+        elapsed = np.interp(samples, *self.clock[::-1]) if self.clock else samples / self.sfreq
+        return self.origin + elapsed
+
+    @property
+    def held(self) -> int:
+        """The number of samples that the source really holds."""
+        return self.length - sum(stop - start for start, stop in self.absent)
+
+    def start_at(self, seconds: float) -> None:
+        self.origin = round(float(seconds), 9)
+        if self.origin:
+            self.notes.append(f"Times are on the source's own axis, which starts at {seconds:g} s.")
 
     def annotate(self, text: str, onset: float, duration: float) -> None:
         """In seconds from the start of a continuous recording."""
@@ -80,11 +93,17 @@ class Recording:
         else:
             self.annotations.append((text, start, stop))
 
-    def set_clock(self, starts: Sequence[int], onsets: Sequence[float]) -> None:
-        """Stretches begin at the samples `starts`, which lie at `onsets` seconds."""
+    def set_clock(
+        self, starts: Sequence[int], onsets: Sequence[float], rate: float | None = None
+    ) -> None:
+        """Stretches begin at the samples `starts`, which lie `onsets` seconds after the first.
+
+        `rate` is that of the time stamps, where it is not quite the nominal one.
+        """
         assert self.sfreq is not None
+        rate = rate or self.sfreq
         self.breaks += starts[1:]
         bounds = np.column_stack([starts, [*starts[1:], self.length]])
-        times = np.asarray(onsets)[:, None] + (bounds - bounds[:, :1]) / self.sfreq
-        if len(starts) > 1 and (np.diff(times.ravel()) >= 0).all():
+        times = np.asarray(onsets)[:, None] + (bounds - bounds[:, :1]) / rate
+        if (len(starts) > 1 or rate != self.sfreq) and (np.diff(times.ravel()) >= 0).all():
             self.clock = times.ravel(), bounds.ravel()

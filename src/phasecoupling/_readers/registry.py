@@ -15,11 +15,26 @@ from phasecoupling._readers.formats import (
     numpy_files,
     nwb,
     others,
+    probes,
     text,
     xdf,
 )
 
-_MODULES = (edf, brainvision, eeglab, fif, cnt, nwb, xdf, matlab, numpy_files, excel, text, others)
+_MODULES = (
+    edf,
+    brainvision,
+    eeglab,
+    fif,
+    cnt,
+    nwb,
+    xdf,
+    matlab,
+    numpy_files,
+    excel,
+    probes,
+    text,
+    others,
+)
 FORMATS: list[Format] = [module.FORMAT for module in _MODULES]
 
 
@@ -31,6 +46,8 @@ def format_of(path: Path) -> Format:
             return candidate
     if others.holds_neuralynx(path):
         return others.FORMAT
+    if path.is_dir() and probes.claims(path):
+        return probes.FORMAT
     if path.is_dir():
         raise InputError(
             f"{path} is a folder, and not a recording's. Name a file in it or, for a BIDS data "

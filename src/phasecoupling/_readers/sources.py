@@ -15,6 +15,7 @@ from phasecoupling._errors import InputError
 from phasecoupling._options import ORIENTATIONS, Options
 from phasecoupling._readers import arrays, mne_objects, tables
 from phasecoupling._readers.bids import apply_sidecars
+from phasecoupling._readers.companions import not_fetched
 from phasecoupling._readers.formats import edf
 from phasecoupling._readers.recording import Recording
 from phasecoupling._readers.registry import format_of
@@ -22,6 +23,8 @@ from phasecoupling._readers.staging import Staged
 
 
 def _open_file(path: Path, options: Options) -> Recording:
+    if reason := not_fetched(path):
+        raise InputError(reason)
     if not path.exists():
         raise InputError(f"There is no file {path}. Check the path.")
     if path.is_file() and not path.stat().st_size:

@@ -12,13 +12,13 @@ from phasecoupling._readers.format import reading
 _COMPANIONS = {".eeg", ".vmrk", ".dat", ".fdt"}  # a header may name these by another stem
 
 
-def _link(source: Path, link: Path) -> None:
-    if os.path.lexists(link):
+def link(source: Path, place: Path) -> None:
+    if os.path.lexists(place):
         return
     try:
-        link.symlink_to(source.absolute(), source.is_dir())
+        place.symlink_to(source.absolute(), source.is_dir())
     except OSError:  # Windows asks for a privilege
-        (shutil.copytree if source.is_dir() else shutil.copyfile)(source, link)
+        (shutil.copytree if source.is_dir() else shutil.copyfile)(source, place)
 
 
 def _lowered(path: Path) -> str:
@@ -41,8 +41,8 @@ class Staged:
             with reading(original), gzip.open(original) as packed, open(self.path, "wb") as file:
                 shutil.copyfileobj(packed, file)
         else:
-            _link(original, self.path)
+            link(original, self.path)
         for sibling in original.absolute().parent.iterdir():
             if sibling.stem == inner.stem or sibling.suffix.lower() in _COMPANIONS:
-                _link(sibling, folder / sibling.name)
-                _link(sibling, folder / _lowered(sibling))
+                link(sibling, folder / sibling.name)
+                link(sibling, folder / _lowered(sibling))

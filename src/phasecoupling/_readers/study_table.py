@@ -4,27 +4,19 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from phasecoupling._errors import InputError
+from phasecoupling._readers.bids_folder import read_bids
+from phasecoupling._readers.member import Member, known_labels
 from phasecoupling._readers.word_table import read_words, spelling_key
 
 _SUBJECT = ["subject", "participant_id", "participant", "subject_id", "sub", "id"]
 _PATH = ["path", "file", "filename", "recording"]
-_BIDS_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set", ".fif", ".nwb", ".ds", ".con", ".sqd")
-
-
-@dataclass(frozen=True)
-class Member:
-    """One recording, or one part of it."""
-
-    origin: str  # where it is listed
-    subject: str
-    path: Path
-    labels: dict[str, str]
-    options: dict[str, Any]  # those that are its own
+_MOST_PROBLEMS = 10
 
 
 def _options(row: dict[str, str], origin: str) -> dict[str, Any]:
@@ -47,36 +39,7 @@ def _from_table(table: Path) -> Iterator[Member]:
         path = table.absolute().parent / Path(typed).expanduser()
         if not path.exists():  # as Windows writes it
             path = table.absolute().parent / typed.replace("\\", "/")
-        yield Member(origin, subject, path, row, _options(row, origin))
-
-
-def _from_bids(root: Path) -> Iterator[Member]:
-    try:
-        from mne_bids import find_matching_paths
-    except ImportError as error:
-        raise InputError(
-            "A BIDS folder needs mne-bids, the `bids` extra: pip install mne-bids"
-        ) from error
-    people: dict[str, dict[str, str]] = {}
-    if (participants := root / "participants.tsv").is_file():
-        for row in read_words(participants, _SUBJECT).to_dict("records"):
-            if people.setdefault(subject := row.pop("subject").removeprefix("sub-"), row) != row:
-                raise InputError(f"{participants} has two different rows for {subject}. Keep one.")
-    kinds = ["eeg", "ieeg", "meg"]
-    found = find_matching_paths(root.absolute(), suffixes=kinds, datatypes=kinds, ignore_nosub=True)
-    paths = [
-        p
-        for p in found
-        if str(p.extension).lower() in _BIDS_SUFFIXES and p.split in (None, "01", "1")
-    ]
-    columns = dict.fromkeys((column for row in people.values() for column in row), "")
-    for path in sorted(paths, key=str):
-        if path.subject != "emptyroom":
-            entities = {
-                key: getattr(path, key) or "" for key in ("task", "session", "run", "acquisition")
-            }
-            labels = columns | people.get(path.subject, {}) | entities
-            yield Member(path.basename, path.subject, Path(path.fpath), labels, {})
+        yield Member(origin, subject, path, known_labels(row), _options(row, origin))
 
 
 def _slug(text: str) -> str:
@@ -125,15 +88,34 @@ def _problems(members: list[Member]) -> Iterator[str]:
                 yield f"{member.origin}: the {column} {text!r} was {other!r} above. Keep one."
 
 
-def read_study(source: Path) -> dict[str, Member]:
-    """Paths in a table start from its folder. Columns that are empty throughout are dropped."""
-    members = list(_from_bids(source) if source.is_dir() else _from_table(source))
+def _with_same_columns(members: list[Member]) -> list[Member]:
+    """Columns that say nothing are dropped: empty ones, and a file type that all share."""
+    columns = dict.fromkeys(c for member in members for c, text in member.labels.items() if text)
+    for column in ("suffix", "extension"):
+        if members[0].version and len({member.version[column] for member in members}) == 1:
+            del columns[column]
+    return [replace(m, labels={c: m.labels.get(c, "") for c in columns}) for m in members]
+
+
+def list_study(source: Path) -> tuple[dict[str, Member], list[str]]:
+    """The recordings by name, and remarks on what else a folder holds.
+
+    Paths in a table start from its folder.
+    """
+    members, remarks = read_bids(source) if source.is_dir() else (list(_from_table(source)), [])
     if not members:
         raise InputError(
-            f"{source} holds no recordings. Give a table with the columns subject and path, or "
-            "the top folder of a BIDS data set."
+            " ".join(
+                [
+                    f"{source} holds no recordings. Give a table with the columns subject and "
+                    "path, or the top folder of a BIDS data set.",
+                    *remarks[:_MOST_PROBLEMS],
+                ]
+            )
         )
-    if problems := list(_problems(members)):
+    if problems := list(islice(_problems(members), _MOST_PROBLEMS + 1)):
+        if len(problems) > _MOST_PROBLEMS:
+            missing = sum(not member.path.exists() for member in members)
+            problems[-1] = f"And more. Of the {len(members):,} files, {missing:,} are missing."
         raise InputError("The study cannot start:\n  " + "\n  ".join(problems))
-    used = [column for column in members[0].labels if any(m.labels[column] for m in members)]
-    return _named([replace(m, labels={c: m.labels[c] for c in used}) for m in members], source)
+    return _named(_with_same_columns(members), source), remarks

@@ -10,6 +10,14 @@ from phasecoupling._errors import InputError
 from phasecoupling._runtime.memory import require_memory
 
 DELIMITERS = ("\t", ";", ",", "|", " ")  # in the order in which they are tried
+_LONGEST_LINE = 50_000_000
+
+
+def _has_endless_line(text: str) -> bool:
+    starts = range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE // 10)
+    return any(
+        all(text.find(end, start, start + _LONGEST_LINE) < 0 for end in "\n\r") for start in starts
+    )
 
 
 def decode(path: Path, encoding: str | None) -> tuple[str, list[str]]:
@@ -38,6 +46,11 @@ def decode(path: Path, encoding: str | None) -> tuple[str, list[str]]:
             "names look wrong, give --encoding (encoding=)."
         )
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if _has_endless_line(text):
+        raise InputError(
+            f"{path} has a line of more than {_LONGEST_LINE:,} characters. Save it with one line "
+            "for each sample, or as .npy."
+        )
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Give it the suffix of its real format.")
     return unicodedata.normalize("NFC", text), cautions

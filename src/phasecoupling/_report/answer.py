@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from phasecoupling._core.design import Design
 from phasecoupling._core.results import Layout
 from phasecoupling._core.samples import ModelSpec
 from phasecoupling._inference.network_test import NetworkTest
@@ -29,6 +30,18 @@ class StudyTest:
 
 
 @dataclass(frozen=True)
+class TermAnswer:
+    """The tables of the test of one term of a formula."""
+
+    name: str
+    design: Design
+    edges: pd.DataFrame
+    subjects: pd.DataFrame  # the value of each edge in each row of the design, row by row
+    regions: pd.DataFrame | None
+    power: pd.DataFrame | None  # the term's effect on each channel's power
+
+
+@dataclass(frozen=True)
 class StudyAnswer:
     """All that a study's report and files are made from."""
 
@@ -43,3 +56,4 @@ class StudyAnswer:
     cautions: list[str]
     notes: list[str]
     averages_runs: bool  # some subject has several recordings on one side
+    term: TermAnswer | None = None  # with a formula, in place of the tests

@@ -73,9 +73,10 @@ def network_tables(tests: Mapping[str, NetworkTest]) -> dict[str, pd.DataFrame]:
             for half in test.halves.itertuples():
                 rows.append((f"halves of {half.side}", half.statistic, half.p_value))
         channels.append(test.channels.assign(test=name)[["test", *test.channels]])
+    empty = pd.DataFrame(columns=["test", "channel", "statistic", "p_fwer"])
     return {
         "network_tests.csv": pd.DataFrame(rows, columns=["test", "statistic", "p_value"]),
-        "network_channels.csv": pd.concat(channels),
+        "network_channels.csv": pd.concat(channels or [empty]),
     }
 
 

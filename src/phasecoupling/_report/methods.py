@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 from phasecoupling import __version__
+from phasecoupling._core.design import Design, levels_of
 from phasecoupling._inference.families import NETWORK_THRESHOLD
 from phasecoupling._inference.network import RIDGE
 from phasecoupling._inference.significance import LEVEL
+from phasecoupling._inference.subjects import flips_drawn
 from phasecoupling._models.registry import MODELS
 from phasecoupling._report.answer import StudyAnswer, StudyTest
 from phasecoupling._report.wording import across_trials
@@ -93,23 +95,55 @@ def _test(test: StudyTest, strength: bool) -> str:
     )
 
 
+def _term(design: Design, strength: bool) -> Iterator[str]:
+    kinds = [
+        f"{name} ({', '.join(levels_of(design.table[name])) or 'a number, centred'})"
+        for name in design.formula.columns
+    ]
+    yield (
+        f"Each edge's {'strength' if strength else 'complex value'}, from pieces of equal length, "
+        f"was fitted by the linear model {design.formula.text}, with {'; '.join(kinds)}."
+    )
+    where = "within subjects" if design.within else "on the subjects' means"
+    yield (
+        f"The term {design.name} was tested {where} (n = {design.subject_count}), given all other "
+        "terms, by a Wald test with a covariance that is robust to unequal variances and repeated "
+        "measures (CR2), and approximate Hotelling degrees of freedom."
+    )
+
+
+def _resampling(answer: StudyAnswer) -> str:
+    """With the numbers that were really drawn: few subjects have few sign flips."""
+    draws, tests = answer.settings["permutations"], answer.tests
+    counts = [int(test.edges["subjects"].iloc[0]) for test in tests]
+    what, other = "subjects", "relabellings between groups"
+    relabels = any(len(test.sides) == 2 and not test.paired for test in tests)
+    if answer.term:
+        counts, relabels = [answer.term.design.subject_count], not answer.term.design.within
+        what = "each subject's residuals from the other terms (Freedman\N{EN DASH}Lane)"
+        other = "permutations of them"
+    flips = sorted({flips_drawn(count, draws) for count in counts})
+    text = f"{' or '.join(f'{count:,}' for count in flips)} sign flips of {what}"
+    return f"{text} and {draws:,} {other}, whichever gave the larger p" if relabels else text
+
+
 def methods(answer: StudyAnswer) -> str:
-    settings, first = answer.settings, answer.tests[0]
+    settings = answer.settings
     given = [test for test in answer.tests if test.edges["p_value"].notna().any()]
-    tests = dict.fromkeys(_test(test, settings["strength"]) for test in given)
-    between_groups = len(first.sides) == 2 and not first.paired
-    groups = " and, between groups, relabellings" if between_groups else ""
-    corrections = (
+    sentences = [*_data(answer), *_estimates(answer)]
+    sentences += dict.fromkeys(_test(test, settings["strength"]) for test in given)
+    if answer.term:
+        sentences += _term(answer.term.design, settings["strength"])
+    sentences.append(
         f"The false discovery rate was held at {LEVEL:.0%} (Benjamini\N{EN DASH}Hochberg). "
         "Family-wise p-values came from the largest statistic, and network p-values from the "
-        f"summed excess of connected edges with p < {NETWORK_THRESHOLD}, in up to "
-        f"{settings['permutations']:,} sign flips of subjects{groups}."
+        f"summed excess of connected edges with p < {NETWORK_THRESHOLD}, in {_resampling(answer)}."
     )
-    sentences = [*_data(answer), *_estimates(answer), *tests, corrections]
-    sentences.append(
-        "The whole network was tested by the sum of its edges' statistics, likewise: their lagged "
-        f"parts for a lag and, for a change, estimates with a ridge of {RIDGE}."
-    )
+    if answer.tests:
+        sentences.append(
+            "The whole network was tested by the sum of its edges' statistics, likewise: their "
+            f"lagged parts for a lag and, for a change, estimates with a ridge of {RIDGE}."
+        )
     if settings["regions"]:
         sentences.append(
             "Pairs of regions were tested by their edges' mean and largest statistic, likewise."

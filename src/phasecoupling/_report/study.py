@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from phasecoupling._core.names import listed
 from phasecoupling._inference.significance import LEVEL
 from phasecoupling._models.registry import MODELS
 from phasecoupling._plots.spectra import power_changes
 from phasecoupling._plots.subjects import subject_values
-from phasecoupling._report.answer import StudyAnswer, StudyTest
+from phasecoupling._plots.term import term_effects
+from phasecoupling._report.answer import StudyAnswer, StudyTest, TermAnswer
 from phasecoupling._report.conduction import conduction_sentence, conduction_signs
 from phasecoupling._report.document import render
 from phasecoupling._report.explorer import CHANNELS, Explorer, Measure, Panel
@@ -30,6 +32,7 @@ _TOP = 6
 _HEADINGS = {
     **CHANNELS,
     "direction": "Direction",
+    "contrast": "Comparison",
     "effect": "Effect",
     "effect_low": "From",
     "effect_high": "To",
@@ -97,8 +100,39 @@ def _presence_findings(answer: StudyAnswer, test: StudyTest) -> Iterator[str]:
     yield from lag_finding(test.network, f" {where}, alike across subjects")
 
 
+def _term_findings(term: TermAnswer) -> Iterator[str]:
+    edges = _ranked(term.edges)
+    found = edges[edges["q_value"] < LEVEL]
+    verb = "depend" if len(found) > 1 else "depends"
+    yield _count(edges, found, f"{verb} on {term.name}, in the model {term.design.formula.text}")
+    if term.power is not None and (changed := term.power[term.power["q_value"] < LEVEL]).size:
+        yield (
+            f"Band power also depends on {term.name}, in {listed(list(changed['channel']))}. A "
+            "change of power can change a coupling by itself."
+        )
+
+
+def _term_section(answer: StudyAnswer, term: TermAnswer) -> dict[str, Any]:
+    phase = "offset" if "offset" in term.edges else None
+    panel = Panel(f"The effect of {term.name}", "size", phase, sign=None if phase else "effect")
+    edges = term.edges.assign(size=term.edges["effect"].abs())
+    headings = {column: heading for column, heading in _HEADINGS.items() if column in edges}
+    measures = [Measure("Effect", panel, "q_value")]
+    caption = (
+        "Each recording's value on the edges with the smallest p, less what the other columns "
+        "explain. Being the best of many, these look clearer than they are."
+    )
+    return {
+        "title": f"The term {term.name}",
+        "view": Explorer("term", answer.names, answer.layout, edges, measures, headings),
+        "figures": [(term_effects(_ranked(term.edges)[:4], term.subjects, term.design), caption)],
+        "regions": term.regions,
+        "network": None,
+    }
+
+
 def study_findings(answer: StudyAnswer) -> list[str]:
-    findings: list[str] = []
+    findings = list(_term_findings(answer.term)) if answer.term else []
     for test in answer.tests:
         describe = _contrast_findings if len(test.sides) == 2 else _presence_findings
         findings += describe(answer, test)
@@ -165,6 +199,7 @@ def _section(answer: StudyAnswer, test: StudyTest, index: int) -> dict[str, Any]
 def study_page(answer: StudyAnswer) -> str:
     quality = answer.quality.drop(columns=["remarks", "left_out"])
     bounded = MODELS[answer.spec.model].tests_partial_coherency
+    sections = [_section(answer, test, index) for index, test in enumerate(answer.tests)]
     return render(
         "study.html",
         title=f"Phase couplings in the study {Path(answer.settings['source']).name}",
@@ -172,7 +207,7 @@ def study_page(answer: StudyAnswer) -> str:
         warnings=answer.cautions,
         notes=answer.notes,
         unit="in partial coherence, which runs from 0 to 1" if bounded else "in the coupling kappa",
-        sections=[_section(answer, test, index) for index, test in enumerate(answer.tests)],
+        sections=[_term_section(answer, answer.term)] if answer.term else sections,
         quality=quality.rename(columns=lambda heading: heading.replace("_", " ")),
         methods=methods(answer),
     )

@@ -15,3 +15,9 @@ def progress(items: Iterable[Item], task: str, show: bool = True) -> Iterable[It
 
     terminal = sys.stderr.isatty()
     return tqdm(items, desc=task, delay=1, mininterval=0.2 if terminal else 3, leave=not terminal)
+
+
+def announce(text: str, show: bool = True) -> None:
+    """Say at once that long work begins."""
+    if show and sys.stderr is not None:
+        print(text, file=sys.stderr, flush=True)

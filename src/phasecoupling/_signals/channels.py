@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-from phasecoupling._core.names import listed, plain
+from phasecoupling._core.names import listed, partners, plain
 from phasecoupling._errors import InputError
 from phasecoupling._options import Options
 from phasecoupling._readers.labels import not_neural
@@ -20,7 +20,7 @@ def matches(request: str, names: Sequence[str], absent_ok: bool = False) -> tupl
     """The channels that one request means, and whether it named them one by one."""
     if request in names:
         return [request], True
-    if similar := [name for name in names if plain(name) == plain(request)]:
+    if similar := partners(request, names):
         if len(similar) > 1:
             raise InputError(f"{request!r} could be {listed(similar)}. Give the exact name.")
         return similar, True

@@ -12,6 +12,7 @@ from phasecoupling._signals.extraction import BandSamples
 from phasecoupling._signals.selection import Selection
 
 FEWEST_ROWS = 10
+_MOST_WINDOWS = 100_000
 
 
 def window_centres(selection: Selection, window: float, step: float) -> list[float]:
@@ -22,7 +23,12 @@ def window_centres(selection: Selection, window: float, step: float) -> list[flo
         raise InputError(
             f"A window of {window:g} s is longer than the {extent:g} s of data. Shorten it."
         )
-    offsets = step * np.arange(int((extent - window) / step + 1e-6) + 1)
+    if (steps := (extent - window) / step) > _MOST_WINDOWS:
+        raise InputError(
+            f"A step of {step:g} s makes {steps:.3g} windows, and at most {_MOST_WINDOWS:,} can be "
+            "fitted. Give a longer --step (step=). By default it is half of --window (window=)."
+        )
+    offsets = step * np.arange(int(steps + 1e-6) + 1)
     return np.round(start + window / 2 + offsets, 9).tolist()
 
 

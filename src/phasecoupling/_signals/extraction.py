@@ -226,7 +226,7 @@ class Extraction:
             "decimation": (band.decimation if band else 1) if across is None else None,
             "spans": len(spans) if across is None else len(self.windows),
             "seconds": seconds,
-            "recorded_seconds": recording.sfreq and recording.length / recording.sfreq,
+            "recorded_seconds": recording.sfreq and recording.held / recording.sfreq,
             "independent_samples": round(sample_size.effective),
         }
         spectrum = self._filtering.survey.spectrum(band) if self._filtering and band else None

@@ -63,6 +63,20 @@ def require_rate(recording: Recording, purpose: str) -> float:
     return recording.sfreq
 
 
+def _origin(recording: Recording, options: Options) -> float:
+    """Times that all lie before the source's own axis begins can only count from its start."""
+    latest = max(time for time in (options.tmin, options.tmax) if time is not None)
+    if recording.origin <= 0 or latest >= recording.origin:
+        return recording.origin
+    caution = (
+        f"The times that you gave lie before {recording.origin:g} s, where the source's own axis "
+        "starts. They are counted from its first sample."
+    )
+    if caution not in recording.warnings:
+        recording.warnings.append(caution)
+    return 0.0
+
+
 def _in_time_range(recording: Recording, options: Options) -> NDArray:
     tmin = -np.inf if options.tmin is None else options.tmin
     tmax = np.inf if options.tmax is None else options.tmax
@@ -75,8 +89,11 @@ def _in_time_range(recording: Recording, options: Options) -> NDArray:
     else:
         inside = np.zeros(recording.length, bool)
         if tmin < tmax:
-            inside[recording.sample_at(tmin) : recording.sample_at(tmax)] = True
-        extent = f"The recording holds {recording.length / sfreq:g} s"
+            origin = _origin(recording, options)
+            first, last = (recording.sample_at(time - origin) for time in (tmin, tmax))
+            inside[first:last] = True
+        start, end = recording.seconds_at(np.array([0, recording.length]))
+        extent = f"The recording holds {recording.length / sfreq:g} s, from {start:g} to {end:g} s"
     if not inside.any():
         raise InputError(f"No sample lies from {tmin:g} to {tmax:g} s. {extent}: mend the range.")
     return inside
@@ -98,6 +115,8 @@ def _annotated(recording: Recording, wanted: str) -> Iterator[Span]:
 
 def requested(recording: Recording, options: Options) -> NDArray:
     usable = _in_time_range(recording, options)
+    for start, stop in recording.absent:
+        usable[start:stop] = False
     if options.annotation:
         marked = np.zeros_like(usable)
         for wanted in options.annotation:
@@ -113,7 +132,7 @@ def account(
     """Notes and warnings on what goes unused."""
     losses = {why: count for why, count in losses.items() if count}
     notes = [f"Skipped {count:,} samples {why}." for why, count in losses.items()]
-    lost, total = sum(losses.values()), recording.length
+    lost, total = sum(losses.values()), recording.held
     if lost + unwanted <= _MUCH * total:
         return notes, []
     reasons = {"outside the selection": unwanted} | losses
@@ -144,7 +163,7 @@ def _warnings(
 def select(recording: Recording, options: Options) -> Selection:
     (channels, left_out), named = choose(recording, options), named_channels(recording, options)
     usable, bad = requested(recording, options), np.zeros(recording.length, bool)
-    unwanted = recording.length - int(usable.sum())
+    unwanted = recording.held - int(usable.sum())
     for start, stop in recording.bad:
         bad[start:stop] = True
     if not (usable & ~bad).any():

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from phasecoupling._core.names import channel_keys
 from phasecoupling._core.results import Layout
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.result import Fit
@@ -18,7 +19,7 @@ from phasecoupling._inference.network_test import NetworkTest
 from phasecoupling._inference.region_pairs import RegionPairs
 from phasecoupling._inference.significance import false_discovery
 from phasecoupling._inference.subjects import GroupSample
-from phasecoupling._questions.cohort import Cohort, Subjects, channel_keys
+from phasecoupling._questions.cohort import Cohort, Subjects
 from phasecoupling._questions.group import tested
 from phasecoupling._questions.group_values import (
     SubjectValues,
@@ -33,6 +34,7 @@ from phasecoupling._readers.regions_table import read_regions
 from phasecoupling._report.answer import StudyAnswer, StudyTest
 from phasecoupling._signals.channels import rejected
 from phasecoupling._study.plan import Plan
+from phasecoupling._study.term import answer_term, designed_cohort
 
 
 def _with_labels(table: pd.DataFrame, labels: pd.DataFrame, on: list[str]) -> pd.DataFrame:
@@ -181,7 +183,7 @@ class _Study:
 
 def _layout(cohort: Cohort, fits: Mapping[str, Fit]) -> Layout:
     for fit in fits.values():
-        if fit.layout and set(cohort.channels.keys) <= set(channel_keys(fit)):
+        if fit.layout and set(cohort.channels.keys) <= set(channel_keys(fit.names)):
             places = [fit.layout.positions[column] for column in cohort.channels.columns(fit)]
             return replace(fit.layout, positions=places)
     return find_layout(cohort.channels.names)
@@ -210,19 +212,26 @@ def answer_study(
     cautions = [
         f"{name} is left out, as it could not be fitted: {why}" for name, why in failures.items()
     ]
+    cautions += plan.cautions
     sides: list[Subjects] = [{} for _ in plan.sides]
     for side, names in zip(sides, plan.sides.values(), strict=True):
         for name in filter(fits.__contains__, names):
             side.setdefault(plan.labels[name]["subject"], []).append(fits[name])
     try:
-        cohort, regions = Cohort.of(sides, settings["missing"]), None
+        designed = designed_cohort(plan, settings, fits) if settings["formula"] else None
+        cohort = designed.cohort if designed else Cohort.of(sides, settings["missing"])
+        regions, term, found = None, None, []
         if settings["regions"]:
             table = read_regions(Path(settings["regions"]).expanduser())
             regions = RegionPairs(table, cohort.channels.names, cohort.left_out)
         asked = None if settings["options"].get("sparse") else settings["options"].get("penalty")
         penalty = default_penalty(cohort) if asked is None else asked
         study = _Study(plan, settings, cohort, regions)
-        found = list(study.values(penalty))
+        if designed:
+            term, of_term = answer_term(designed, settings, penalty, regions)
+            cautions += of_term
+        else:
+            found = list(study.values(penalty))
     except InputError as error:
         raise InputError("\n".join([*cautions, str(error)])) from error
     cautions += [*cohort.cautions, *(regions.cautions if regions else ()), *_shared_warnings(fits)]
@@ -242,4 +251,5 @@ def answer_study(
         cautions,
         plan.notes,
         plan.averages_runs,
+        term,
     )

@@ -1,13 +1,13 @@
 """The files of a study: each recording's, and the answer's."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from phasecoupling._fit.result import load
-from phasecoupling._report.answer import StudyAnswer
+from phasecoupling._report.answer import StudyAnswer, StudyTest, TermAnswer
 from phasecoupling._report.exports import network_tables
 from phasecoupling._report.folder import Content, write_files
 from phasecoupling._report.methods import methods
@@ -22,9 +22,10 @@ _EMPTY = {
 
 
 def _stacked(answer: StudyAnswer, part: str) -> pd.DataFrame:
+    tests: Sequence[StudyTest | TermAnswer] = [answer.term] if answer.term else answer.tests
     tables = [
         table.rename(columns={"test": "test_label"}).assign(test=test.name)
-        for test in answer.tests
+        for test in tests
         if (table := getattr(test, part)) is not None
     ]
     whole = pd.concat(tables) if tables else pd.DataFrame(columns=[*_EMPTY[part], "test"])

@@ -8,9 +8,11 @@ from typing import Any
 from phasecoupling._core.names import listed
 from phasecoupling._core.sample_size import FEWEST_SUBJECTS
 from phasecoupling._errors import InputError
-from phasecoupling._readers.study_table import Member, read_study
+from phasecoupling._readers.member import Member
+from phasecoupling._readers.study_table import list_study
 
 FAILURE = "failure.txt"  # in place of a recording's results, with the reason
+_BIDS_KEYS = {"proc": "processing", "desc": "description", "acq": "acquisition", "ses": "session"}
 
 
 @dataclass(frozen=True)
@@ -19,9 +21,10 @@ class Plan:
 
     labels: dict[str, dict[str, str]]  # of each recording, starting with its subject
     sides: dict[str, list[str]]  # the recordings of each condition or group
-    contrast: str | None  # "paired", "groups" or None
+    contrast: str | None  # "paired", "groups", "formula" or None
     notes: list[str]
     averages_runs: bool  # some subject has several recordings on one side
+    cautions: list[str]  # on subjects and recordings that could not be used
 
 
 def _values(members: Mapping[str, Member], column: str) -> list[str]:
@@ -33,7 +36,10 @@ def _columns(members: Mapping[str, Member]) -> list[str]:
 
 
 def _choices(members: Mapping[str, Member]) -> str:
-    each = [f"{column} ({listed(_values(members, column), 8)})" for column in _columns(members)]
+    each = [
+        f"{column} ({listed([v or 'n/a' for v in _values(members, column)], 8)})"
+        for column in _columns(members)
+    ]
     return f"The columns are: {'; '.join(each)}." if each else "The table has no other columns."
 
 
@@ -41,6 +47,9 @@ def _where(members: dict[str, Member], conditions: Sequence[str]) -> dict[str, M
     wanted: dict[str, set[str]] = {}
     for condition in conditions:
         column, _, value = (part.strip() for part in condition.partition("="))
+        if column.lower() not in _columns(members):
+            column = _BIDS_KEYS.get(column.lower(), column)
+        value = "" if value.lower() == "n/a" else value
         if column.lower() not in _columns(members) or value not in _values(members, column.lower()):
             raise InputError(
                 f"No recording has {condition!r}. Give COLUMN=VALUE. {_choices(members)}"
@@ -94,7 +103,72 @@ def _pooling_notes(members: Mapping[str, Member], sides: Mapping[str, Sequence[s
     return [f"A subject's several recordings are averaged, and count as one subject.{advice}"]
 
 
-def _sides(members: Mapping[str, Member], settings: Mapping[str, Any]) -> dict[str, list[str]]:
+def _require_one_version(members: Mapping[str, Member], sides: Mapping[str, Sequence[str]]) -> None:
+    """Raw and cleaned data of one run must not be averaged, nor EEG with MEG."""
+    seen: dict[tuple[str, ...], str] = {}
+    for side, names in sides.items():
+        for member in (members[name] for name in names):
+            run = (
+                side,
+                member.subject,
+                *(member.labels.get(c, "") for c in ("task", "session", "run")),
+            )
+            for column, text in member.version.items():
+                if (
+                    seen.setdefault((column,) if column == "datatype" else (column, *run), text)
+                    != text
+                ):
+                    kinds = [f"--where {column}={v or 'n/a'}" for v in _values(members, column)]
+                    raise InputError(
+                        f"The recordings differ in their {column}, as in {member.origin}, and must "
+                        f"not be pooled. Choose one kind: {' or '.join(kinds)}."
+                    )
+
+
+def _formula_plan(
+    members: Mapping[str, Member], settings: Mapping[str, Any]
+) -> tuple[dict[str, list[str]], dict[str, str]]:
+    """The recordings of each combination of the formula's columns, and those that lack a value."""
+    import pandas as pd
+
+    from phasecoupling._core.design import Design, is_unknown
+    from phasecoupling._core.formula import read_formula
+
+    if settings["compare"] or settings["by"]:
+        raise InputError("A formula says what is compared. Leave out --compare and --by.")
+    formula = read_formula(settings["formula"], settings["term"], _columns(members))
+    lacking = {
+        name: column
+        for column in formula.columns
+        for name, member in members.items()
+        if is_unknown(member.labels[column])
+    }
+    kept = {name: member for name, member in members.items() if name not in lacking}
+    table = pd.DataFrame([member.labels for member in kept.values()], columns=_columns(members))
+    try:
+        Design.of(formula, table, [member.subject for member in kept.values()])
+    except InputError as error:
+        raise InputError(" ".join([*_lacking_cautions(lacking), str(error)])) from error
+    cells: dict[str, list[str]] = {}
+    for name, member in kept.items():
+        cells.setdefault(repr([member.labels[c] for c in formula.columns]), []).append(name)
+    return cells, lacking
+
+
+def _lacking_cautions(lacking: Mapping[str, str]) -> list[str]:
+    return [
+        f"These recordings are not used, as their {column} is not known: "
+        f"{listed([name for name in lacking if lacking[name] == column], 200)}."
+        for column in dict.fromkeys(lacking.values())
+    ]
+
+
+def _sides(
+    members: Mapping[str, Member], settings: Mapping[str, Any]
+) -> tuple[dict[str, list[str]], dict[str, str]]:
+    """The recordings of each condition or group, and those that have none."""
+    if settings["term"]:
+        raise InputError("A term belongs to a formula. Give --formula too.")
     if labels := settings["compare"]:
         column = _compared_column(members, labels, settings["by"])
     else:
@@ -104,15 +178,17 @@ def _sides(members: Mapping[str, Member], settings: Mapping[str, Any]) -> dict[s
             raise InputError(f"There is no column {settings['by']!r}. {_choices(members)}")
         labels = list(filter(None, _values(members, column))) if column else []
     if not labels:
-        return {"all": list(members)}
-    return {label: [n for n, m in members.items() if m.labels[column] == label] for label in labels}
+        return {"all": list(members)}, {}
+    sides = {
+        label: [n for n, m in members.items() if m.labels[column] == label] for label in labels
+    }
+    return sides, {name: column for name, member in members.items() if not member.labels[column]}
 
 
-def plan_study(settings: Mapping[str, Any]) -> tuple[Plan, dict[str, Member]]:
-    """`settings` is the config's section `study`. Also gives the recordings that must be fitted."""
-    listed_members = read_study(Path(settings["source"]).expanduser())
-    members = _where(listed_members, settings["where"])
-    sides = _sides(members, settings)
+def _contrast(
+    members: Mapping[str, Member], sides: Mapping[str, Sequence[str]], settings: Mapping[str, Any]
+) -> str | None:
+    """Its kind, once it is sure that there are enough subjects."""
     subjects = [{members[name].subject for name in names} for names in sides.values()]
     contrast = None
     counts = {f"with {label!r}": len(s) for label, s in zip(sides, subjects, strict=True)}
@@ -128,12 +204,26 @@ def plan_study(settings: Mapping[str, Any]) -> tuple[Plan, dict[str, Member]]:
                 f"{count} {which}. Add subjects, choose recordings with --where, or use "
                 "`phasecoupling compare`."
             )
+    return contrast
+
+
+def plan_study(settings: Mapping[str, Any]) -> tuple[Plan, dict[str, Member]]:
+    """`settings` is the config's section `study`. Also gives the recordings that must be fitted."""
+    listed_members, cautions = list_study(Path(settings["source"]).expanduser())
+    members = _where(listed_members, settings["where"])
+    sides, lacking = (_formula_plan if settings["formula"] else _sides)(members, settings)
+    _require_one_version(members, sides)
+    cautions += _lacking_cautions(lacking)
+    try:
+        contrast = "formula" if settings["formula"] else _contrast(members, sides, settings)
+    except InputError as error:
+        raise InputError(" ".join([*cautions[:10], str(error)])) from error
     used = {name: members[name] for name in members if any(name in side for side in sides.values())}
     notes = _pooling_notes(members, sides)
     averages_runs = bool(notes)
-    if unused := [name for name in listed_members if name not in used]:
+    if unused := [name for name in listed_members if name not in used and name not in lacking]:
         notes.append(
-            f"{len(unused)} recordings have other labels, and are not used: {listed(unused)}."
+            f"{len(unused)} recordings have other labels, and are not used: {listed(unused, 200)}."
         )
     labels = {name: {"subject": m.subject, **m.labels} for name, m in used.items()}
-    return Plan(labels, sides, contrast, notes, averages_runs), used
+    return Plan(labels, sides, contrast, notes, averages_runs, cautions), used

@@ -16,7 +16,9 @@ from phasecoupling._options import TYPED_OPTIONS
 Config = dict[str, Any]
 _TEXT = "tag:yaml.org,2002:str"
 _NAMES = {"channels", "exclude", "annotation", "variable", "path", "output_dir"}
-_NAMES |= {"source", "compare", "by", "where", "regions"}
+_NAMES |= {"source", "compare", "by", "where", "regions", "formula", "term"}
+_MOST_PHASES = 5000  # one sampler step then takes seconds, and a trial weeks
+_SIZED_SECTIONS = ("example", "sweep", "large_sweep", "readings")
 
 
 def read_yaml(path: Path) -> Config:
@@ -135,6 +137,14 @@ def _joint_problems(config: Config, defaults: Config) -> Iterator[str]:
         ranges[f"{key}.band"] = entry.get("band", [None, None])
     if config["calibration"]["family"]["batches"] > config["calibration"]["family"]["networks"]:
         yield "calibration.family.batches: must be at most calibration.family.networks"
+    sizes = {
+        key: max(value) if isinstance(value, list) else value
+        for key, value in flattened({k: config[k] for k in _SIZED_SECTIONS}).items()
+        if key.endswith((".dimension", ".dimensions"))
+    }
+    for key, size in (sizes | {"grid.side": grid["side"] ** 2}).items():
+        if size > _MOST_PHASES:
+            yield f"{key}: {size:,} phases are too many to sample; use at most {_MOST_PHASES:,}"
     if len(config["study"]["compare"]) not in (0, 2):
         yield "study.compare: give two labels, or none"
     for key, (low, high) in ranges.items():
@@ -201,9 +211,8 @@ def _missing(value: Any, schema: Config, prefix: str = "") -> Iterator[str]:
 
 def lookup(config: Config, key: str) -> Any:
     """The value at a dotted key. A last part `max` gives a list's largest entry."""
-    if key.startswith(
-        ("recordings.", "comparisons.", "members.")
-    ):  # the user's names may hold dots
+    by_name = ("recordings.", "comparisons.", "members.", "contents.")
+    if key.startswith(by_name):  # the user's names may hold dots
         section, _, name = key.partition(".")
         return config[section].get(name)
     value: Any = config

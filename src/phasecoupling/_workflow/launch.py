@@ -1,6 +1,6 @@
 """Start the workflow, from a checkout or from the copy in the wheel."""
 
-import shutil
+import re
 import subprocess
 import sys
 from base64 import urlsafe_b64decode
@@ -16,9 +16,17 @@ from phasecoupling._workflow.config import Config, merged, read_yaml, resolve
 from phasecoupling._workflow.fingerprint import PACKAGE
 from phasecoupling._workflow.makers import makers
 from phasecoupling._workflow.provenance import PAPER, STUDY, read_provenance
-from phasecoupling._workflow.study import ANSWER_FILES, with_study
+from phasecoupling._workflow.study import ANSWER_FILES
 
-HARMLESS = {"--unlock", "--dry-run", "-n", "--summary", "--report"}
+_ONLY_LOOKING = re.compile(
+    r"-[pqrkFf]*[nSDl][pqrkFf]*|--(unlock|dry-?r?u?n?|(detailed-)?summary|report|lint|help"
+    r"|(d3)?dag|(rule|file)graph|list[\w-]*)(=.*)?"
+)
+
+
+def only_looks(arguments: Sequence[str]) -> bool:
+    """Whether Snakemake runs no job with these arguments."""
+    return any(map(_ONLY_LOOKING.fullmatch, arguments))
 
 
 def workflow_root() -> Path:
@@ -31,7 +39,9 @@ def size_overlay(quick: bool) -> Config:
     return {**small, "output_dir": "."}
 
 
-def _command(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> list[str]:
+def snakemake_command(
+    folder: Path, overlay: Config, cores: str, arguments: Sequence[str]
+) -> list[str]:
     # A file, not --config: cluster jobs read it again, and it shows what was asked for.
     overlay_file = folder.resolve() / ".snakemake/overlay.yaml"
     write_text(overlay_file, yaml.safe_dump(overlay))
@@ -45,7 +55,9 @@ def _command(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]
 
 
 def run_snakemake(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> int:
-    return subprocess.run(_command(folder, overlay, cores, arguments), check=False).returncode
+    return subprocess.run(
+        snakemake_command(folder, overlay, cores, arguments), check=False
+    ).returncode
 
 
 def _unexplained(folder: Path) -> set[str]:
@@ -56,6 +68,12 @@ def _unexplained(folder: Path) -> set[str]:
         name = path.relative_to(folder).as_posix()
         if not path.is_file() or name.startswith("results/records/"):
             continue
+        if name.startswith("results/study/") and name not in made_by:
+            job = f"fit_member_{name.split('/')[2]}"
+            if (folder / f"logs/{job}.log").exists() and not (
+                folder / f"results/records/{job}.json"
+            ).exists():
+                continue  # its job was killed before it wrote its record
         if name in (PAPER, STUDY, "results/overview.rst") and made_by:
             continue
         if name not in made_by or sha256(path) != made_by[name]["outputs"][name]:
@@ -63,10 +81,12 @@ def _unexplained(folder: Path) -> set[str]:
     return found
 
 
-def run_safely(folder: Path, overlay: Config, cores: str, arguments: Sequence[str]) -> int:
+def require_no_foreign_files(
+    folder: Path, overlay: Config, cores: str, arguments: Sequence[str]
+) -> None:
     """Snakemake would replace any file that has an output's name."""
-    if not HARMLESS & set(arguments) and (suspects := _unexplained(folder)):
-        command = _command(folder, overlay, cores, [*arguments, "--summary"])
+    if not only_looks(arguments) and (suspects := _unexplained(folder)):
+        command = snakemake_command(folder, overlay, cores, [*arguments, "--summary"])
         summary = subprocess.run(command, capture_output=True, text=True, check=False).stdout
         outputs = {line.partition("\t")[0] for line in summary.splitlines()}
         # Snakemake notes the outputs of a running job, so that a killed run can go on.
@@ -78,10 +98,9 @@ def run_safely(folder: Path, overlay: Config, cores: str, arguments: Sequence[st
                 f"{folder} holds files that no earlier run made, and that this one would replace: "
                 f"{listed(foreign)}. Move them away, or name another folder."
             )
-    return run_snakemake(folder, overlay, cores, arguments)
 
 
-def _anchor_paths(overlay: Config, config: Config) -> Config:
+def anchor_paths(overlay: Config, config: Config) -> Config:
     """The workflow runs in its own folder, but the user's paths start from here."""
 
     def anchored(entry: Config, keys: Sequence[str]) -> Config:
@@ -110,31 +129,6 @@ def reproduce(
             raise InputError(
                 f"{folder} holds a larger run, which --quick would replace. Name another folder."
             )
-    return run_safely(folder, _anchor_paths(overlay, config), cores, arguments)
-
-
-def study(
-    folder: Path, settings: Config, cores: str, arguments: Sequence[str]
-) -> tuple[int, list[str]]:
-    """Snakemake's exit status, and the recordings that could not be fitted."""
-    from phasecoupling._study.check import check_study
-    from phasecoupling._study.plan import FAILURE
-
-    overlay = {"output_dir": ".", "study": settings | {"folder": "."}}
-    overlay = _anchor_paths(overlay, resolve(workflow_root(), overlay))
-    members = with_study(resolve(workflow_root(), overlay))["members"]
-    for name, why in check_study(members, settings["regions"]).items():
-        print(
-            f"Warning: {name} cannot be read, so the study goes on without it: {why}",
-            file=sys.stderr,
-        )
-
-    def failed() -> list[str]:
-        return [name for name in members if (folder / "results/study" / name / FAILURE).exists()]
-
-    # The cause may have been mended since, as by installing a package.
-    if not HARMLESS & set(arguments):
-        for name in failed():
-            shutil.rmtree(folder / "results/study" / name)
-    quiet = ["--quiet", "rules", "host", "reason", "--scheduler", "greedy", "--keep-going"]
-    return run_safely(folder, overlay, cores, ["study", *quiet, *arguments]), failed()
+    overlay = anchor_paths(overlay, config)
+    require_no_foreign_files(folder, overlay, cores, arguments)
+    return run_snakemake(folder, overlay, cores, arguments)

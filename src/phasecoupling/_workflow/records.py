@@ -31,7 +31,7 @@ def _ancestry(targets: Iterable[str], results: Path) -> tuple[list[Record], list
     return list(records.values()), unrecorded
 
 
-def _stale(records: Iterable[Mapping[str, Any]], config: Config, root: Path) -> Iterator[str]:
+def stale(records: Iterable[Mapping[str, Any]], config: Config, root: Path) -> Iterator[str]:
     """Snakemake trusts any file that it has no metadata for. The jobs' own records do not."""
     hashes: dict[str, str] = {}
     for record in records:
@@ -50,7 +50,7 @@ def _stale(records: Iterable[Mapping[str, Any]], config: Config, root: Path) -> 
 
 def fresh_records(targets: Iterable[str], config: Config, root: Path) -> list[Record]:
     records, unrecorded = _ancestry(targets, Path(config["output_dir"], "results"))
-    problems = [*(f"{path} has no record" for path in unrecorded), *_stale(records, config, root)]
+    problems = [*(f"{path} has no record" for path in unrecorded), *stale(records, config, root)]
     if problems:
         raise InputError(
             "Some results are stale:\n  "

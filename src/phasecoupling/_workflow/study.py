@@ -4,7 +4,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from phasecoupling import InputError
+from phasecoupling._runtime.progress import progress
 from phasecoupling._workflow.config import Config
+from phasecoupling._workflow.user_files import Contents
 
 ANSWER_FILES = [
     "report.html",
@@ -20,27 +22,23 @@ ANSWER_FILES = [
 ]
 
 
-def _stamp(path: Path) -> list[int]:
-    """Snakemake would miss a file that is replaced by an older one."""
-    status = path.stat()
-    return [status.st_size, int(status.st_mtime)]
+def with_study(config: Config, workdir: Path = Path()) -> Config:
+    """The config, with the study's `plan` and `members`, and other recordings' `contents`."""
+    settings, contents = config["study"], Contents(workdir)
+    stamps = {name: contents.stamp(entry) for name, entry in config["recordings"].items()}
+    plan, entries = None, {}
+    if settings["source"]:
+        from phasecoupling._study.plan import plan_study
 
-
-def with_study(config: Config) -> Config:
-    """The config, with the study's `plan` and the settings of each of its `members`."""
-    settings = config["study"]
-    if not settings["source"]:
-        return config | {"plan": None, "members": {}}
-    from phasecoupling._study.plan import plan_study
-
-    plan, members = plan_study(settings)
-    for path in [settings["regions"] or "", *(str(member.path) for member in members.values())]:
-        if "{" in path or "}" in path:
-            raise InputError(f"Snakemake reads the braces in {path} as a wildcard. Rename it.")
-    entries = {
-        name: {"path": str(m.path), "stamp": _stamp(m.path), "absent_ok": True}
-        | settings["options"]
-        | m.options
-        for name, m in members.items()
-    }
-    return config | {"plan": asdict(plan), "members": entries}
+        planned, members = plan_study(settings)
+        for path in [settings["regions"] or "", *(str(m.path) for m in members.values())]:
+            if "{" in path or "}" in path:
+                raise InputError(f"Snakemake reads the braces in {path} as a wildcard. Rename it.")
+        plan = asdict(planned)
+        for name, member in progress(members.items(), "Checking what has changed"):
+            entry = (
+                {"path": str(member.path), "absent_ok": True} | settings["options"] | member.options
+            )
+            entries[name] = entry | {"stamp": contents.stamp(entry)}
+    contents.save()
+    return config | {"plan": plan, "members": entries, "contents": stamps}

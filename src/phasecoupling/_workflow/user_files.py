@@ -1,24 +1,61 @@
 """The files and resources that a job on a user's recordings needs."""
 
+import hashlib
+import json
+import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from phasecoupling._readers.bids_names import sidecars
+from phasecoupling._readers.companions import companions
+from phasecoupling._runtime.files import sha256, write_text
+from phasecoupling._workflow.makers import files_in
 
 Entry = Mapping[str, Any]  # one recording in the config: its path and its options
-_DATA_BESIDE = {".vhdr": [".eeg", ".dat", ".vmrk"], ".set": [".fdt"]}
 
 
 def input_files(*entries: Entry) -> list[str]:
-    """Each recording, the files that hold its data under the same name, its sidecars and layout."""
+    """Each recording, the other files that hold or describe its data, and its layout."""
     files = []
     for entry in entries:
         path = Path(entry["path"]).expanduser()
-        others = [path.with_suffix(suffix) for suffix in _DATA_BESIDE.get(path.suffix.lower(), [])]
-        others += [Path(entry.get("layout") or "").expanduser(), *sidecars(path).values()]
+        others = [*companions(path), Path(entry.get("layout") or "").expanduser()]
         files += [str(path), *(str(other) for other in others if other.is_file())]
     return files
+
+
+class Contents:
+    """Checksums of recordings. Snakemake goes by dates, and would miss an older replacement.
+
+    A file is read again only if its size, or the time of any change to it, is new.
+    """
+
+    def __init__(self, workdir: Path) -> None:
+        self._store = workdir / ".snakemake/contents.json"
+        try:
+            self._known = json.loads(self._store.read_text(encoding="utf-8"))
+        except (OSError, ValueError):
+            self._known = {}
+        self._changed = False
+
+    def _checksum(self, file: str) -> str:
+        status = Path(file).stat()
+        state = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+        if self._known.get(file, [None])[:-1] != state:
+            self._known[file], self._changed = [*state, sha256(file)], True
+        return self._known[file][-1]
+
+    def stamp(self, entry: Entry) -> list[Any]:
+        """The total size of a recording's files, and one checksum of them all."""
+        files = [file for file in files_in(input_files(entry)) if os.access(file, os.R_OK)]
+        checksum = hashlib.sha256("".join(map(self._checksum, files)).encode()).hexdigest()
+        return [sum(Path(file).stat().st_size for file in files), checksum]
+
+    def save(self) -> None:
+        if self._changed:
+            with suppress(OSError):  # it only saves time
+                write_text(self._store, json.dumps(self._known))
 
 
 def requested(entries: Iterable[Entry], resource: str, default: int) -> int:

@@ -8,7 +8,7 @@ from scipy.signal import resample
 
 from phasecoupling._options import Options
 from phasecoupling._readers.sources import open_source
-from phasecoupling._readers.study_table import read_study
+from phasecoupling._readers.study_table import list_study
 from phasecoupling._signals.selection import require_rate, select
 from phasecoupling_paper.calibration.generators import SFREQ
 
@@ -24,7 +24,7 @@ def _longest_span(path: Path) -> NDArray:
 def real_people(table: Path) -> list[list[NDArray]]:
     """Each subject's recordings, as (channels, times) at SFREQ."""
     people = defaultdict(list)
-    for member in read_study(table).values():
+    for member in list_study(table)[0].values():
         people[member.subject].append(_longest_span(member.path))
     return list(people.values())
 

@@ -12,19 +12,27 @@ from phasecoupling._readers.mne_files import read_with
 from phasecoupling._readers.recording import Recording
 
 _SETUP_BYTES, _CHANNEL_BYTES, _COUNT_AT, _EVENTS_AT = 900, 75, 370, 886
+_WRAPPING_SPREAD = 6000  # the least standard deviation of a lower half that spans its whole range
 
 
 def _sample_type(path: Path) -> str:
-    """From the values: the upper half of a 32-bit sample varies far less than the lower."""
+    """From the values. In a 32-bit channel, the upper half changes only as the lower wraps."""
     channels = int(np.fromfile(path, "<u2", 1, offset=_COUNT_AT)[0])
-    words = np.fromfile(path, "<i2", 1 << 15, offset=_SETUP_BYTES + _CHANNEL_BYTES * channels)
-    ratio = words[1::2].std() / max(words[::2].std(), 1e-9)
-    if 0.1 < ratio < 0.3:
+    start = _SETUP_BYTES + _CHANNEL_BYTES * channels
+    words = np.fromfile(
+        path, "<i2", min(4096 * channels, (path.stat().st_size - start) // 4), offset=start
+    )
+    halves = words[: len(words) // (2 * channels) * 2 * channels].reshape(-1, channels, 2)
+    lower, upper = halves.astype(float).T
+    like_32_bits = (np.ptp(upper, axis=1) <= 1) | (lower.std(axis=1) > _WRAPPING_SPREAD)
+    varying = np.ptp(halves.astype(float), axis=0).any(axis=1)
+    share = like_32_bits[varying].mean() if varying.any() else 1.0
+    if 0.5 < share < 0.9:
         raise InputError(
             f"{path} does not show whether its samples have 16 or 32 bits. Load it with "
             "mne.io.read_raw_cnt and its data_format, and pass the object or save it as FIF."
         )
-    return "int32" if ratio <= 0.1 else "int16"
+    return "int32" if share >= 0.9 else "int16"
 
 
 def _require_whole(path: Path) -> None:

@@ -86,18 +86,47 @@ def read_file(path: Path, _: Options) -> Recording:
         return _read(path)[0]
 
 
+def _restore_gaps(recording: Recording, raw: Any, original: Recording) -> None:
+    """MNE joins the records end to end, but leaves the file's annotations on the file's clock."""
+    assert original.clock and original.sfreq and recording.sfreq
+    stored = mne.read_annotations(raw.filenames[0], encoding="latin1")
+    with suppress(UnicodeError):
+        stored.description = [t.encode("latin1").decode() for t in map(str, stored.description)]
+    ends = stored.onset + stored.duration
+    # What MNE dropped for lying outside the Raw counts too, but not what the user has deleted.
+    kept = (ends < raw.first_time) | (stored.onset > raw.first_time + raw.times[-1])
+    recording.annotations, recording.bad, recording.breaks = [], [], []
+    for item in raw.annotations:
+        same = np.array([text == item["description"] for text in stored.description], bool)
+        same &= np.abs(np.maximum(stored.onset, raw.first_time) - item["onset"]) < 1e-3
+        kept |= same
+        if not same.any():  # the user's own, placed on the joined samples
+            annotate(recording, [item], raw.first_time)
+    seconds, samples = original.clock
+    samples = samples * recording.sfreq / original.sfreq - raw.first_samp
+    start = float(np.interp(0, samples, seconds))
+    recording.clock = seconds - start, samples
+    annotate(recording, stored[kept], start)
+
+
 def from_edf_object(raw: Any) -> Recording:
     """A Raw that MNE read from EDF, with what its file says besides."""
     recording, path = from_raw(raw), Path(raw.filenames[0])
     original = None
     with suppress(Exception):  # the file may have moved since it was loaded
         original = _read(path)[0]
-    if original is None or original.sfreq != recording.sfreq:
+    if original is None:
         return recording
-    recording.units, recording.rates = original.units, original.rates
     first = raw.first_samp
     if len(raw.filenames) == 1:
-        recording.breaks += [b - first for b in original.breaks if 0 < b - first < recording.length]
+        if original.clock:
+            _restore_gaps(recording, raw, original)
+        scale = raw.info["sfreq"] / original.sfreq
+        breaks = (round(sample * scale) - first for sample in original.breaks)
+        recording.breaks += [sample for sample in breaks if 0 < sample < recording.length]
+    if original.sfreq != recording.sfreq:
+        return recording
+    recording.units, recording.rates = original.units, original.rates
     if raw.preload or not original.rates:
         return recording
     if len(raw.filenames) > 1 or raw.info["projs"] or set(recording.names) - set(original.names):

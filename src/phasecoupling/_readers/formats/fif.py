@@ -16,9 +16,12 @@ def read_file(path: Path, _: Options) -> Recording:
         kind = mne.what(path)
         if kind == "epochs":
             return read_with(mne.read_epochs, path, preload=False, proj=False)[0]
-        if kind not in ("raw", "unknown"):
-            raise InputError(f"{path} holds MNE's {kind}. Give raw data or epochs.")
-        return read_with(mne.io.read_raw_fif, path)[0]
+        try:  # MNE takes raw data with active shielding for another kind
+            return read_with(mne.io.read_raw_fif, path, allow_maxshield="yes")[0]
+        except ValueError as error:
+            if kind in ("raw", "unknown"):
+                raise
+            raise InputError(f"{path} holds MNE's {kind}. Give raw data or epochs.") from error
 
 
 FORMAT = Format("FIF", (".fif", ".fif.gz"), read_file)

@@ -1,5 +1,6 @@
 """Neurodata Without Borders. The samples are streamed."""
 
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -7,33 +8,45 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._core.names import listed
 from phasecoupling._errors import InputError
 from phasecoupling._options import Options
-from phasecoupling._readers.clocks import timing
+from phasecoupling._readers.choices import Choice, choose_one
+from phasecoupling._readers.clocks import follow_stamps, timing
 from phasecoupling._readers.format import Format, reading
 from phasecoupling._readers.recording import Recording
 
+_GOOD = re.compile(r"(is_?)?(good|valid|usable|ok|included?)(_?(data|channel|electrode))?")
+_BAD = re.compile(
+    r"(is_?)?(bad|invalid|noisy|dead|broken|excluded?|rejected)(_?(data|channel|electrode))?"
+)
+_STATUS = re.compile(r"((channel|electrode)_)?(status|quality)")
 
-def _choose(file: Any, path: Path, wanted: str | None) -> Any:
+
+def _choices(file: Any, handle: Any) -> list[Choice]:
+    """A series is named by its path in the file, or by any end of that path."""
     from pynwb.ecephys import ElectricalSeries, SpikeEventSeries
 
-    found = {
-        series.name if series.parent is file else f"{series.parent.name}/{series.name}": series
-        for series in file.objects.values()
-        if isinstance(series, ElectricalSeries) and not isinstance(series, SpikeEventSeries)
-    }
-    matching = [s for key, s in found.items() if key == wanted] or [
-        s for s in found.values() if wanted in (None, s.name)
-    ]
-    if len(matching) != 1:
-        raise InputError(
-            f"Say which ElectricalSeries of {path} holds the data, with --variable (variable=). "
-            f"It has: {listed(sorted(found)) or 'none'}."
-        )
-    if len(matching[0].data.shape) != 2:
-        raise InputError(f"{path}: the series {matching[0].name} is not of times and channels.")
-    return matching[0]
+    choices = []
+    for series in file.objects.values():
+        if isinstance(series, ElectricalSeries) and not isinstance(series, SpikeEventSeries):
+            parts = handle.manager.get_builder(series).path.split("/")[1:]
+            ends = ["/".join(parts[first:]) for first in range(len(parts))]
+            choices.append(Choice(ends[0], series, [*ends, f"/{ends[0]}"]))
+    return sorted(choices, key=lambda choice: choice.label)
+
+
+def _is_marked_bad(electrode: dict[str, Any]) -> bool:
+    """NWB has no standard column for it, so labs name their own."""
+    for column, value in electrode.items():
+        column, word = column.lower(), str(value.decode() if isinstance(value, bytes) else value)
+        word = word.strip().lower().removesuffix(".0")
+        if _GOOD.fullmatch(column) and word in ("false", "0", "no"):
+            return True
+        if _BAD.fullmatch(column) and word in ("true", "1", "yes"):
+            return True
+        if _STATUS.fullmatch(column) and (_BAD.fullmatch(word) or word == "noise"):
+            return True
+    return False
 
 
 def _from_series(series: Any) -> Recording:
@@ -56,7 +69,7 @@ def _from_series(series: Any) -> Recording:
     recording = Recording(names, len(series.data), read, volts=True, certain_rate=True)
     recording.typed = set(names)
     for name, row in zip(names, table.to_dict("records"), strict=True):
-        if row.get("bad") or not row.get("good", True):
+        if _is_marked_bad(row):
             recording.mark_bad([name])
         for axes in (["rel_x", "rel_y"], ["x", "y", "z"]):
             if np.isfinite(place := [row.get(axis, np.nan) for axis in axes]).all():
@@ -70,7 +83,8 @@ def _add_times(recording: Recording, series: Any, file: Any) -> None:
     else:
         stamps = series.timestamps[:]
         (recording.sfreq, gaps), origin = timing(stamps), stamps[0]
-        recording.set_clock([0, *gaps], stamps[[0, *gaps]] - origin)
+        follow_stamps(recording, stamps, recording.sfreq, gaps)
+    recording.start_at(origin)
     tables = {t.name: t for t in (file.trials, file.epochs, file.invalid_times) if t is not None}
     for name, table in (tables | dict(file.intervals)).items():
         for row in table.to_dataframe(exclude={"timeseries"}).to_dict("records"):
@@ -89,11 +103,13 @@ def read_file(path: Path, options: Options) -> Recording:
 
         handle = NWBHDF5IO(path, "r")
         file = handle.read()
-        series = _choose(file, path, options.variable)
+        series, note = choose_one(_choices(file, handle), options.variable, "series", path)
+        if len(series.data.shape) != 2:
+            raise InputError(f"{path}: the series {series.name} is not of times and channels.")
         recording = _from_series(series)
         _add_times(recording, series, file)
     recording.held_open.append(handle)
-    recording.notes.append(f"The data are the series {series.name}.")
+    recording.notes.append(note)
     return recording
 
 

@@ -7,16 +7,20 @@ from phasecoupling._readers.format import Format
 from phasecoupling._readers.recording import Recording
 from phasecoupling._readers.tables import from_table
 from phasecoupling._readers.text_table import read_table
+from phasecoupling._runtime.progress import announce
+
+_SLOW_BYTES = 50e6
 
 
 def read_file(path: Path, options: Options) -> Recording:
+    if (size := path.stat().st_size) > _SLOW_BYTES:
+        announce(f"Reading {size / 1e6:,.0f} MB of text. That takes a while.", options.progress)
     return from_table(read_table(path, options.encoding, options.decimal), options)
 
 
 def _is_text(path: Path) -> bool:
-    if (
-        path.suffix in (".dat", ".asc", ".raw") and path.is_file()
-    ):  # also the suffixes of binary formats
+    also_binary = (".dat", ".asc", ".raw")
+    if path.suffix in also_binary and path.is_file():
         with open(path, "rb") as file:
             return b"\0" not in file.read(4096)
     return path.is_file()

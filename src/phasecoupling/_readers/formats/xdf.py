@@ -1,16 +1,16 @@
 """XDF, as the Lab Streaming Layer records it."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from phasecoupling._core.checks import as_names
-from phasecoupling._core.names import listed
-from phasecoupling._errors import InputError
 from phasecoupling._options import Options
 from phasecoupling._readers.arrays import from_rows
-from phasecoupling._readers.clocks import timing
+from phasecoupling._readers.choices import Choice, choose_one
+from phasecoupling._readers.clocks import follow_stamps, timing
 from phasecoupling._readers.format import Format, reading, truncated
 from phasecoupling._readers.labels import apply_types
 from phasecoupling._readers.recording import Recording
@@ -22,24 +22,17 @@ def _field(element: Any, name: str) -> Any:
     return (element.get(name) or [None])[0] if isinstance(element, dict) else None
 
 
-def _choose(streams: list[Any], path: Path, wanted: str | None) -> Any:
-    regular = [
-        stream
-        for stream in streams
-        if float(_field(stream["info"], "nominal_srate"))
-        and isinstance(stream["time_series"], np.ndarray)
-    ]
-    if wanted:
-        likely = [s for s in regular if _field(s["info"], "name") == wanted]
-    else:
-        likely = [s for s in regular if str(_field(s["info"], "type")).lower() == "eeg"] or regular
-    if len(likely) != 1:
-        names = [f"{_field(s['info'], 'name')} ({_field(s['info'], 'type')})" for s in regular]
-        raise InputError(
-            f"Say which stream of {path} holds the data, with --variable (variable=). Those with "
-            f"a regular rate are: {listed(names) or 'none'}."
+def _choices(streams: list[Any]) -> Iterator[Choice]:
+    """The streams of numbers that have a regular rate."""
+    names = [_field(stream["info"], "name") for stream in streams]
+    for name, stream in zip(names, streams, strict=True):
+        kind, source, rate = (
+            _field(stream["info"], key) for key in ("type", "source_id", "nominal_srate")
         )
-    return likely[0]
+        if float(rate) and isinstance(stream["time_series"], np.ndarray):
+            origin = f", from {source}" if source and names.count(name) > 1 else ""
+            label = f"{name} ({kind}{origin})"
+            yield Choice(label, stream, (name, source, kind), str(kind).lower() == "eeg")
 
 
 def _from_stream(stream: Any) -> Recording:
@@ -52,15 +45,14 @@ def _from_stream(stream: Any) -> Recording:
     recording.units = {name: _field(c, "unit") or "" for name, c in described.items()}
     apply_types(recording, {name: _field(c, "type") or "" for name, c in described.items()})
     stamps, nominal = stream["time_stamps"], float(_field(info, "nominal_srate"))
-    rate, gaps = timing(stamps)
+    rate, gaps = timing(stamps, nominal)
     recording.sfreq = nominal if abs(rate / nominal - 1) <= 0.02 else rate
     if recording.sfreq != nominal:
         recording.warnings.append(
             f"The stream claims {nominal:g} Hz, but its time stamps show {rate:g} Hz, which is "
             "used."
         )
-    recording.set_clock([0, *gaps], stamps[[0, *gaps]] - stamps[0])
-    recording.notes.append(f"The data are the stream {_field(info, 'name')}.")
+    follow_stamps(recording, stamps, rate, gaps)
     return recording
 
 
@@ -71,10 +63,11 @@ def read_file(path: Path, options: Options) -> Recording:
 
         # Its own smoothing of the stamps would hide every gap of under a second.
         streams, _ = pyxdf.load_xdf(str(path), dejitter_timestamps=False, verbose=False)
-        chosen = _choose(streams, path, options.variable)
+        chosen, note = choose_one(list(_choices(streams)), options.variable, "stream", path)
         if len(chosen["time_stamps"]) < 3:
             raise truncated(path, "its stream has no samples")
         recording = _from_stream(chosen)
+    recording.notes.append(note)
     if "footer" not in chosen:
         recording.warnings.append(f"{path.name} is truncated: its stream lacks its closing record.")
     for stream in (s for s in streams if isinstance(s["time_series"], list)):

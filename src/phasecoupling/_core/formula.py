@@ -1,0 +1,93 @@
+"""Read a formula such as `~ group * condition + age`. Nothing in it is run as code."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from phasecoupling._core.names import listed
+from phasecoupling._errors import InputError
+
+_NAME = r"`[^`]+`|[^\W\d][\w.]*"
+_TOKEN = re.compile(
+    rf"\s*(?:C\(\s*(?P<factor>{_NAME})\s*\)|(?P<name>{_NAME})(?![\w.]|\s*\()|(?P<sign>[-+*:/()]|1\b))"
+)
+_MOST_COLUMNS = 12  # all their interactions are 4,095 terms
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A model's terms, and the one that is tested. A term is a tuple of columns."""
+
+    text: str
+    terms: list[tuple[str, ...]]
+    tested: tuple[str, ...]
+    factors: set[str]  # columns in C(), which are categories even if they hold numbers
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(column for term in self.terms for column in term))
+
+
+def _column(typed: str, columns: Sequence[str]) -> str:
+    name = typed.strip().strip("`")
+    found = [c for c in columns if c == name] or [c for c in columns if c.lower() == name.lower()]
+    if len(found) != 1:
+        raise InputError(f"There is no column {name!r}. The columns are: {listed(columns, 30)}.")
+    return found[0]
+
+
+def _with_placeholders(text: str, columns: Sequence[str]) -> tuple[str, set[str]]:
+    """The formula with x0, x1 and so on for its columns, so that formulaic sees no user's text."""
+    rest, words, factors = text.strip().removeprefix("~").rstrip(), [], set()
+    while rest:
+        if not (token := _TOKEN.match(rest)):
+            raise InputError(
+                f"Cannot read the formula {text!r} from {rest.strip()!r} on. A formula has nothing "
+                "before its ~, and joins columns by +, * and :, as in '~ group * condition + age'. "
+                "C(site) makes categories of numbers. Put any other function in a column of its "
+                "own, and a name with spaces in `backticks`."
+            )
+        rest = rest[token.end() :]
+        if token["sign"]:
+            words.append(token["sign"])
+            continue
+        column = _column(token["factor"] or token["name"], columns)
+        words.append(f"x{columns.index(column)}")
+        if token["factor"]:
+            factors.add(column)
+    if len({word for word in words if word.startswith("x")}) > _MOST_COLUMNS:
+        raise InputError(f"The formula names more than {_MOST_COLUMNS} columns. Use fewer.")
+    return " ".join(words), factors
+
+
+def _terms(text: str, columns: Sequence[str]) -> tuple[list[tuple[str, ...]], set[str]]:
+    import formulaic
+
+    safe, factors = _with_placeholders(text, columns)
+    try:
+        parsed = [str(term) for term in formulaic.Formula(safe)]
+    except formulaic.errors.FormulaicError as error:
+        raise InputError(
+            f"The formula {text!r} is not complete. Check its signs and brackets."
+        ) from error
+    if "1" not in parsed or len(parsed) < 2:
+        raise InputError(f"The formula {text!r} must name a column, and keep its intercept.")
+    terms = [term.split(":") for term in parsed if term != "1"]
+    return [tuple(columns[int(name[1:])] for name in term) for term in terms], factors
+
+
+def read_formula(text: str, term: str | None, columns: Sequence[str]) -> Formula:
+    if not isinstance(text, str) or not isinstance(term, str | None):
+        raise InputError("The formula and the term must be text, as in '~ group + age' and 'age'.")
+    columns = list(columns)
+    terms, factors = _terms(text, columns)
+    found = terms
+    if term is not None:
+        asked = [set(each) for each in _terms(term, columns)[0]]
+        found = [each for each in terms if [set(each)] == asked]
+    if len(found) != 1:
+        raise InputError(
+            f"Say which term to test, with --term (term=). The formula {text!r} has: "
+            f"{listed([':'.join(each) for each in terms], 30)}."
+        )
+    return Formula(text.strip(), terms, found[0], factors)

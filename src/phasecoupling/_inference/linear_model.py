@@ -1,0 +1,162 @@
+"""Test one term of a linear model on each edge, with one or two real values for an edge.
+
+The test is Wald's, with a covariance that is robust to unequal variances and to the dependence
+of a subject's recordings (CR2; Bell and McCaffrey, 2002). Its degrees of freedom are those of
+Pustejovsky and Tipton (2018). Families of edges are resampled after Freedman and Lane (1983).
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from phasecoupling._core.design import Design
+from phasecoupling._errors import InputError
+from phasecoupling._inference.subjects import Mean, sign_flips
+
+_BATCH_VALUES = 1 << 21
+
+
+def _inverse_root(matrix: NDArray) -> NDArray:
+    values, vectors = np.linalg.eigh(matrix)
+    kept = values > 1e-9 * max(values.max(), 1e-300)
+    return (vectors[:, kept] / np.sqrt(values[kept])) @ vectors[:, kept].T
+
+
+def _hotelling_dof(errors: NDArray) -> float:
+    """Matches the variance of the covariance estimate to that of a Wishart matrix.
+
+    `errors` is (subjects, coefficients, rows), for coefficients whose covariance is the identity.
+    """
+    inner = np.einsum("san,tbn->stab", errors, errors)
+    variance = np.einsum("stab,stba->", inner, inner) + np.sum(np.einsum("staa->st", inner) ** 2)
+    count = errors.shape[1]
+    return float(count * (count + 1) / variance)
+
+
+@dataclass(frozen=True)
+class Weights:
+    """All that the test needs of a design, as linear maps of the rows of its stratum."""
+
+    estimate: NDArray  # (coefficients, rows)
+    errors: NDArray  # (subjects, coefficients, rows): each subject's share of the estimate's error
+    residual: NDArray  # (rows, rows): takes out the whole model
+    subjects: NDArray  # of each row
+
+    @classmethod
+    def of(cls, design: Design) -> "Weights":
+        stratum, nuisance = design.stratum, design.nuisance
+        subjects = design.subjects if design.within else np.arange(design.subject_count)
+        without_nuisance = (
+            stratum if design.within else np.eye(len(stratum))
+        ) - nuisance @ nuisance.T
+        tested = without_nuisance @ stratum @ design.matrix[:, design.is_tested]
+        estimate = np.linalg.pinv(tested)
+        residual = without_nuisance - tested @ estimate
+        errors = [
+            estimate[:, own] @ _inverse_root(residual[np.ix_(own, own)]) @ residual[own]
+            for own in subjects == np.arange(design.subject_count)[:, None]
+        ]
+        return cls(estimate, np.array(errors), residual, subjects)
+
+    def dof(self, contrasts: NDArray) -> float:
+        own = contrasts @ self.estimate
+        scales = np.linalg.norm(own, axis=1)[:, None]
+        whitening = _inverse_root((own / scales) @ (own / scales).T) @ (contrasts / scales)
+        return _hotelling_dof(whitening @ self.errors)
+
+
+class TermTest:
+    """Whether a term explains the subjects' values. `values` is (recordings, parts, pairs)."""
+
+    def __init__(self, design: Design, values: NDArray) -> None:
+        self._design, self._weights = design, Weights.of(design)
+        self._values = np.tensordot(design.stratum, values, 1)
+        self._coefficients = len(self._weights.estimate)
+        self._size = self._coefficients * values.shape[1]
+        self._dof = self._weights.dof(np.eye(self._coefficients))
+        if self._dof < self._size:
+            raise InputError(
+                f"{design.subject_count} subjects are too few to test {design.name}, or it rests "
+                "on too few of them. Add subjects, or test the strength alone (--strength)."
+            )
+
+    def _statistics(self, values: NDArray) -> NDArray:
+        """Wald's, for values of the shape (rows, parts, ...)."""
+        estimate = np.tensordot(self._weights.estimate, values, 1).reshape(self._size, -1)
+        errors = np.tensordot(self._weights.errors, values, 1).reshape(-1, *estimate.shape)
+        covariance = np.einsum("sip,sjp->ijp", errors, errors)
+        # Gaussian elimination, for all edges at once. A part that never varies counts for nothing.
+        statistic, floors = np.zeros(estimate.shape[1]), 1e-12 * np.einsum("iip->ip", covariance)
+        for index in range(self._size):
+            pivot = np.maximum(covariance[index, index], floors[index] + 1e-24)
+            statistic += estimate[index] ** 2 / pivot
+            ratios = covariance[index] / pivot
+            estimate = estimate - ratios * estimate[index]
+            covariance = covariance - ratios[:, None] * covariance[index]
+        return statistic.reshape(values.shape[2:])
+
+    @cached_property
+    def statistic(self) -> NDArray:
+        return self._statistics(self._values)
+
+    def p_values(self) -> NDArray:
+        dof = self._dof - self._size + 1
+        return special.fdtrc(self._size, dof, self.statistic * dof / (self._dof * self._size))
+
+    def _scores(self, statistic: NDArray) -> NDArray:
+        return (self._dof - self._size / 2) * np.log1p(statistic / self._dof)
+
+    @property
+    def observed_scores(self) -> NDArray:
+        return self._scores(self.statistic)[None]
+
+    def score_at(self, p_value: float) -> float:
+        return special.chdtri(self._size, p_value)
+
+    def null_scores(self, draws: int, seed: int) -> list[Iterator[NDArray]]:
+        """The residuals of the other terms are flipped, a subject at a time, and also permuted."""
+        rng, nuisance = np.random.default_rng(seed), self._design.nuisance
+        residuals = self._values - np.tensordot(nuisance @ nuisance.T, self._values, 1)
+        residuals = residuals[:, :, None]  # the draws go here
+
+        def batches(rows: NDArray) -> list[NDArray]:
+            size = len(rows) * residuals.size * self._coefficients
+            return np.array_split(rows, min(len(rows), 1 + size // _BATCH_VALUES))
+
+        def flipped(signs: NDArray) -> NDArray:
+            return residuals * signs.T[self._weights.subjects, None, :, None]
+
+        def permuted(orders: NDArray) -> NDArray:
+            return residuals[orders.T, :, 0].swapaxes(1, 2)
+
+        flips = sign_flips(self._design.subject_count, draws, rng)
+        schemes = [map(flipped, batches(flips))]
+        if not self._design.within:
+            order = np.arange(len(residuals))
+            orders = np.vstack([order, rng.permuted(np.tile(order, (draws, 1)), axis=1)])
+            schemes.append(map(permuted, batches(orders)))
+        return [(self._scores(self._statistics(batch)) for batch in each) for each in schemes]
+
+    def classical(self) -> tuple[NDArray, NDArray]:
+        """The F of ordinary least squares and its p-value. For two parts, that of Wilks' lambda."""
+        weights, dof, count = self._weights, self._design.residual_dof, self._coefficients
+        basis = np.linalg.qr(weights.estimate.T)[0].T
+        explained, left = (np.tensordot(m, self._values, 1) for m in (basis, weights.residual))
+        hypothesis, error = (np.einsum("nip,njp->pij", each, each) for each in (explained, left))
+        parts = self._values.shape[1]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = (np.linalg.det(error + hypothesis) / np.linalg.det(error)) ** (1 / parts)
+        dofs = parts * count, parts * (dof - parts + 1)
+        statistic = (ratio - 1) * dofs[1] / dofs[0]
+        return statistic, special.fdtrc(*dofs, statistic)
+
+    def contrast(self, weights: NDArray) -> Mean:
+        """One weighted sum of the coefficients, with its robust covariance."""
+        value = np.tensordot(weights @ self._weights.estimate, self._values, 1)
+        errors = np.tensordot(weights @ self._weights.errors, self._values, 1)
+        covariance = np.einsum("sip,sjp->ijp", errors, errors)
+        return Mean(value[:, None], covariance[:, :, None], self._weights.dof(weights[None]))

@@ -1,0 +1,153 @@
+"""Formulas in group tests, against statsmodels."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from statsmodels.multivariate.manova import MANOVA
+
+import phasecoupling as pc
+from phasecoupling._core.design import Design
+from phasecoupling._core.formula import read_formula
+from phasecoupling._inference.families import families
+from phasecoupling._inference.linear_model import TermTest
+from phasecoupling._questions.group_design import largest_contrast
+
+
+def design_of(table, formula, term):
+    subjects = list(map(str, table.get("subject", table.index)))
+    return Design.of(read_formula(formula, term, list(table)), table, subjects)
+
+
+def one_edge(design, *parts):
+    return TermTest(design, np.column_stack(parts)[:, :, None])
+
+
+@pytest.fixture
+def people(rng):
+    table = pd.DataFrame({"group": list("a" * 6 + "b" * 9 + "c" * 15), "sex": list("fm" * 15)})
+    table["age"] = 40 + 8 * (table["group"] == "c") + 10 * rng.standard_normal(30)
+    table["y"] = 0.03 * table["age"] + (table["group"] == "b") + rng.standard_normal(30)
+    return table.assign(z=rng.standard_normal(30))
+
+
+@pytest.mark.parametrize("term", ["group", "sex", "group:sex", "age"])
+def test_the_classical_test_is_the_anova_of_type_3(people, term):
+    model = smf.ols("y ~ C(group, Sum) * C(sex, Sum) + age", people).fit()
+    row = ":".join(name if name == "age" else f"C({name}, Sum)" for name in term.split(":"))
+    expected = sm.stats.anova_lm(model, typ=3).loc[row, ["F", "PR(>F)"]]
+    found = one_edge(design_of(people, "~ group * sex + age", term), people["y"]).classical()
+    np.testing.assert_allclose(np.ravel(found), expected)
+
+
+def test_a_slope_and_its_robust_error_agree_with_statsmodels(people):
+    model = smf.ols("y ~ group + age", people).fit(cov_type="HC2")
+    test = one_edge(design_of(people, "~ group + age", "age"), people["y"])
+    slope = test.contrast(np.ones(1))
+    assert slope.value.item() == pytest.approx(model.params["age"])
+    assert slope.covariance.item() == pytest.approx(model.bse["age"] ** 2)
+    assert test.statistic.item() == pytest.approx(model.tvalues["age"] ** 2)
+
+
+def test_a_complex_value_gets_wilks_lambda(people):
+    table = MANOVA.from_formula("y + z ~ group + age", people).mv_test().results["group"]["stat"]
+    found = one_edge(design_of(people, "~ group + age", "group"), people["y"], people["z"])
+    expected = table.loc["Wilks' lambda", ["F Value", "Pr > F"]].astype(float)
+    np.testing.assert_allclose(np.ravel(found.classical()), expected)
+
+
+def test_two_conditions_give_the_paired_t_test_and_its_interval(rng):
+    table = pd.DataFrame({"subject": np.repeat(range(9), 2), "condition": ["rest", "task"] * 9})
+    y = np.repeat(10 * rng.standard_normal(9), 2) + rng.standard_normal(18)
+    design, paired = design_of(table, "~ condition", None), stats.ttest_rel(y[1::2], y[::2])
+    test = one_edge(design, y)
+    np.testing.assert_allclose([test.p_values(), test.classical()[1]], paired.pvalue)
+    found = largest_contrast(design, test)
+    assert found["contrast"].tolist() == ["task minus rest"]
+    interval = [found["effect_low"].item(), found["effect_high"].item()]
+    np.testing.assert_allclose(interval, paired.confidence_interval())
+
+
+def test_group_by_condition_is_tested_within_subjects(rng):
+    table = pd.DataFrame({"subject": np.repeat(range(15), 3), "condition": list("xyz") * 15})
+    table["group"] = np.repeat(list("abc"), 15)
+    bump = 30 * ((table["group"] == "c") & (table["condition"] == "y"))
+    table["y"] = bump + np.repeat(rng.standard_normal(15), 3) + rng.standard_normal(45)
+    design = design_of(table, "~ group * condition", "condition:group")
+    test = one_edge(design, table["y"])
+    reduced = smf.ols("y ~ C(subject) + condition", table).fit()
+    products = "".join(f" + I((group == '{g}') * (condition == '{c}'))" for g in "bc" for c in "yz")
+    full = smf.ols("y ~ C(subject) + condition" + products, table).fit()
+    np.testing.assert_allclose(np.ravel(test.classical()), full.compare_f_test(reduced)[:2])
+    means = table.groupby(["group", "condition"])["y"].mean()
+    by_hand = means["c", "y"] - means["c", "x"] - means["a", "y"] + means["a", "x"]
+    found = test.contrast(design.contrasts["c minus a; y minus x"])
+    assert found.value.item() == pytest.approx(by_hand)
+
+
+def test_unequal_variances_and_a_confounder_keep_the_level(people, rng):
+    noise = (
+        rng.standard_normal((30, 2, 2016)) * np.where(people["group"] == "a", 3, 1)[:, None, None]
+    )
+    values = 0.2 * people["age"].to_numpy()[:, None, None] + noise
+    test = TermTest(design_of(people, "~ group + age", "group"), values)
+    assert np.mean(test.p_values() < 0.05) < 0.07
+    assert families(test, 99, 0).p_fwer.min() > 0.05
+    # The controls: without the robust covariance, or without the covariate, the level is lost.
+    assert np.mean(test.classical()[1] < 0.05) > 0.15
+    two = people.assign(old=people["age"] > 45)
+    assert np.mean(TermTest(design_of(two, "~ old", None), values).p_values() < 0.05) > 0.5
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(st.floats(1e-3, 1e6), st.floats(-1e3, 1e3), st.permutations(range(12)))
+def test_units_and_the_order_of_rows_change_nothing(scale, shift, order):
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame(
+        {"group": list("ab") * 6, "age": rng.normal(size=12), "y": rng.normal(size=12)}
+    )
+    other = table.assign(age=scale * (table["age"] + shift)).iloc[order]
+    p_values = [
+        one_edge(design_of(t, "~ group * age", "age"), t["y"]).p_values() for t in (table, other)
+    ]
+    np.testing.assert_allclose(*p_values, rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("formula", "term", "change", "message"),
+    [
+        ("~ __import__('os').getcwd()", None, {}, "Cannot read the formula"),
+        ("~ {age + 1}", None, {}, "Cannot read the formula"),
+        ("~ group +", None, {}, "not complete"),
+        ("~ group + height", "group", {}, "no column 'height'"),
+        ("~ group + age", None, {}, "which term"),
+        ("~ age", None, {"age": [np.nan, *range(29)]}, "'age' has no value for subject 0"),
+        ("~ age", None, {"age": ["89+", *range(29)]}, r"but also '89\+'"),
+        ("~ group + site", "group", {"site": list("x" * 15 + "y" * 15)}, "confounded with site"),
+        ("~ group", None, {"group": list("ab" + "c" * 28)}, "1 with group = a"),
+    ],
+)
+def test_a_bad_design_is_named(people, formula, term, change, message):
+    with pytest.raises(pc.InputError, match=message):
+        design_of(people.assign(**change), formula, term)
+
+
+def test_an_edge_that_grows_with_age_is_found_and_the_confounded_group_is_not():
+    ages = np.linspace(20, 70, 16)
+    table = pd.DataFrame({"Age (years)": ages, "group": list("aaabaababbabbabb")})
+    fits = []
+    for seed, age in enumerate(ages):
+        coupling = np.array([[0, age / 40, 0], [age / 40, 0, 0.5], [0, 0.5, 0]])
+        fits.append(pc.fit(pc.sample(coupling, 1000, seed=seed).phases))
+    options = {"design": table, "formula": "~ group + `Age (years)`", "strength": True}
+    edges = pc.group_test(fits, term="`Age (years)`", **options)
+    assert (edges["p_fwer"] < 0.05).tolist() == [True, False, False]
+    assert edges["effect_low"][0] < 1 / 40 < edges["effect_high"][0]
+    assert pc.group_test(fits, term="group", **options)["q_value"].min() > 0.05
+    named = dict(reversed(list(enumerate(fits))))
+    by_name = pc.group_test(named, term="`Age (years)`", **options)
+    np.testing.assert_allclose(by_name["effect"], edges["effect"])
