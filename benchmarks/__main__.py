@@ -26,6 +26,8 @@ BENCHMARKS = {
         fits.sparse_1024,
         signals.sparse_amplitude_1024,
         commands.study,
+        commands.study_against_loop,
+        signals.states,
     ]
 }
 

@@ -101,3 +101,28 @@ def sparse_amplitude_1024() -> Iterator[Row]:
         "10 times, 4 GB",
         seconds <= 10 * dense and memory <= 4,
     )
+
+
+def states() -> Iterator[Row]:
+    def recording(minutes: int) -> np.ndarray:
+        data = np.random.default_rng(0).standard_normal((minutes * 6000, 64), np.float32)
+        state = np.arange(len(data)) // 1000 % 3
+        for channel in range(63):
+            data[:, channel + 1] += 0.7 * (state == channel % 3) * np.roll(data[:, channel], 1)
+        return data
+
+    short, hour = recording(10), recording(60)
+    plain, _ = timed(lambda: pc.fit_recording(short, sfreq=100))
+    seconds, _ = timed(lambda: pc.states(short, sfreq=100, n_states=3))
+    work, ratio = "`states`: 3 states of 64 channels", seconds / plain
+    yield Row(
+        f"{work}, 10 minutes", f"{ratio:.1f} times a fit ({seconds:.0f} s)", "10 times", ratio <= 10
+    )
+    growth = timed(lambda: pc.states(hour, sfreq=100, n_states=3))[0] / seconds
+    measured = f"{growth:.1f} times the time; {peak_gigabytes():.2f} GB"
+    yield Row(
+        f"{work}, 1 hour against 10 minutes",
+        measured,
+        "6 times, 2 GB",
+        growth <= 6 and peak_gigabytes() <= 2,
+    )

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from phasecoupling._questions.group import group_test
     from phasecoupling._questions.network_change import network_change
     from phasecoupling._questions.scan import plot_scan, scan
+    from phasecoupling._questions.states import States, states
     from phasecoupling._sampling.hmc import Sample, sample
     from phasecoupling._signals.filtering import band_phases
     from phasecoupling._simulation.oscillators import simulate_hamiltonian, simulate_kuramoto
@@ -33,6 +34,7 @@ __all__ = [
     "InputError",
     "NetworkTest",
     "Sample",
+    "States",
     "band_phases",
     "compare",
     "delays",
@@ -52,6 +54,7 @@ __all__ = [
     "score",
     "simulate_hamiltonian",
     "simulate_kuramoto",
+    "states",
 ]
 
 # Loaded on first use: a workflow job then runs no code outside its fingerprint.
@@ -61,6 +64,7 @@ _MODULES = {
     "_inference.network_test": ["NetworkTest"],
     "_questions.delays": ["delays"],
     "_questions.scan": ["plot_scan", "scan"],
+    "_questions.states": ["States", "states"],
     "_fit.phases": ["fit"],
     "_questions.group": ["group_test"],
     "_fit.result": ["Fit", "load"],

@@ -115,6 +115,9 @@ class Options:
     annotation: Sequence[str] | None = option(
         None, TEXTS, "Use only the spans, or the epochs, with this label."
     )
+    annotation_file: PathLike | None = option(
+        None, TEXT, "Further annotations, in a file that MNE reads, such as the states' own."
+    )
     across_trials_at: float | None = option(
         None, SECONDS, "Take one sample from each epoch, at this time, and do not pool over time."
     )
@@ -163,11 +166,25 @@ class Options:
     sparse: bool = option(
         False, SWITCH, "Select few edges by a lasso. Selection is not significance."
     )
+    envelopes: Sequence[float] | None = option(
+        None, BAND, "Add each signal's envelope in this fast band, for phase-amplitude coupling."
+    )
+    spikes: Any = option(
+        None,
+        TEXT,
+        "Add units, for spike-field coupling: a table with the columns unit and time, an NWB file "
+        "or a Phy folder. In Python, also a mapping from names to seconds.",
+    )
+    of_a_state: bool = False  # set by `states`, for the fit of each
     absent_ok: bool = False  # set by a study, where some recordings may lack a named channel
 
     @property
     def angles(self) -> bool:
         return self.phases or self.degrees
+
+    @property
+    def adds_channels(self) -> bool:
+        return self.envelopes is not None or self.spikes is not None
 
     @property
     def fixed_model(self) -> str | None:
@@ -196,6 +213,10 @@ def _refuse_conflicts(options: Options) -> None:
         raise InputError(
             "The amplitude model, and a reference-free fit, need signals: angles have no "
             "amplitudes. Give the signals and a band, or leave out those options."
+        )
+    if options.angles and options.adds_channels:
+        raise InputError(
+            "Envelopes and spikes are coupled to a band of signals, and not to angles."
         )
     if not possible(subspace=free):
         able = " or ".join(able_models(subspace=True))

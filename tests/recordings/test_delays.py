@@ -31,7 +31,7 @@ def test_the_level_holds(rng, name):
     assert name != "delayed" or (rates["power"] > 0.7 and rates["coverage"] > 0.9)
 
 
-def test_too_little_data_gives_no_test_and_says_why():
+def test_why_withheld_gives_no_test_and_says_why():
     with pytest.warns(pc.DataWarning, match="withheld"):
         table = pc.delays(raw(signals(8)), (8, 12))
     assert table["p_value"].isna().all()

@@ -176,9 +176,40 @@ SAMPLES = np.round(100 * DATA).astype("<i2")
 
 
 def blackrock(folder):
-    header = struct.pack("<8sBBI16s256sII8HI", b"NEURALCD", 2, 3, 314 + 66 * 4, b"", b"", 240, 30000, 2020, 1, 3, 1, 0, 0, 0, 0, 4)  # fmt: skip
+    header = struct.pack(
+        "<8sBBI16s256sII8HI",
+        b"NEURALCD",
+        2,
+        3,
+        314 + 66 * 4,
+        b"",
+        b"",
+        240,
+        30000,
+        2020,
+        1,
+        3,
+        1,
+        0,
+        0,
+        0,
+        0,
+        4,
+    )
     for number, name in enumerate(NAMES, 1):
-        header += struct.pack("<2sH16sBBhhhh16s20x", b"CC", number, name.encode(), 1, number, -32764, 32764, -8191, 8191, b"uV")  # fmt: skip
+        header += struct.pack(
+            "<2sH16sBBhhhh16s20x",
+            b"CC",
+            number,
+            name.encode(),
+            1,
+            number,
+            -32764,
+            32764,
+            -8191,
+            8191,
+            b"uV",
+        )
     (folder / "a.ns2").write_bytes(
         header + struct.pack("<BII", 1, 0, len(SAMPLES)) + SAMPLES.tobytes()
     )
@@ -189,7 +220,8 @@ def spikeglx(folder):
     path = folder / "a_g0_t0.imec0.lf.bin"
     np.column_stack([SAMPLES, np.zeros(len(SAMPLES), "<i2")]).tofile(path)
     fields = {
-        "typeThis": "imec", "imSampRate": 125, "nSavedChans": 5, "fileSizeBytes": path.stat().st_size,
+        "typeThis": "imec", "imSampRate": 125, "nSavedChans": 5,
+        "fileSizeBytes": path.stat().st_size,
         "fileName": path.name, "fileTimeSecs": len(SAMPLES) / 125, "firstSample": 0,
         "imAiRangeMax": 0.6, "imAiRangeMin": -0.6, "imMaxInt": 512, "imDatPrb_type": 0,
         "imDatPrb_pn": "NP1000", "imDatPrb_sn": 1, "imDatPrb_port": 1, "imDatPrb_slot": 2,

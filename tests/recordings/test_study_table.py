@@ -116,6 +116,7 @@ def test_a_bids_folder_with_its_participants(tmp_path):
     found = plan(source="bids", compare=["rest", "sums"])
     assert (found.contrast, list(map(len, found.sides.values()))) == ("paired", [6, 3])
     assert next(iter(found.labels.values())) == {
+        "datatype": "eeg",
         "subject": "01",
         "group": "a",
         "task": "rest",

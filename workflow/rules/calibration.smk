@@ -14,6 +14,7 @@ rule calibration:
         out("figures/calibration_signals.png"),
         supplement("calibration_groups"),
         supplement("calibration_delays"),
+        supplement("calibration_hidden"),
         supplement("calibration_designs_simulated"),
         [supplement("calibration_designs_real")] if REAL_STUDY else [],
 
@@ -228,3 +229,19 @@ rule calibrate_designs:
         **tracked("calibrate_designs", "seed", "replicate", "calibration.networks.repeats"),
     script:
         "../../scripts/calibrate_designs.py"
+
+
+rule calibrate_hidden:
+    """Find hidden states, and the drivers of envelopes and units, where they are known."""
+    output:
+        rates=supplement("calibration_hidden"),
+    log:
+        **logs("calibrate_hidden"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked("calibrate_hidden", "seed", "replicate", "calibration.networks.repeats"),
+    script:
+        "../../scripts/calibrate_hidden.py"

@@ -79,6 +79,27 @@ def compare(file_a: Path, file_b: Path | None, out: Path, force: bool, **options
 
 @click.command()
 @click.argument("file", type=PATH)
+@click.option("--states", "count", default="auto", show_default=True, metavar="N", help="How many.")
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+@out_folder
+@fit_options(without=["across_trials_at"])
+@force_flag
+def states(file: Path, count: str, seed: int, out: Path, force: bool, **options: Any) -> None:
+    """Find the states of a recording, each with its own network, without labels."""
+    require_one_kind(options)
+    from phasecoupling._options import make_options
+    from phasecoupling._questions.states import find_states
+    from phasecoupling._questions.states_folder import write_states
+    from phasecoupling._report.folder import check_destination
+
+    check_destination(out, force)
+    asked = int(count) if count.isdigit() else count
+    found, whole = find_states(file, make_options(**options), asked, seed)
+    click.echo("\n".join(write_states(found, whole.selection.recording, out)))
+
+
+@click.command()
+@click.argument("file", type=PATH)
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
 @click.option("--study", is_flag=True, help="Write a small study into the folder FILE.")
 @click.option("--subjects", type=click.IntRange(3), help="Of the study.  [default: 8]")
@@ -108,4 +129,4 @@ def simulate(file: Path, seed: int, study: bool, subjects: int | None, force: bo
         click.echo(f"True couplings in {state} ({seconds} s): {', '.join(map('-'.join, pairs))}")
 
 
-COMMANDS = [fit, compare, simulate]
+COMMANDS = [fit, compare, states, simulate]

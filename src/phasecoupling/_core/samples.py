@@ -126,3 +126,4 @@ class ModelSpec:
     sums: bool = False
     reference_free: bool = False
     sparse: bool = False
+    of_a_state: bool = False  # the samples were chosen for their network, so tests are circular

@@ -8,7 +8,7 @@ import numpy as np
 from phasecoupling._core.results import CrossValidation
 from phasecoupling._core.samples import ModelSpec
 from phasecoupling._fit.reading import FilteredRecording
-from phasecoupling._inference.edges import edge_uncertainty, too_little_data
+from phasecoupling._inference.edges import edge_uncertainty, why_withheld
 from phasecoupling._inference.significance import LEVEL, false_discovery, tests_of
 from phasecoupling._models.cross_validation import cross_validate
 from phasecoupling._models.model import FitData
@@ -44,6 +44,7 @@ def model_spec(model: str, options: Options, reference_free: bool) -> ModelSpec:
         sums=bool(options.sums),
         reference_free=reference_free,
         sparse=bool(options.sparse),
+        of_a_state=options.of_a_state,
     )
 
 
@@ -82,7 +83,7 @@ def _validations(recording: FilteredRecording, models: list[str]) -> dict[str, C
 
 def shows_an_edge(data: FitData) -> bool:
     """By the test of the fitted model alone, which calls every edge that the full test does."""
-    if too_little_data(data):
+    if why_withheld(data):
         return False
     try:
         found = edge_uncertainty(data.spec.model, data, independent=False, show=False)

@@ -1,21 +1,38 @@
 """The fourth step of a fit: estimate the couplings, and note what was done and what limits them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from phasecoupling._core.results import Layout
 from phasecoupling._core.samples import membership
 from phasecoupling._errors import InputError
 from phasecoupling._fit.choice import ModelChoice, fit_data, shows_an_edge
 from phasecoupling._fit.reading import FilteredRecording
 from phasecoupling._fit.result import Fit, new_fit
-from phasecoupling._inference.edges import limits_of_tests, too_little_data
+from phasecoupling._inference.edges import limits_of_tests, why_withheld
 from phasecoupling._inference.network import FEWEST_INDEPENDENT
 from phasecoupling._inference.significance import LEVEL
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import estimator_for
 from phasecoupling._readers.layout import find_layout
+from phasecoupling._runtime.files import PathLike
+from phasecoupling._signals.derived import ENVELOPE, UNIT
+from phasecoupling._signals.selection import Selection
 
-_ECHOED = ("channels", "exclude", "tmin", "tmax", "annotation", "degrees", "sums", "sparse")
+_ECHOED = (
+    "channels",
+    "exclude",
+    "tmin",
+    "tmax",
+    "annotation",
+    "degrees",
+    "sums",
+    "sparse",
+    "envelopes",
+)
 
 
 def estimate_couplings(recording: FilteredRecording, choice: ModelChoice) -> Fit:
@@ -41,6 +58,27 @@ def _reference(recording: FilteredRecording) -> str | None:
     return f"{found}; reference-free" if recording.reference_free else found
 
 
+def _derived(selection: Selection) -> dict[str, str]:
+    pairs = zip(selection.names, selection.kinds, strict=True)
+    return {name: kind for name, kind in pairs if kind in (ENVELOPE, UNIT)}
+
+
+def _layout(selection: Selection, request: PathLike | None) -> Layout:
+    """An envelope is drawn beside its signal, and the units in rows below."""
+    derived, source = _derived(selection), selection.recording
+    signals = [name for name in selection.names if name not in derived]
+    layout = find_layout(signals, request, source.positions, source.scalp)
+    if not derived:
+        return layout
+    places = dict(zip(signals, np.array(layout.positions), strict=True))
+    low, extent = np.min(layout.positions, axis=0), np.ptp(layout.positions, axis=0).max() or 1
+    beside = 0.3 * extent / np.sqrt(len(signals)) * np.array([1, -0.6])
+    places |= {f"{name} {ENVELOPE}": place + beside for name, place in places.items()}
+    for index, unit in enumerate(name for name, kind in derived.items() if kind == UNIT):
+        places[unit] = low + extent / 5 * np.array([index % 6, -1.5 - index // 6])
+    return replace(layout, positions=[places[name].tolist() for name in selection.names])
+
+
 def _settings(recording: FilteredRecording, data: FitData) -> dict[str, Any]:
     lost = data.samples.lost
     settings = {
@@ -50,6 +88,8 @@ def _settings(recording: FilteredRecording, data: FitData) -> dict[str, Any]:
         "model": data.spec.model,
         "tests": list(data.spec.tests),
     }
+    if derived := _derived(recording.selection):
+        settings["kinds"] = derived
     if data.spec.marginals:
         settings["marginals"] = True
     for name in _ECHOED:
@@ -68,7 +108,7 @@ def _shows_lag(fit: Fit) -> bool:
 def _warnings(fit: Fit, check: bool) -> Iterator[str]:
     if not fit.converged:
         yield f"The fit did not converge: its relative error is {fit.error:.0e}."
-    if shortfall := too_little_data(fit.data):
+    if shortfall := why_withheld(fit.data):
         yield shortfall
     else:
         yield from limits_of_tests(fit.data, fit.names)
@@ -91,8 +131,7 @@ def described_fit(recording: FilteredRecording, choice: ModelChoice) -> Fit:
             f"{n} samples are too few to fit {d} channels without a penalty. Leave the penalty "
             "to cross-validation."
         )
-    source = selection.recording
-    layout = find_layout(selection.names, options.layout, source.positions, source.scalp)
+    layout = _layout(selection, options.layout)
     fit = estimate_couplings(recording, choice)
     fit.settings = _settings(recording, fit.data)
     fit.left_out, fit.notes = selection.left_out, found.notes + fit.notes

@@ -39,7 +39,7 @@ class LazyTests:
         data, known = self.data, self.known_uncertainties
         models = data.spec.tests
         nothing = dict.fromkeys(models, Uncertainty.withheld(data.samples.phases.shape[1]))
-        if reason := edges.too_little_data(data, independent):
+        if reason := edges.why_withheld(data, independent):
             return EdgeUncertainties(nothing, None, reason)
         needed = set(models)
         if data.samples.amplitudes is not None:

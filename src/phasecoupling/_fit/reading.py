@@ -15,6 +15,7 @@ from phasecoupling._readers.sources import open_source
 from phasecoupling._runtime.memory import require_room
 from phasecoupling._runtime.progress import announce
 from phasecoupling._signals.channels import choose
+from phasecoupling._signals.derived import with_derived_channels
 from phasecoupling._signals.extraction import BandSamples, FilterPlan, extract
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.references import FEWEST_IN_GROUP, renumbered, with_recorded_references
@@ -38,7 +39,7 @@ def open_selection(source: Any, options: Options) -> Selection:
             "selects fewer.",
             options.progress,
         )
-    return select(recording, options)
+    return with_derived_channels(select(recording, options), options)
 
 
 def allows_reference_free(options: Options) -> bool:

@@ -110,6 +110,11 @@ class Fit:
         return self.data.samples.amplitudes
 
     @property
+    def kinds(self) -> list[str]:
+        """Of each channel: "signal", "envelope" or "unit"."""
+        return [self.settings.get("kinds", {}).get(name, "signal") for name in self.names]
+
+    @property
     def scores(self) -> dict[str, float]:
         return {name: found.best_score for name, found in self.validations.items()}
 
@@ -225,19 +230,21 @@ class Fit:
         >>> test.p_value < 0.01, sorted(test.channels["channel"][:2])
         (True, ['0', '1'])
         """
+        from phasecoupling._inference.edges import CIRCULAR
         from phasecoupling._inference.network import FEWEST_INDEPENDENT, lag_in_recording
         from phasecoupling._inference.network_test import network_test
 
         draws, seed = as_permutations(permutations), as_count(seed, "The seed", 0)
         data, effective = self.data, self.data.sample_size.effective
         require_unchanged(data)
-        if effective >= FEWEST_INDEPENDENT:
+        if effective >= FEWEST_INDEPENDENT and not data.spec.of_a_state:
             found = lag_in_recording(data.samples, effective, data.spec.marginals, draws, seed)
             return network_test(found, self.names)
         reason = (
             f"The lagged test of the whole network is withheld: it takes {FEWEST_INDEPENDENT} "
             f"independent samples, and there are {effective:.0f}. Use more data, or a wider band."
         )
+        reason = CIRCULAR if data.spec.of_a_state else reason
         warnings.warn(reason, DataWarning, stacklevel=2)
         return network_test(None, self.names, [reason])
 

@@ -19,6 +19,11 @@ UNDETERMINED = (
     "Use more data or fewer channels."
 )
 
+CIRCULAR = (
+    "p-values are withheld: a state's samples were chosen for their network, so a test on them "
+    "would be circular. Test the states on other data, such as another band or recording."
+)
+
 
 def block_spans(n: int, independent_samples: float, each: float = 4) -> list[Span]:
     """Contiguous, and each worth several independent samples."""
@@ -47,8 +52,10 @@ def blocks_for(model: str, data: FitData, independent: bool) -> list[Span] | Non
     return block_spans(n, measured, MODELS[model].samples_per_block)
 
 
-def too_little_data(data: FitData, independent: bool = False) -> str | None:
-    """If the samples are too few for tests, a message that says what would do."""
+def why_withheld(data: FitData, independent: bool = False) -> str | None:
+    """If the samples allow no tests, a message that says why, and what would do."""
+    if data.spec.of_a_state:
+        return CIRCULAR
     terms = 2 if data.spec.sums else 1  # sums double each channel's unknowns
     channels, several_models = data.samples.phases.shape[1], len(data.spec.tests) > 1
     return _sample_size(data, independent).shortfall(channels, terms, several_models)

@@ -11,8 +11,8 @@ from phasecoupling._inference.edges import (
     UNDETERMINED,
     blocks_for,
     require_unchanged,
-    too_little_data,
     why_all_depend,
+    why_withheld,
 )
 from phasecoupling._inference.regions import block_tests, classical_tests, edges_between
 from phasecoupling._inference.significance import false_discovery
@@ -42,7 +42,7 @@ class RegionPairs:
     ) -> tuple[pd.DataFrame, list[str]]:
         """In one recording, with cautions. As for edges, the models' larger p-value counts."""
         nothing, found = np.full(len(self.edges), np.nan), {}
-        if reason := too_little_data(data, independent):
+        if reason := why_withheld(data, independent):
             return self.table(nothing, nothing), [*self.cautions, reason]
         if (cause := why_all_depend(data)) and not data.spec.named:
             reason = (

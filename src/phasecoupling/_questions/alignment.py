@@ -34,6 +34,7 @@ def common_spec(fits: Sequence[Fit]) -> ModelSpec:
         sums=sums,
         reference_free=free,
         sparse=all(spec.sparse for spec in specs),
+        of_a_state=any(spec.of_a_state for spec in specs),
     )
 
 

@@ -154,6 +154,11 @@ class Cohort:
         fits = [fit for side in sides for runs in side.values() for fit in runs]
         spec, cautions = common_spec(fits), list(channels.cautions())
         spec = replace(spec, model=effect_model(spec.tests))
+        if spec.of_a_state:
+            cautions.append(
+                "Some fits are of hidden states, whose samples were chosen for their network. A "
+                "test between two states of the same recordings is circular."
+            )
         bands = {str(fit.settings.get("band")) for fit in fits}
         if len(bands) > 1:
             cautions.append(f"The fits have different bands: {listed(sorted(bands))}.")

@@ -14,7 +14,7 @@ from phasecoupling._core.samples import ModelSpec, orthonormal
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.result import Fit
 from phasecoupling._inference.comparable import CommonEstimator, Run, patterns_to_ignore
-from phasecoupling._inference.edges import require_unchanged
+from phasecoupling._inference.edges import CIRCULAR, require_unchanged
 from phasecoupling._inference.network import (
     FEWEST_INDEPENDENT,
     RIDGE,
@@ -60,6 +60,8 @@ def change_in_recordings(
     a: Fit, b: Fit, permutations: int = PERMUTATIONS, seed: int = 0
 ) -> NetworkTest:
     shared, spec, cautions = shared_channels(a.names, b.names), common_spec([a, b]), []
+    if spec.of_a_state:
+        return network_test(None, list(shared), [CIRCULAR], {})
     runs = []
     for fit, names in [(a, list(shared)), (b, list(shared.values()))]:
         require_unchanged(fit.data)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.interpolate import make_interp_spline
-from scipy.ndimage import minimum_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from phasecoupling._errors import InputError
 from phasecoupling._readers.columns import counter_step, is_ramp
@@ -73,7 +73,11 @@ def _lasting_jumps(times: NDArray, period: float) -> NDArray:
     lasting &= ~ends | (np.abs(shift) > 2 * np.percentile(np.abs(np.diff(lateness)), 99.9))
     jump = np.diff(lateness)
     lasting &= (jump * shift > shift**2 / 2) & (np.abs(shift) > 0.3 * np.abs(jump))
-    return np.flatnonzero(lasting) + 1
+    # Beside a real gap the floor of the lateness moves too, and lets plain jitter look lasting.
+    found = np.flatnonzero(lasting)
+    nearby = maximum_filter1d(np.where(lasting, np.abs(jump), 0), 2 * window + 1)[found]
+    usual = np.percentile(np.abs(jump), 99.5)
+    return found[(np.abs(jump[found]) > 2 * usual) | (np.abs(jump[found]) > nearby / 4)] + 1
 
 
 def _jitters(excess: NDArray, usual: float) -> bool:

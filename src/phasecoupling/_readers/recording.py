@@ -69,8 +69,12 @@ class Recording:
         assert self.sfreq is not None
         if self.epoch_times is not None:
             return self.epoch_times[samples % len(self.epoch_times)]
-        elapsed = np.interp(samples, *self.clock[::-1]) if self.clock else samples / self.sfreq
-        return self.origin + elapsed
+        return self.origin + self.elapsed_at(samples)
+
+    def elapsed_at(self, samples: NDArray) -> NDArray:
+        """Seconds from the first sample, with any epochs end to end."""
+        assert self.sfreq is not None
+        return np.interp(samples, *self.clock[::-1]) if self.clock else samples / self.sfreq
 
     @property
     def held(self) -> int:

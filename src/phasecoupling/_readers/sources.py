@@ -16,6 +16,7 @@ from phasecoupling._options import ORIENTATIONS, Options
 from phasecoupling._readers import arrays, mne_objects, tables
 from phasecoupling._readers.bids import apply_sidecars
 from phasecoupling._readers.companions import not_fetched
+from phasecoupling._readers.format import reading
 from phasecoupling._readers.formats import edf
 from phasecoupling._readers.recording import Recording
 from phasecoupling._readers.registry import format_of
@@ -73,6 +74,15 @@ def _open_object(source: Any, options: Options) -> Recording:
     return _open_arrays(source, options)
 
 
+def _add_annotations(recording: Recording, path: Path) -> None:
+    if recording.sfreq is None:
+        raise InputError("Annotations are in seconds. Give the rate with --sfreq (sfreq=).")
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Check the path.")
+    with reading(path, "Save it with MNE's Annotations.save, as .txt."):
+        mne_objects.annotate(recording, mne.read_annotations(path))
+
+
 def open_source(source: Any, options: Options) -> Recording:
     if isinstance(source, str | os.PathLike):
         recording = _open_file(Path(source).expanduser(), options)
@@ -89,4 +99,6 @@ def open_source(source: Any, options: Options) -> Recording:
         recording.sfreq = recording.sfreq if recording.certain_rate else sfreq
     if recording.epoch_times is not None and not recording.certain_rate:
         recording.epoch_times = recording.epoch_times / (recording.sfreq or 1)
+    if options.annotation_file is not None:
+        _add_annotations(recording, Path(options.annotation_file).expanduser())
     return recording

@@ -39,7 +39,15 @@ def _from_table(table: Path) -> Iterator[Member]:
         path = table.absolute().parent / Path(typed).expanduser()
         if not path.exists():  # as Windows writes it
             path = table.absolute().parent / typed.replace("\\", "/")
-        yield Member(origin, subject, path, known_labels(row), _options(row, origin))
+        labels, options = known_labels(row), _options(row, origin)
+        # Another column of that name, such as a count, is a label like any other.
+        if labels.get("spikes") and not re.fullmatch(
+            r"[\d.,]+|yes|no|true|false", labels["spikes"], re.I
+        ):
+            options["spikes"] = str(
+                table.absolute().parent / Path(labels.pop("spikes")).expanduser()
+            )
+        yield Member(origin, subject, path, labels, options)
 
 
 def _slug(text: str) -> str:
@@ -52,7 +60,11 @@ def _named(members: list[Member], source: Path) -> dict[str, Member]:
     for member in members:
         subject, stem = _slug(member.subject), _slug(member.path.name.partition(".")[0])
         prefix = "" if re.match(rf"(sub-)?{subject}(?![A-Za-z0-9])", stem) else subject
-        parts = [prefix, stem, *(_slug(str(value)) for value in member.options.values())]
+        parts = [
+            prefix,
+            stem,
+            *(_slug(str(value)) for key, value in member.options.items() if key != "spikes"),
+        ]
         names.append("_".join(filter(None, parts))[:100])
     counts, named = Counter(name.lower() for name in names), {}
     for name, member in zip(names, members, strict=True):

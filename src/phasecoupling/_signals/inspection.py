@@ -68,7 +68,7 @@ class _Tally:
             return f"flat or railed for {share:.0%} of the time"
         if (share := self.gappy[index] / self.pieces) > _MOST_COST:
             return f"its missing values would spoil {share:.0%} of the time"
-        if self.changes[index] < _HELD * np.sort(self.changes)[-2]:
+        if self.changes[index] < _HELD * np.sort(self.changes)[-2:][0]:
             return "holds its values, so it is not sampled with the others"
         return None
 

@@ -12,7 +12,7 @@ from phasecoupling._core.samples import NO_GROUP
 from phasecoupling._signals.rank import lost_directions, sums_to_zero
 
 FEWEST_IN_GROUP = 3
-_WITHOUT_REFERENCE = {"mag", "grad", "csd"}
+_WITHOUT_REFERENCE = {"mag", "grad", "csd", "envelope", "unit"}
 _TOO_QUIET = 1e-3  # of a group's mean variance: such a channel could hide in any sum
 # The part of a name that a shaft or a head shares: LA of LA3, S1 of S1_Fz, and 2 of Fz-2.
 _SHARED_PARTS = [r"^(.*?)\d+$", r"^([^_:\- ]+)[_:\- ]", r"[_:\- ]([^_:\- ]+)$"]

@@ -169,7 +169,8 @@ def select(recording: Recording, options: Options) -> Selection:
     if not (usable & ~bad).any():
         raise InputError(f"The selection from {recording.label} holds no good sample. Widen it.")
     while True:
-        require_two(recording, channels, left_out)
+        if not (channels and options.adds_channels):
+            require_two(recording, channels, left_out)
         found = inspect(recording, channels, usable & ~bad, options)
         costly = {c: why for c, why in found.costly.items() if recording.names[c] not in named}
         dropped = found.dead or (costly if len(channels) - len(costly) >= 2 else {})

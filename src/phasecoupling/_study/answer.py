@@ -14,7 +14,7 @@ from phasecoupling._core.names import channel_keys
 from phasecoupling._core.results import Layout
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.result import Fit
-from phasecoupling._inference.edges import limits_of_tests, too_little_data
+from phasecoupling._inference.edges import limits_of_tests, why_withheld
 from phasecoupling._inference.network_test import NetworkTest
 from phasecoupling._inference.region_pairs import RegionPairs
 from phasecoupling._inference.significance import false_discovery
@@ -196,7 +196,7 @@ def _shared_warnings(fits: Mapping[str, Fit]) -> Iterator[str]:
     """
     counts: Counter[str] = Counter()
     for fit in fits.values():
-        of_its_tests = [too_little_data(fit.data), *limits_of_tests(fit.data, fit.names)]
+        of_its_tests = [why_withheld(fit.data), *limits_of_tests(fit.data, fit.names)]
         counts.update(text for text in fit.warnings if text not in of_its_tests)
     yield from (
         f"In {n} of {len(fits)} recordings: {text}"

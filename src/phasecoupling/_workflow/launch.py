@@ -17,6 +17,7 @@ from phasecoupling._workflow.fingerprint import PACKAGE
 from phasecoupling._workflow.makers import makers
 from phasecoupling._workflow.provenance import PAPER, STUDY, read_provenance
 from phasecoupling._workflow.study import ANSWER_FILES
+from phasecoupling._workflow.user_files import PATH_OPTIONS
 
 _ONLY_LOOKING = re.compile(
     r"-[pqrkFf]*[nSDl][pqrkFf]*|--(unlock|dry-?r?u?n?|(detailed-)?summary|report|lint|help"
@@ -107,10 +108,10 @@ def anchor_paths(overlay: Config, config: Config) -> Config:
         paths = {key: Path(entry[key]).expanduser() for key in keys if entry.get(key)}
         return {key: str(path.absolute()) for key, path in paths.items() if path.exists()}
 
-    recordings = {n: anchored(e, ["path", "layout"]) for n, e in config["recordings"].items()}
+    recordings = {n: anchored(e, ["path", *PATH_OPTIONS]) for n, e in config["recordings"].items()}
     figure1 = anchored(config["figure1"], ["recording", "layout"])
     study = anchored(config["study"], ["source", "regions"])
-    study["options"] = anchored(config["study"]["options"], ["layout"])
+    study["options"] = anchored(config["study"]["options"], PATH_OPTIONS)
     overlay = {**overlay, "recordings": config["recordings"]}
     return merged(overlay, {"figure1": figure1, "recordings": recordings, "study": study})
 

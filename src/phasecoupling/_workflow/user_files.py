@@ -13,14 +13,20 @@ from phasecoupling._runtime.files import sha256, write_text
 from phasecoupling._workflow.makers import files_in
 
 Entry = Mapping[str, Any]  # one recording in the config: its path and its options
+PATH_OPTIONS = ["layout", "spikes", "annotation_file"]
+_PHY = (".npy", ".tsv", ".py")
 
 
 def input_files(*entries: Entry) -> list[str]:
-    """Each recording, the other files that hold or describe its data, and its layout."""
+    """Each recording, the other files that hold or describe its data, and those of its options."""
     files = []
     for entry in entries:
         path = Path(entry["path"]).expanduser()
-        others = [*companions(path), Path(entry.get("layout") or "").expanduser()]
+        named = [Path(entry[key]).expanduser() for key in PATH_OPTIONS if entry.get(key)]
+        in_folders = [
+            file for each in named for file in sorted(each.glob("[!.]*")) if file.suffix in _PHY
+        ]
+        others = [*companions(path), *named, *in_folders]
         files += [str(path), *(str(other) for other in others if other.is_file())]
     return files
 

@@ -41,7 +41,7 @@ def _table(count: int, shares: Sequence[float], rng: np.random.Generator) -> pd.
 def _rates(
     pool: NDArray, scenario: str, studies: int, rng: np.random.Generator
 ) -> dict[str, float]:
-    """`pool` is (subjects, conditions, parts, pairs). Every term but the tested one has an effect."""
+    """`pool` is (subjects, conditions, parts, pairs). All but the tested term have an effect."""
     text, term, shares, spread = SCENARIOS[scenario]
     count, centred, found = min(24, len(pool)), pool - pool.mean(axis=0), []
     for study in range(studies):

@@ -1,0 +1,189 @@
+"""A hidden Markov model with a network for each state, fitted by expectation-maximisation.
+
+In each state the samples are a complex Student's t, whose heavy tails keep a burst from making a
+state of its own. Angles enter as unit phasors: the phase model has no normalising constant, so its
+own likelihoods could not be compared.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._core.samples import Samples, chunks
+from phasecoupling._solvers.markov import Posterior, forward_backward
+
+_RIDGE = 0.01  # on the covariance of channels of unit power
+_TAIL = 10  # half of the degrees of freedom of the t distribution
+_FOLDS = 4
+_BLOCK = 20  # independent samples, for the folds and the first guesses
+_SHORTEST_DWELL = 40  # independent samples: the chain is never expected to switch faster
+_RANDOM_STARTS, _TRIAL_STEPS, _MOST_STEPS = 3, 4, 25
+_SETTLED = 2e-3  # the mean change of a probability in one step
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Samples in time, scaled and whitened for the model."""
+
+    values: NDArray  # (n, d) at unit power, in single precision
+    starts: NDArray  # true at each sample that follows a gap
+    rows_per_independent: float
+    whitening: NDArray  # (d, rank)
+
+    @classmethod
+    def of(cls, samples: Samples, starts: NDArray, independent: float) -> "Series":
+        n, d = samples.phases.shape
+        values = np.empty((n, d), np.complex64)
+        for rows in chunks([(0, n)], d):
+            values[rows] = samples.values(rows)
+        powers, directions = np.linalg.eigh((values.conj().T @ values).astype(complex) / n)
+        lost = 0 if samples.lost is None else samples.lost.shape[1]
+        whitening = directions[:, lost:] / np.sqrt(powers[lost:] + _RIDGE)
+        if not lost:  # each whitened channel then stays near its own, and a sparse change is sparse
+            whitening = whitening @ directions.conj().T
+        return cls(values, starts, max(1.0, n / independent), whitening)
+
+    @cached_property
+    def white(self) -> NDArray:
+        return self.values @ self.whitening.astype(np.complex64)
+
+    def blocks(self, independent: float) -> NDArray:
+        """Numbers the blocks of that many independent samples."""
+        return np.arange(len(self.values)) // max(1, round(independent * self.rows_per_independent))
+
+    def part(self, kept: NDArray) -> "Series":
+        starts = (self.starts | ~np.roll(kept, 1))[kept]
+        starts[0] = True
+        return replace(self, values=self.values[kept], starts=starts)
+
+
+def _shrunk(change: NDArray, noise: NDArray) -> NDArray:
+    """What remains of a change once chance is allowed for: spread over all entries, or in a few."""
+    sizes = np.abs(change) ** 2 / noise + 1e-12
+    spread, single = 1 - 1 / sizes.mean(), 1 - np.log(sizes.size) / sizes
+    return change * np.clip(np.maximum(spread, single), 0, 1)
+
+
+def _covariances(series: Series, sums: NDArray, counts: NDArray, power_only: bool) -> list[NDArray]:
+    """Whitened. Each state has its own power in each channel, and departs from a shared network."""
+    whitening, shares = series.whitening, counts / counts.sum()
+    own = (sums + sums.sum(axis=0) / counts.sum()) / (counts + 1)[:, None, None]
+    gains = [np.sqrt(np.outer(each.diagonal().real, each.diagonal().real)) for each in own]
+    network = np.tensordot(shares, own / gains, 1)
+    floor = (
+        np.eye(whitening.shape[1]) - whitening.conj().T @ np.tensordot(shares, own, 1) @ whitening
+    )
+    floor = np.diag(np.clip(floor.diagonal().real, 0, 1))  # the ridge, in these coordinates
+    found = []
+    for covariance, gain, count, share in zip(own, gains, counts, shares, strict=True):
+        shared, whole = (whitening.conj().T @ m @ whitening for m in (network * gain, covariance))
+        noise = np.outer(whole.diagonal().real, whole.diagonal().real) + 1e-12
+        noise *= (1 - share + 1e-6) * series.rows_per_independent / (count + 1)
+        found.append(shared + floor + (0 if power_only else _shrunk(whole - shared, noise)))
+    return found
+
+
+def _sums(values: NDArray, weights: NDArray) -> NDArray:
+    """(states, d, d)."""
+    found = []
+    for own in weights.T.astype(np.float32):
+        kept = own > 1e-3
+        found.append((values[kept].conj().T * own[kept]) @ values[kept])
+    return np.array(found, complex)
+
+
+def _log_emissions(white: NDArray, covariances: list[NDArray]) -> NDArray:
+    found = []
+    for covariance in covariances:
+        powers, directions = np.linalg.eigh(covariance)
+        powers = np.maximum(powers, 0.05)
+        parts = (white @ (directions / np.sqrt(powers)).astype(np.complex64)).view(np.float32)
+        distance = np.einsum("ij,ij->i", parts, parts).astype(float)
+        found.append(-np.log(powers).sum() - (_TAIL + len(powers)) * np.log1p(distance / _TAIL))
+    return np.column_stack(found)
+
+
+def _transitions(series: Series, switches: NDArray) -> NDArray:
+    states = len(switches)
+    moves = (switches + 0.5 / states) * (1 - np.eye(states))
+    rates = moves / (switches.sum(axis=1, keepdims=True) + 1)
+    fastest = 1 / (_SHORTEST_DWELL * series.rows_per_independent)
+    rates *= np.minimum(1, fastest / np.maximum(rates.sum(axis=1, keepdims=True), 1e-300))
+    return rates + np.diag(1 - rates.sum(axis=1))
+
+
+def _step(series: Series, posterior: Posterior) -> Posterior:
+    """Each fold is judged by networks from the others, or a state would confirm its own noise."""
+    weights, folds = posterior.probabilities, series.blocks(_BLOCK) % _FOLDS
+    members = [folds == fold for fold in np.unique(folds)]
+    sums = np.array([_sums(series.values[own], weights[own]) for own in members])
+    emissions = np.empty(weights.shape)
+    for own, own_sums in zip(members, sums, strict=True):
+        covariances = _covariances(
+            series, sums.sum(axis=0) - own_sums, weights[~own].sum(axis=0), False
+        )
+        emissions[own] = _log_emissions(series.white[own], covariances)
+    # Neighbouring samples repeat each other, so each counts for less than one.
+    transitions = _transitions(series, posterior.switches)
+    return forward_backward(emissions / series.rows_per_independent, transitions, series.starts)
+
+
+def _improved(series: Series, posterior: Posterior, steps: int) -> Posterior:
+    for _ in range(steps):
+        before, posterior = posterior, _step(series, posterior)
+        if np.abs(posterior.probabilities - before.probabilities).mean() < _SETTLED:
+            break
+    return posterior
+
+
+def _clustered_blocks(
+    series: Series, states: int, length: float, rng: np.random.Generator
+) -> NDArray:
+    """A first guess: k-means on the directions in which the blocks' covariances vary most."""
+    blocks = series.blocks(max(length, len(series.values) / series.rows_per_independent / 600))
+    pieces = np.split(series.white, np.flatnonzero(np.diff(blocks)) + 1)
+    upper = np.triu_indices(series.white.shape[1])
+    features = np.array([(own.conj().T @ own)[upper] / np.vdot(own, own).real for own in pieces])
+    features = (features - features.mean(axis=0)).astype(np.complex64).view(np.float32)
+    likeness = features @ features.T
+    np.fill_diagonal(likeness, 0)  # a block is like itself by its noise too
+    points = np.linalg.eigh(likeness)[1][:, 1 - states :]
+    centres = points[rng.choice(len(points), states, replace=len(points) < states)]
+    for _ in range(20):
+        labels = ((points[:, None] - centres) ** 2).sum(axis=2).argmin(axis=1)
+        for state in np.unique(labels):
+            centres[state] = points[labels == state].mean(axis=0)
+    return labels[blocks]
+
+
+def fit_states(series: Series, states: int, rng: np.random.Generator) -> Posterior:
+    """The best of several first guesses."""
+    n = len(series.values)
+    if states == 1:
+        return Posterior(np.ones((n, 1)), np.array([[n - series.starts.sum()]], float), np.zeros(n))
+    guesses = [_clustered_blocks(series, states, k * _BLOCK, rng) for k in (0.5, 1, 3)]
+    blocks = series.blocks(_BLOCK)
+    guesses += [rng.integers(states, size=blocks[-1] + 1)[blocks] for _ in range(_RANDOM_STARTS)]
+    starts = (
+        Posterior(
+            0.999 * np.eye(states)[labels] + 0.001 / states, np.zeros((states,) * 2), np.zeros(n)
+        )
+        for labels in guesses
+    )
+    tried = (_improved(series, start, _TRIAL_STEPS) for start in starts)
+    return _improved(series, max(tried, key=lambda found: found.log_likelihoods.sum()), _MOST_STEPS)
+
+
+def held_out_scores(
+    training: Series, posterior: Posterior, held_out: Series, power_only: bool = False
+) -> NDArray:
+    """The log-likelihood of each held-out sample, up to a constant, under the training's states."""
+    weights = posterior.probabilities
+    covariances = _covariances(
+        training, _sums(training.values, weights), weights.sum(axis=0), power_only
+    )
+    emissions = _log_emissions(held_out.white, covariances) / held_out.rows_per_independent
+    transitions = _transitions(training, posterior.switches)
+    return forward_backward(emissions, transitions, held_out.starts).log_likelihoods

@@ -1,0 +1,57 @@
+"""How many states there are, and whether they differ in more than power, by held-out blocks."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._models.hidden_states import Series, fit_states, held_out_scores
+from phasecoupling._solvers.markov import Posterior
+
+MOST_STATES = 8
+_BLOCKS, _HELD_EVERY = 36, 3  # so a third of the samples is held out, in 12 blocks
+_CLEAR = 2.5  # standard errors
+_LEAST_GAIN = 0.01  # nats for each independent sample
+
+
+class HeldOutBlocks:
+    """Fits states on most of a series, and scores them on the rest."""
+
+    def __init__(self, series: Series, rng: np.random.Generator) -> None:
+        blocks = np.arange(len(series.values)) * _BLOCKS // len(series.values)
+        held = blocks % _HELD_EVERY == 1
+        self._training, self._held_out = series.part(~held), series.part(held)
+        self._blocks, self._rng = blocks[held] // _HELD_EVERY, rng
+        self._fitted: dict[int, Posterior] = {}
+
+    def scores(self, states: int, power_only: bool = False) -> NDArray:
+        """Of each block, in nats for each independent sample."""
+        if states not in self._fitted:
+            self._fitted[states] = fit_states(self._training, states, self._rng)
+        found = held_out_scores(self._training, self._fitted[states], self._held_out, power_only)
+        means = np.bincount(self._blocks, found) / np.bincount(self._blocks)
+        return means * self._held_out.rows_per_independent
+
+    def best_count(self) -> int:
+        """States are added while that clearly helps. One step that does not help is looked past."""
+        best = 1
+        for states in range(2, MOST_STATES + 1):
+            if _is_clear(self.scores(states) - self.scores(best)):
+                best = states
+            elif states - best == 2:
+                break
+        return best
+
+    def beats_one_state(self, states: int) -> bool:
+        return _is_clear(self.scores(states) - self.scores(1))
+
+    def differ_in_network(self, states: int) -> bool:
+        return _is_clear(self.scores(states) - self.scores(states, power_only=True))
+
+    def gains(self) -> dict[int, float]:
+        """Over one state, of each number of states that was tried."""
+        return {
+            k: float(np.mean(self.scores(k) - self.scores(1))) for k in sorted({1, *self._fitted})
+        }
+
+
+def _is_clear(gains: NDArray) -> bool:
+    return bool(gains.mean() > max(_LEAST_GAIN, _CLEAR * gains.std(ddof=1) / np.sqrt(len(gains))))

@@ -1,0 +1,227 @@
+"""Find the states of a recording without labels."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from phasecoupling._core.checks import as_count
+from phasecoupling._errors import DataWarning, InputError
+from phasecoupling._fit.choice import choose_model, with_one_penalty
+from phasecoupling._fit.estimation import described_fit
+from phasecoupling._fit.reading import FilteredRecording, filter_selection, open_selection
+from phasecoupling._fit.result import Fit
+from phasecoupling._inference.edges import CIRCULAR
+from phasecoupling._models.hidden_states import Series, fit_states
+from phasecoupling._models.state_choice import MOST_STATES, HeldOutBlocks
+from phasecoupling._options import Options, make_options
+from phasecoupling._runtime.memory import require_memory
+from phasecoupling._signals.cuts import cut
+
+_FEWEST_INDEPENDENT = 100
+_FEWEST_IN_STATE = 20  # independent samples
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """What `states` returns. States are numbered from 0, in the order in which they first occur.
+
+    Attributes:
+        n_states: how many states there are.
+        fits: a `Fit` for each state. With several states its p-values are withheld, as circular.
+        times: of each sample, in seconds on the source's axis. For angles, row numbers.
+        path: the most probable state at each time.
+        probabilities: of each state at each time, as (times, states).
+        transitions: `[i, j]` is the probability that the sample after one in state i is in j.
+        scores: for each number of states that was tried, its gain over one state on held-out
+            blocks, in nats for each independent sample.
+        differ_in: "network", or "power" if a network for each state predicts no better than one
+            network for all. None for one state.
+        visits: a row for each unbroken stay in a state: its `state`, `onset` from the start of the
+            recording, and `duration`.
+        warnings: what limits the result.
+
+    >>> found = pc.states(np.random.default_rng(0).standard_normal((6000, 3)), sfreq=100)
+    >>> found.n_states, found.occupancy.tolist()
+    (1, [1.0])
+    """
+
+    n_states: int
+    fits: list[Fit] = field(repr=False)
+    times: NDArray = field(repr=False)
+    path: NDArray = field(repr=False)
+    probabilities: NDArray = field(repr=False)
+    transitions: NDArray = field(repr=False)
+    scores: dict[int, float]
+    differ_in: str | None
+    visits: pd.DataFrame = field(repr=False)
+    warnings: list[str] = field(repr=False)
+
+    @property
+    def occupancy(self) -> NDArray:
+        """Each state's share of the time."""
+        return np.bincount(self.path, minlength=self.n_states) / len(self.path)
+
+    @property
+    def dwell(self) -> NDArray:
+        """The mean length of a visit to each state, in the unit of `times`. A gap ends a visit."""
+        return self.visits.groupby("state")["duration"].mean().to_numpy()
+
+    def annotations(self) -> Any:
+        """The visits as MNE-Python's annotations, named "state 0", "state 1" and so on.
+
+        Returns:
+            An `mne.Annotations`, for `raw.set_annotations`.
+
+        >>> found = pc.states(np.random.default_rng(0).standard_normal((6000, 3)), sfreq=100)
+        >>> str(found.annotations().description[0])
+        'state 0'
+        """
+        import mne
+
+        labels = [f"state {state}" for state in self.visits["state"]]
+        return mne.Annotations(self.visits["onset"], self.visits["duration"], labels)
+
+
+def _chain_starts(whole: FilteredRecording) -> NDArray:
+    rows, step = whole.band_samples.times, whole.band_samples.settings["decimation"]
+    spans = np.searchsorted([start for start, _ in whole.selection.spans()], rows, "right")
+    return np.append(True, (np.diff(rows) > step) | (np.diff(spans) > 0))
+
+
+def _visits(whole: FilteredRecording, path: NDArray, starts: NDArray) -> pd.DataFrame:
+    recording, rows = whole.selection.recording, whole.band_samples.times
+    step = whole.band_samples.settings["decimation"]
+    firsts = np.flatnonzero(starts | (np.diff(path, prepend=-1) != 0))
+    bounds = np.array([rows[firsts], rows[np.append(firsts[1:], len(path)) - 1] + step]) - step // 2
+    if recording.sfreq:
+        bounds = recording.elapsed_at(bounds)
+    return pd.DataFrame(
+        {"state": path[firsts], "onset": bounds[0], "duration": bounds[1] - bounds[0]}
+    )
+
+
+def _state_fits(whole: FilteredRecording, path: NDArray, count: int) -> list[Fit]:
+    if count == 1:
+        return [described_fit(whole, choose_model([whole])[0])]
+    options = replace(whole.options, of_a_state=True, check=False)
+    parts = [
+        FilteredRecording.of(
+            whole.selection,
+            options,
+            whole.plan,
+            cut(whole.band_samples, np.flatnonzero(path == state)),
+        )
+        for state in range(count)
+    ]
+    choices = with_one_penalty(choose_model(parts, options.progress))
+    return [described_fit(*pair) for pair in zip(parts, choices, strict=True)]
+
+
+def _series(whole: FilteredRecording) -> Series:
+    found = whole.band_samples
+    if (independent := found.sample_size.effective) < _FEWEST_INDEPENDENT:
+        raise InputError(
+            f"Finding states takes at least {_FEWEST_INDEPENDENT} independent samples, and there "
+            f"are {independent:.0f}. Use more data, or a wider band."
+        )
+    require_memory(64 * found.samples.phases.size, "Finding states", "Use a shorter time (--tmax).")
+    return Series.of(found.samples, _chain_starts(whole), independent)
+
+
+def find_states(
+    source: Any, options: Options, n_states: int | str, seed: int
+) -> tuple[States, FilteredRecording]:
+    """With the recording that they were found in."""
+    if n_states != "auto" and as_count(n_states, 'n_states, unless it is "auto",') > MOST_STATES:
+        raise InputError(f"At most {MOST_STATES} states can be fitted. Ask for fewer.")
+    if options.across_trials_at is not None:
+        raise InputError("States run along time. Leave out --across-trials-at (across_trials_at=).")
+    rng = np.random.default_rng(as_count(seed, "The seed", 0))
+    whole = filter_selection(open_selection(source, options), options)
+    series = _series(whole)
+    blocks = HeldOutBlocks(series, rng)
+    asked = blocks.best_count() if n_states == "auto" else int(n_states)
+    posterior, cautions = fit_states(series, asked, rng), []
+
+    likeliest = posterior.probabilities.argmax(axis=1)
+    sizes = np.bincount(likeliest, minlength=asked) / series.rows_per_independent
+    order = [
+        state
+        for state in pd.unique(likeliest)
+        if sizes[state] >= min(_FEWEST_IN_STATE, sizes.max())
+    ]
+    if len(order) < asked:
+        cautions.append(f"Only {len(order)} of the {asked} states hold enough data to be fitted.")
+    probabilities = posterior.probabilities[:, order] + 1e-300
+    probabilities /= probabilities.sum(axis=1, keepdims=True)
+    path, switches = probabilities.argmax(axis=1), posterior.switches[np.ix_(order, order)]
+
+    differ_in = None
+    if len(order) > 1:
+        differ_in = "network" if blocks.differ_in_network(asked) else "power"
+        if not blocks.beats_one_state(asked):
+            cautions.append(
+                f"{asked} states predict held-out data no better than one does, so they may be "
+                "noise."
+            )
+    fits, rows = _state_fits(whole, path, len(order)), whole.band_samples.times
+    shared = (text for text in fits[0].warnings if all(text in fit.warnings for fit in fits))
+    recording = whole.selection.recording
+    found = States(
+        len(order),
+        fits,
+        recording.seconds_at(rows) if recording.sfreq else rows,
+        path,
+        probabilities,
+        switches / switches.sum(axis=1, keepdims=True),
+        blocks.gains(),
+        differ_in,
+        _visits(whole, path, series.starts),
+        [*cautions, *(text for text in shared if text != CIRCULAR)],
+    )
+    return found, whole
+
+
+def _holds_angles(source: Any, sfreq: float | None) -> bool:
+    """An array without a rate cannot be filtered. If it stays within a turn, it holds angles."""
+    if sfreq is not None or not isinstance(source, np.ndarray) or source.dtype.kind != "f":
+        return False
+    return bool(source.size and np.pi < np.ptp(source) <= 2 * np.pi + 1e-6)
+
+
+def states(
+    source: Any,
+    band: Sequence[float] | None = (8, 12),
+    sfreq: float | None = None,
+    n_states: int | str = "auto",
+    seed: int = 0,
+    **options: Any,
+) -> States:
+    """Find recurring states, each with its own network, by a hidden Markov model.
+
+    Args:
+        source: anything that `fit_recording` reads. For angles, give `band=None` or `phases=True`.
+        band, sfreq, options: as in `fit_recording`.
+        n_states: a number, or "auto" to choose it on held-out blocks.
+        seed: of the first guesses.
+
+    Returns:
+        The `States`.
+
+    >>> signals = np.random.default_rng(0).standard_normal((12_000, 3))
+    >>> signals[6000:, 1] += 2 * np.roll(signals[6000:, 0], 2)
+    >>> found = pc.states(signals, (8, 12), sfreq=100)
+    >>> found.n_states, found.differ_in, found.occupancy.round(1).tolist()
+    (2, 'network', [0.5, 0.5])
+    """
+    if (band is None or _holds_angles(source, sfreq)) and not options.get("degrees"):
+        options["phases"] = True
+    found, _ = find_states(source, make_options(band=band, sfreq=sfreq, **options), n_states, seed)
+    for caution in found.warnings:
+        warnings.warn(caution, DataWarning, stacklevel=2)
+    return found
