@@ -146,8 +146,7 @@ def main() -> None:
     os.chdir(ROOT)
     for library in ("matplotlib.figure", "mne", "networkx", "pandas", "scipy.stats"):
         importlib.import_module(library)  # once, for all the processes
-    files = [name for name in TESTS if (ROOT / "tests" / name).exists()]
-    traced = [test for found in _each_in_a_new_process(trace, files) for test in found]
+    traced = [test for found in _each_in_a_new_process(trace, TESTS) for test in found]
     traced.sort(key=lambda test: test[0])
     for area, patterns in AREAS.items():
         mutants, total = sample_mutants(patterns, arguments.sample, arguments.seed)

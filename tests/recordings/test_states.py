@@ -118,7 +118,8 @@ def test_a_reference_applies_to_the_signals_alone(rng):
 
 def test_a_sharp_wave_and_a_spikes_waveform_are_warned_of(rng):
     data, spikes = driven_chain(60, 0, rng)
-    data[:, 0] += 3 * sawtooth(2 * np.pi * np.cumsum(rng.normal(6, 15, len(data))) / FAST_SFREQ)
+    hertz = np.repeat(rng.uniform(5, 7, 60), FAST_SFREQ)
+    data[:, 0] += 3 * sawtooth(2 * np.pi * np.cumsum(hertz) / FAST_SFREQ)
     data[np.rint(spikes["unit"] * FAST_SFREQ).astype(int) % len(data), 3] -= 1
     text = " ".join(
         pc.fit_recording(data, SLOW, FAST_SFREQ, envelopes=FAST, spikes=spikes).warnings
@@ -141,7 +142,7 @@ def test_spikes_come_from_a_table_from_nwb_and_from_phy(tmp_path):
     writers.nwb(tmp_path / "a.nwb", signals(2), NAMES)
     with NWBHDF5IO(tmp_path / "a.nwb", "a") as handle:
         file = handle.read()
-        file.add_unit(spike_times=[0.5, 2]), file.add_unit(spike_times=[1.0])
+        file.add_unit(spike_times=[0.5, 2.0]), file.add_unit(spike_times=[1.0])
         handle.write(file)
     np.save(tmp_path / "spike_times.npy", [[15_000], [30_000], [60_000], [70_000]])
     np.save(tmp_path / "spike_clusters.npy", [0, 1, 0, 7])

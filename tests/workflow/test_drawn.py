@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from test_panels import tables_of
 
 from phasecoupling._plots.style import PHASE_COLOURS
-from phasecoupling_paper.claims import over_seeds
+from phasecoupling_paper.claims import Claim, over_seeds, verdict
 from phasecoupling_paper.figures import densities, figure1, figure2, figure3, figure4
-from phasecoupling_paper.figures.sweep import curves
+from phasecoupling_paper.figures.sweep import _ESTIMATORS, _sparse_panel, curves
 from phasecoupling_paper.histograms import density, joint_density
 
 
@@ -70,6 +71,9 @@ def test_figure_3_draws_rows_down_and_the_bound_where_its_table_says():
     figure = figure3.draw(tables)
     for letter, place in {"a": (5, 2), "b": (1, 7), "c": (9, 3)}.items():
         assert brightest(panel(figure, letter).images[0]) == pytest.approx(place)
+    assert panel(figure, "a").images[0].get_clim()[0] == 0
+    samples = f"N = {16 * tables['example']['samples_per_dimension'][0]:,.0f}"
+    assert any(samples in text.get_text() for text in figure.findobj(Text))
     lines = panel(figure, "d").lines
     (dashed,) = (line for line in lines if line.get_linestyle() == "--")
     np.testing.assert_allclose(dashed.get_xydata(), [[10, 0.2], [100, 0.02]])
@@ -108,3 +112,29 @@ def test_figure_4_draws_an_edge_between_its_sites_in_the_colour_of_its_phase():
 
 def test_a_claims_range_is_the_5th_to_the_95th_percentile():
     assert over_seeds([*range(20), 1000]) == pytest.approx((10, 1, 19))
+
+
+@pytest.mark.parametrize(
+    ("ours", "low", "holds", "expected"),
+    [
+        (1, 3, True, "reproduced"),
+        (3, 1, True, "approximate"),
+        (3, 3, True, "not reproduced"),
+        (1, 1, False, "not reproduced"),
+    ],
+)
+def test_a_verdict_worked_by_hand(ours, low, holds, expected):
+    claim = Claim("id", "claim", "measure", paper=2, ours=ours, low=low, high=4, holds=holds)
+    assert verdict(claim, {"reproduced": [None, 1.5], "approximate": "spread"}) == expected
+
+
+def test_the_sparse_panel_labels_the_end_of_each_curve():
+    rows = pd.DataFrame(
+        {"dimension": 8, "samples_per_dimension": [2, 4, 50], "mse_sparse": [3, 2, 1]}
+    )
+    axes = Figure().subplots()
+    _sparse_panel(
+        axes, rows.reindex(columns=[*rows, *(set(_ESTIMATORS) - set(rows))], fill_value=9), ""
+    )
+    assert [(text.get_text().strip(), text.xy) for text in axes.texts] == [("d = 8", (50, 1))]
+    assert [[2, 3], [4, 2], [50, 1]] in [line.get_xydata().tolist() for line in axes.lines]

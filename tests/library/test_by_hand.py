@@ -1,0 +1,27 @@
+"""Small cases of the inference, worked by hand."""
+
+import numpy as np
+from scipy import stats
+
+from phasecoupling._inference.network import Resampled
+from phasecoupling._inference.network_test import network_test
+from phasecoupling._inference.subjects import _mean
+
+
+def test_each_relabelling_has_the_variance_of_its_own_members(rng):
+    values = rng.standard_normal((6, 1, 1)) * np.arange(1, 7)[:, None, None]
+    members = np.array([[1, 1, 1, 0, 0, 0], [0, 1, 0, 1, 0, 1]], float)
+    found = _mean(values, members)
+    expected = [stats.sem(values[own > 0].ravel()) ** 2 for own in members]
+    np.testing.assert_allclose(found.covariance.ravel(), expected)
+
+
+def test_a_network_test_lists_the_clearest_channel_first():
+    found = Resampled(1.5, 0.01, np.array([1.0, 3.0, 2.0]), np.array([0.9, 0.02, 0.02]))
+    test = network_test(found, ["a", "b", "c"], halves={"A": found})
+    assert test.channels.to_dict("list") == {
+        "channel": ["b", "c", "a"],
+        "statistic": [3, 2, 1],
+        "p_fwer": [0.02, 0.02, 0.9],
+    }
+    assert test.halves.to_dict("records") == [{"side": "A", "statistic": 1.5, "p_value": 0.01}]
