@@ -10,7 +10,7 @@ SNAKEMAKE = $(BIN)/snakemake --cores $(CORES)
 LOWEST := .venv-lowest
 QUICK := --configfile workflow/configs/quick.yaml
 
-.PHONY: paper quick check check-quick report verify readme calibration mutation references test test-lowest lint bench lock setup
+.PHONY: paper quick check check-quick report verify readme docs calibration mutation references test test-lowest lint bench lock setup
 
 paper: $(READY)
 	$(SNAKEMAKE)
@@ -32,6 +32,10 @@ verify: $(READY)
 
 readme: $(READY)
 	$(SNAKEMAKE) readme
+
+docs: $(READY)
+	$(INSTALL) '.[docs,connectivity]'
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
 
 calibration: $(READY)
 	$(INSTALL) '.[calibration]'

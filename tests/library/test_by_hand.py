@@ -1,8 +1,12 @@
 """Small cases of the inference, worked by hand."""
 
+import warnings
+
 import numpy as np
+import pytest
 from scipy import stats
 
+import phasecoupling as pc
 from phasecoupling._inference.network import Resampled
 from phasecoupling._inference.network_test import network_test
 from phasecoupling._inference.subjects import _mean
@@ -25,3 +29,14 @@ def test_a_network_test_lists_the_clearest_channel_first():
         "p_fwer": [0.02, 0.02, 0.9],
     }
     assert test.halves.to_dict("records") == [{"side": "A", "statistic": 1.5, "p_value": 0.01}]
+
+
+@pytest.mark.parametrize(("channels", "verdict"), [(8, "undecided"), (16, "direct")])
+def test_an_average_of_few_channels_leaves_edges_undecided(rng, channels, verdict):
+    data = rng.standard_normal((12_000, channels))
+    data[:, 1] += np.roll(data[:, 0], 2)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        fit = pc.fit_recording(data - data.mean(axis=1, keepdims=True), sfreq=100, check=False)
+    assert fit.edges()["verdict"][0] == verdict
+    assert any("no pair is called direct" in str(w.message) for w in caught) == (channels == 8)

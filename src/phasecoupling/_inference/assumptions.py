@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phasecoupling._core.names import listed
 from phasecoupling._core.samples import NO_GROUP, ModelSpec, Samples
@@ -15,6 +16,17 @@ SELECTION = (
     "Selection is not significance: the sparse fit keeps the edges that help to predict held-out "
     "data, and gives them no error rate."
 )
+FEWEST_TO_DECIDE = 10  # channels
+
+
+def too_few_to_decide(samples: Samples, reference_free: bool) -> NDArray:
+    """The pairs among so few channels that a lost dimension cannot be told from the network."""
+    d = samples.phases.shape[1]
+    if d < FEWEST_TO_DECIDE and samples.lost is not None and samples.lost.size:
+        return np.ones((d, d), bool)
+    members = samples.reference_members if reference_free else np.zeros((d, 0))
+    small = members[:, members.sum(axis=0) < FEWEST_TO_DECIDE]
+    return small @ small.T > 0
 
 
 def shared_dependence(samples: Samples, spec: ModelSpec, count: float) -> str | None:
@@ -53,10 +65,12 @@ def assumption_warnings(
     samples: Samples, spec: ModelSpec, count: float, names: Sequence[str]
 ) -> Iterator[str]:
     if cause := shared_dependence(samples, spec, count):
+        advice = "Rest claims on q_direct, which allows for that."
+        if too_few_to_decide(samples, spec.reference_free).any():
+            advice = f"Among fewer than {FEWEST_TO_DECIDE} such channels, no pair is called direct."
         yield (
             f"Unlinked channels depend on each other here: {cause}. So q_value may call many "
-            "pairs. "
-            "Rest claims on q_direct, which allows for that."
+            f"pairs. {advice}"
         )
     yield from bipolar_warning(names)
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from phasecoupling._core.samples import NO_GROUP
+from phasecoupling._inference.assumptions import too_few_to_decide
 from phasecoupling._inference.significance import LEVEL, false_discovery, hotelling, wald
 from phasecoupling._models.amplitude.dense import AmplitudeEstimator
 from phasecoupling._models.model import FitData
@@ -76,6 +77,7 @@ def recording_coherencies(data: FitData) -> Coherencies:
     allowance += LOST_RANK_WEIGHT * lost.shape[1] / d
     made_of_others = (samples.lost_besides_reference() ** 2).sum(axis=1) > _MOST_LOST_SHARE
     allowance[made_of_others] = allowance[:, made_of_others] = 1
+    allowance[too_few_to_decide(samples, spec.reference_free)] = 1
     return Coherencies(partial_coherency(inverse), allowance)
 
 

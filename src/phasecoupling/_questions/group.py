@@ -13,6 +13,7 @@ from phasecoupling._core.checks import as_count, as_permutations, as_positive
 from phasecoupling._core.formula import read_formula
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.result import Fit
+from phasecoupling._inference.assumptions import too_few_to_decide
 from phasecoupling._inference.direct import (
     COMMON_TERM_WEIGHT,
     LOST_RANK_WEIGHT,
@@ -97,6 +98,10 @@ def _directness(cohort: Cohort, values: SubjectValues, p_value: NDArray) -> dict
     if cohort.spec.reference_free:
         members = cohort.runs[0].samples.reference_members
         allowance += COMMON_TERM_WEIGHT * members @ (members / members.sum(axis=0)).T
+    undecidable = [
+        too_few_to_decide(run.samples, cohort.spec.reference_free) for run in cohort.runs
+    ]
+    allowance = allowance + (np.mean(undecidable, axis=0) > 0.5)
     found = Coherencies(square(coherency), allowance, has_phases=not values.strength)
     dof = float(np.squeeze(mean.dof))
     return direct_columns(q_value, *direct_p_values(found, on_fishers_scale, dof, p_value, names))
