@@ -20,6 +20,7 @@ all:
 
 compare:
   change, change_real, change_imag: The size of the difference B minus A, and its two parts.
+  change_real_unpenalised, change_imag_unpenalised: The difference that is tested.
   kappa_a, kappa_b, mu_a, mu_b: Each side's coupling.
   plv_a, plv_b: Each side's phase-locking value.
   partial_coherence_a, partial_coherence_b: Each side's strength, from 0 to 1.

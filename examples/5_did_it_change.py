@@ -5,8 +5,8 @@ Did the network change?
 In the second recording, channel 0 gains three weak links. A minute is little data for 120 edges,
 so we ask the whole network once.
 
-A statistic of 1 is what chance gives. The change stands above each recording's own two halves, which
-are its yardstick. The bars show which channels carry it.
+A statistic of 1 is what chance gives. The change stands above each recording's own two halves,
+which are its yardstick. The bars show which channels carry it.
 """
 
 import matplotlib.pyplot as plt

@@ -2,8 +2,8 @@
 Hidden states
 =============
 
-Every 15 s, channel 0 switches from driving channel 1 to driving channel 2. ``states`` is told neither
-when that happens, nor how many states there are.
+Every 15 s, channel 0 switches from driving channel 1 to driving channel 2. ``states`` is told
+neither when that happens, nor how many states there are.
 
 The line is the probability of state 1, and the shading is the truth.
 """

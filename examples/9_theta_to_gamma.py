@@ -2,8 +2,8 @@
 Theta to gamma
 ==============
 
-Three sites pass a theta rhythm along, from A to B to C. The theta of A alone drives the amplitude of
-gamma at C.
+Three sites pass a theta rhythm along, from A to B to C. The theta of A alone drives the amplitude
+of gamma at C.
 
 By the phase-locking value, in grey, the gamma follows the theta of all three sites. The partial
 coherence, in blue, names the true driver.

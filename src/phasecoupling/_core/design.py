@@ -130,6 +130,19 @@ class Design:
         return int(self.subjects.max()) + 1
 
     @property
+    def subject_kinds(self) -> NDArray:
+        """Numbers the groups of subjects that the tested term tells apart."""
+        by_subject = self.table.groupby(self.subjects)
+        factors = [
+            n
+            for n in self.formula.tested
+            if levels_of(self.table[n]) and by_subject[n].nunique().max() == 1
+        ]
+        if not factors:
+            return np.zeros(self.subject_count, int)
+        return by_subject[factors].first().groupby(factors, observed=True).ngroup().to_numpy()
+
+    @property
     def _averaging(self) -> NDArray:
         """(subjects, rows)."""
         own = self.subjects == np.arange(self.subject_count)[:, None]

@@ -45,6 +45,7 @@ class Weights:
     errors: NDArray  # (subjects, coefficients, rows): each subject's share of the estimate's error
     residual: NDArray  # (rows, rows): takes out the whole model
     subjects: NDArray  # of each row
+    kinds: NDArray  # of each row: numbers the groups that the term compares
 
     @classmethod
     def of(cls, design: Design) -> "Weights":
@@ -60,13 +61,24 @@ class Weights:
             estimate[:, own] @ _inverse_root(residual[np.ix_(own, own)]) @ residual[own]
             for own in subjects == np.arange(design.subject_count)[:, None]
         ]
-        return cls(estimate, np.array(errors), residual, subjects)
+        return cls(estimate, np.array(errors), residual, subjects, design.subject_kinds[subjects])
 
     def dof(self, contrasts: NDArray) -> float:
+        """The fewer of two: if all groups vary alike, and if each varies as much as it weighs.
+
+        A small group weighs most. If it also varies most, the test rests on its few subjects.
+        """
         own = contrasts @ self.estimate
-        scales = np.linalg.norm(own, axis=1)[:, None]
-        whitening = _inverse_root((own / scales) @ (own / scales).T) @ (contrasts / scales)
-        return _hotelling_dof(whitening @ self.errors)
+        scaled = contrasts / np.linalg.norm(own, axis=1)[:, None]
+        leverage = (np.linalg.qr(own.T)[0] ** 2).sum(axis=1)
+        of_kind = np.bincount(self.kinds, leverage) / np.bincount(self.kinds)
+        found = []
+        for variances in (np.ones(len(leverage)), of_kind[self.kinds]):
+            errors = scaled @ self.errors * np.sqrt(variances)
+            found.append(
+                _hotelling_dof(_inverse_root(np.einsum("san,sbn->ab", errors, errors)) @ errors)
+            )
+        return min(found)
 
 
 class TermTest:

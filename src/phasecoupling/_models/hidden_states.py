@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 
 from phasecoupling._core.samples import Samples, chunks
 from phasecoupling._solvers.markov import Posterior, forward_backward
@@ -17,15 +18,27 @@ from phasecoupling._solvers.markov import Posterior, forward_backward
 _RIDGE = 0.01  # on the covariance of channels of unit power
 _TAIL = 10  # half of the degrees of freedom of the t distribution
 _FOLDS = 4
+_LOUDNESS_VALUES = 16  # independent values, over channels and time, that give the loudness
 _BLOCK = 20  # independent samples, for the folds and the first guesses
 _SHORTEST_DWELL = 40  # independent samples: the chain is never expected to switch faster
 _RANDOM_STARTS, _TRIAL_STEPS, _MOST_STEPS = 3, 4, 25
 _SETTLED = 2e-3  # the mean change of a probability in one step
 
 
+def _whitening(values: NDArray, lost: int) -> NDArray:
+    powers, directions = np.linalg.eigh((values.conj().T @ values).astype(complex) / len(values))
+    whitening = directions[:, lost:] / np.sqrt(powers[lost:] + _RIDGE)
+    # At full rank each whitened channel can stay near its own, so that a sparse change is sparse.
+    return whitening if lost else whitening @ directions.conj().T
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Samples in time, scaled and whitened for the model."""
+    """Samples in time, scaled and whitened for the model.
+
+    Rhythms wax and wane in all channels together. That loudness is divided out, or it would make
+    states of its own.
+    """
 
     values: NDArray  # (n, d) at unit power, in single precision
     starts: NDArray  # true at each sample that follows a gap
@@ -38,12 +51,17 @@ class Series:
         values = np.empty((n, d), np.complex64)
         for rows in chunks([(0, n)], d):
             values[rows] = samples.values(rows)
-        powers, directions = np.linalg.eigh((values.conj().T @ values).astype(complex) / n)
         lost = 0 if samples.lost is None else samples.lost.shape[1]
-        whitening = directions[:, lost:] / np.sqrt(powers[lost:] + _RIDGE)
-        if not lost:  # each whitened channel then stays near its own, and a sparse change is sparse
-            whitening = whitening @ directions.conj().T
-        return cls(values, starts, max(1.0, n / independent), whitening)
+        rows_per_independent = max(1.0, n / independent)
+        if samples.amplitudes is not None:
+            white = values @ _whitening(values, lost).astype(np.complex64)
+            window = rows_per_independent * max(1, _LOUDNESS_VALUES / white.shape[1])
+            power = uniform_filter1d(
+                np.mean(np.abs(white) ** 2, axis=1, dtype=float), round(window) | 1
+            )
+            values /= np.sqrt(np.maximum(power, 1e-12)).astype(np.float32)[:, None]
+            values /= np.sqrt(np.mean(np.abs(values) ** 2, axis=0))
+        return cls(values, starts, rows_per_independent, _whitening(values, lost))
 
     @cached_property
     def white(self) -> NDArray:

@@ -9,7 +9,7 @@ from phasecoupling._solvers.markov import Posterior
 MOST_STATES = 8
 _BLOCKS, _HELD_EVERY = 36, 3  # so a third of the samples is held out, in 12 blocks
 _CLEAR = 2.5  # standard errors
-_LEAST_GAIN = 0.01  # nats for each independent sample
+_LEAST_GAIN = 0.02  # nats for each independent sample
 
 
 class HeldOutBlocks:
@@ -54,4 +54,9 @@ class HeldOutBlocks:
 
 
 def _is_clear(gains: NDArray) -> bool:
-    return bool(gains.mean() > max(_LEAST_GAIN, _CLEAR * gains.std(ddof=1) / np.sqrt(len(gains))))
+    """Chance would give losses as large as its gains, so the losses show how large it is.
+
+    The gains' own spread would not do: a true state helps only in the blocks where it occurs.
+    """
+    error = np.sqrt(2 * np.mean(np.minimum(gains, 0) ** 2) / len(gains))
+    return bool(gains.mean() > max(_LEAST_GAIN, _CLEAR * error))

@@ -20,7 +20,7 @@ from phasecoupling._signals.selection import Selection, require_rate
 
 ENVELOPE, UNIT = "envelope", "unit"
 FEWEST_SPIKES = 50
-_PROBE_SECONDS, _PROBE_VALUES = 120, 1 << 23  # of the stretch in which fakes are looked for
+_PROBE_SECONDS, _PROBE_VALUES = 120, 1 << 22  # of the stretch in which fakes are looked for
 _REACH = 4  # samples, of the kernel that smooths spikes
 Reader = Callable[[list[int], int, int], NDArray]
 
@@ -143,15 +143,20 @@ def _probes(selection: Selection) -> list[tuple[int, int]]:
 
 
 def _fake_warnings(
-    selection: Selection, fast: Reader | None, units: dict[str, NDArray]
+    selection: Selection, band: BandFilter | None, units: dict[str, NDArray]
 ) -> Iterator[str]:
     names, probes, source = np.array(selection.names), _probes(selection), selection.recording
-    if fast is not None:
-        everything = list(range(len(names)))
-        if (sharp := sharp_signals(np.hstack([fast(everything, *span) for span in probes]))).any():
+    if band is not None:
+        halved = BandFilter.design((band.low / 2, band.high / 2), band.sfreq, band.transition / 2)
+        everything, readers = (
+            list(range(len(names))),
+            (_fast_reader(selection, b, False) for b in (band, halved)),
+        )
+        fast, half = (np.hstack([read(everything, *span) for span in probes]) for read in readers)
+        if (sharp := sharp_signals(fast, half)).any():
             yield (
-                f"The fast activity of {listed(names[sharp].tolist())} has one waveform at its "
-                "peaks, as a sharp slow wave or a spike has. That fakes phase-amplitude coupling."
+                f"The fast activity of {listed(names[sharp].tolist())} is made of harmonics, as "
+                "that of a sharp slow wave or a spike is. That fakes phase-amplitude coupling."
             )
     if units:
         signals = np.hstack([source.read(selection.channels, *span) for span in probes])
@@ -172,7 +177,7 @@ def with_derived_channels(selection: Selection, options: Options) -> Selection:
     if not options.adds_channels:
         return selection
     source, signals = selection.recording, len(selection.recording.names)
-    fast, added = None, {}
+    band, fast, added = None, None, {}
     if options.envelopes is not None:
         band = fast_filter(options.envelopes, options.band, require_rate(source, "an envelope"))
         if slow := [
@@ -211,5 +216,5 @@ def with_derived_channels(selection: Selection, options: Options) -> Selection:
         ),
         channels=[*selection.channels, *range(signals, signals + len(added))],
         left_out=selection.left_out | left_out,
-        warnings=[*selection.warnings, *cautions, *_fake_warnings(selection, fast, units)],
+        warnings=[*selection.warnings, *cautions, *_fake_warnings(selection, band, units)],
     )

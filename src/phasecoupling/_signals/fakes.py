@@ -3,22 +3,20 @@
 import numpy as np
 from numpy.typing import NDArray
 
-_TOP_SHARE = 0.1  # of the envelope's peaks
+_BLOCKS, _CLEAR, _LEAST_BICOHERENCE = 40, 5, 0.05
 _SPIKE_SECONDS, _AROUND_SECONDS = 0.003, 0.05
 _STANDS_OUT = 6
 
 
-def sharp_signals(fast: NDArray) -> NDArray:
-    """Which analytic signals have one phase at their largest peaks. A true burst has any phase."""
-    found = []
-    for signal in fast:
-        size = np.abs(signal)
-        peaks = np.flatnonzero((size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:])) + 1
-        largest = peaks[np.argsort(-size[peaks])[: round(_TOP_SHARE * len(peaks))]]
-        # Doubled too, for a wave that is sharp on its way up and on its way down.
-        locking = max(abs(np.exp(1j * k * np.angle(signal[largest])).sum()) for k in (1, 2))
-        found.append(locking > 0.2 * len(largest) and locking**2 > 12 * len(largest))
-    return np.array(found, bool)
+def sharp_signals(fast: NDArray, half: NDArray) -> NDArray:
+    """Which signals' fast band is a harmonic of the band at half its frequency.
+
+    A sharp wave holds all its frequencies in one fixed relation. A true fast rhythm has any phase.
+    """
+    products = fast * half.conj() ** 2
+    blocks = np.array([part.sum(axis=1) for part in np.array_split(products, _BLOCKS, axis=1)])
+    total, error = np.abs(blocks.sum(axis=0)), blocks.std(axis=0, ddof=1) * np.sqrt(_BLOCKS)
+    return (total > _CLEAR * error) & (total > _LEAST_BICOHERENCE * np.abs(products).sum(axis=1))
 
 
 def leaking_signals(signals: NDArray, spikes: NDArray, sfreq: float) -> NDArray:
