@@ -113,3 +113,15 @@ def test_references_of_version_1_still_serve(check, tmp_path, rng):
     assert references_for(resolve(ROOT, {}), tmp_path) == path.parent
     assert check(noisy(rng)) == ""
     assert "column found" in check(noisy(rng).assign(found=2))
+
+
+def test_references_of_version_2_still_serve_without_the_bound(check, tmp_path, rng):
+    bound = pd.DataFrame(
+        {"dimension": [4], "samples": 40, "trial": 0, "bound": 0.1, "source": "sweep"}
+    )
+    bound.to_csv(tmp_path / "figure3_bound.csv", index=False)
+    assert check(noisy(rng)) == "extra table figure3_bound"
+    path = tmp_path / "reference/manifest.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 2}))
+    assert references_for(resolve(ROOT, {}), tmp_path) == path.parent
+    assert check(noisy(rng)) == ""

@@ -22,7 +22,7 @@ from phasecoupling._inference.direct import (
     direct_p_values,
     square,
 )
-from phasecoupling._inference.families import families
+from phasecoupling._inference.families import families, group_columns
 from phasecoupling._inference.region_pairs import RegionPairs
 from phasecoupling._inference.significance import false_discovery
 from phasecoupling._inference.subjects import GroupSample
@@ -122,17 +122,13 @@ def tested(
 
     p_value, p_lagged = (largest(each.p_values() for each in part) for part in (whole, lagged))
     effects, (a, b) = _effects(values, own), np.triu_indices(len(names), 1)
+    p_fwer = largest(each.p_fwer for each in found)
+    p_network = largest(each.p_network for each in found)
     edges = {
         "channel_a": names[a],
         "channel_b": names[b],
         "effect": effects.pop("effect"),
-        "p_value": p_value,
-        "q_value": false_discovery(p_value),
-        "p_fwer": largest(each.p_fwer for each in found),
-        "p_network": largest(each.p_network for each in found),
-        "component": found[own].component,
-        "p_lagged": p_lagged,
-        "q_lagged": false_discovery(p_lagged),
+        **group_columns(p_value, p_lagged, p_fwer, p_network, found[own].component),
         **effects,
         "subjects": len(whole[0].values),
     }

@@ -15,10 +15,10 @@ from phasecoupling._core.formula import Formula
 from phasecoupling._errors import InputError
 from phasecoupling._fit.result import Fit
 from phasecoupling._inference.comparable import Run
-from phasecoupling._inference.families import families
+from phasecoupling._inference.families import families, group_columns
 from phasecoupling._inference.linear_model import TermTest
 from phasecoupling._inference.region_pairs import RegionPairs
-from phasecoupling._inference.significance import LEVEL, false_discovery
+from phasecoupling._inference.significance import LEVEL
 from phasecoupling._questions.cohort import Cohort, Subjects, by_subject
 from phasecoupling._questions.group_values import Levels, short_pieces_caution
 from phasecoupling._readers.word_table import read_words
@@ -166,17 +166,13 @@ def term_tables(
         np.array(designed.cohort.channels.names, object),
     )
     a, b = np.triu_indices(len(names), 1)
+    p_fwer = largest(each.p_fwer for each in found)
+    p_network = largest(each.p_network for each in found)
     edges = {
         "channel_a": names[a],
         "channel_b": names[b],
         "effect": effects.pop("effect"),
-        "p_value": p_value,
-        "q_value": false_discovery(p_value),
-        "p_fwer": largest(each.p_fwer for each in found),
-        "p_network": largest(each.p_network for each in found),
-        "component": found[own].component,
-        "p_lagged": p_lagged,
-        "q_lagged": false_discovery(p_lagged),
+        **group_columns(p_value, p_lagged, p_fwer, p_network, found[own].component),
         **effects,
         **dict(zip(("f_classical", "p_classical"), whole[own].classical(), strict=True)),
         "subjects": design.subject_count,

@@ -30,7 +30,7 @@ def switching(
     each = np.array([(maker.bursts if bursts else maker.plain)().signals.T for _ in range(count)])
     each /= each.std(axis=1, keepdims=True)
     switches = rng.random(each.shape[1]) < 1 / (DWELL * SFREQ)
-    truth = np.cumsum(switches * rng.integers(1, max(count, 2), len(switches))) % count
+    truth = np.cumsum(switches * rng.integers(1, max(count, 2), each.shape[1])) % count
     return each[truth, np.arange(len(truth))], truth
 
 
