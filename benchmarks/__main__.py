@@ -28,6 +28,7 @@ BENCHMARKS = {
         commands.study,
         commands.study_against_loop,
         signals.states,
+        commands.probe,
     ]
 }
 

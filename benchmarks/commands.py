@@ -132,3 +132,42 @@ def study_against_loop() -> Iterator[Row]:
         "2 times",
         seconds <= 2 * plain,
     )
+
+
+def _write_spikeglx(path: Path, channels: int, seconds: int, sfreq: int) -> None:
+    rng = np.random.default_rng(0)
+    noise = rng.integers(-200, 200, (20 * sfreq, channels + 1), "<i2")
+    with open(path, "wb") as file:
+        for _ in range(seconds // 20):  # shuffled, which is far quicker than to draw anew
+            noise[rng.permutation(len(noise))].tofile(file)
+    fields = {
+        "typeThis": "imec",
+        "imSampRate": sfreq,
+        "nSavedChans": channels + 1,
+        "fileSizeBytes": path.stat().st_size,
+        "fileName": path.name,
+        "firstSample": 0,
+        "imAiRangeMax": 0.6,
+        "imDatPrb_pn": "NP1000",
+        "snsApLfSy": f"0,{channels},1",
+        "snsSaveChanSubset": "all",
+        "fileCreateTime": "2020-01-01T00:00:00",
+        "~imroTbl": f"(0,{channels})" + "".join(f"({n} 0 0 500 250 1)" for n in range(channels)),
+        "~snsChanMap": "(0,0,1)"
+        + "".join(f"(LF{n};{n}:{n})" for n in range(channels))
+        + "(SY0;0:0)",
+    }
+    path.with_suffix(".meta").write_text(
+        "".join(f"{key}={value}\n" for key, value in fields.items())
+    )
+
+
+def probe() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "probe_g0_t0.imec0.lf.bin")
+        _write_spikeglx(path, 384, 3600, 2500)
+        seconds, memory = _command(
+            "fit", path, "--band", 4, 8, "--model", "amplitude", "--out", folder
+        )
+    measured = f"{memory:.1f} GB ({seconds:.0f} s)"
+    yield Row("One hour of a 384-channel probe, amplitude model", measured, "4 GB", memory <= 4)

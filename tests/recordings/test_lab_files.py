@@ -163,6 +163,7 @@ def test_a_counter_is_left_out_and_depth_contacts_are_not():
         ("EEG T3-REF,FZ,Fp1-A1", "T7,Fz.,EEG_Fp1", 3),
         ("T3-T5,Fz-Cz", "T7-P7,FZ-CZ", 2),
         ("MEG 0111,MEG 0121", "MEG0111,MEG0121", 2),
+        ("EEG 001,MEG 002", "EEG001,EEG002", 1),
         ("T3,G1", "T7,G1", 1),  # contacts of a strip
         ("T3,T7,Fz", "T7,Cz", 1),
     ],

@@ -8,7 +8,7 @@ from functools import lru_cache
 from phasecoupling._errors import InputError
 
 OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}  # of the 10-20 system
-_TYPE_PREFIX = re.compile(r"^([si]?eeg|ecog|meg)[ _:.-]*(?=\w)")
+_TYPE_PREFIX = re.compile(r"^(eeg[ _:.-]*|([si]eeg|ecog)[ _:.-]+)(?=\w)")
 _SCALP_SITE = r"(?:fp|af|f|ft|fc|c|t|tp|cp|p|po|o)(?:z|\d{1,2})"
 _WITH_REFERENCE = re.compile(rf"({_SCALP_SITE})[-:_](?:[am][12]|a1a2|m1m2|av|ar|car|lm)")
 _ONLY_ON_SCALP = re.compile(r"(fp[12]|[a-z]{1,2}z)(-.*)?")
