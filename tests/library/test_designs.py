@@ -15,7 +15,7 @@ from phasecoupling._core.design import Design
 from phasecoupling._core.formula import read_formula
 from phasecoupling._inference.families import families
 from phasecoupling._inference.linear_model import TermTest
-from phasecoupling._questions.group_design import largest_contrast
+from phasecoupling._questions.group_design import as_table, largest_contrast
 
 
 def design_of(table, formula, term):
@@ -151,3 +151,12 @@ def test_an_edge_that_grows_with_age_is_found_and_the_confounded_group_is_not():
     named = dict(reversed(list(enumerate(fits))))
     by_name = pc.group_test(named, term="`Age (years)`", **options)
     np.testing.assert_allclose(by_name["effect"], edges["effect"])
+
+
+@pytest.mark.parametrize(
+    "text", ["Group,Age\na,23.5\nb,41\n", "Our people\n\nGroup;Age\r\na;23,5\r\nb;41\r\n"]
+)
+def test_a_design_is_read_as_people_save_it(tmp_path, text):
+    (tmp_path / "design.csv").write_text(text + text.splitlines(keepends=True)[-1] * 3)
+    table = as_table(tmp_path / "design.csv", "~ Age")
+    assert design_of(table, "~ Age", None).table["age"].tolist() == [23.5, 41, 41, 41, 41]

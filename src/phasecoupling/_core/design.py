@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling._core.formula import Formula
-from phasecoupling._core.names import listed
+from phasecoupling._core.names import listed, spelling_key
 from phasecoupling._core.sample_size import FEWEST_SUBJECTS
 from phasecoupling._errors import InputError
 
@@ -38,7 +38,7 @@ def _typed(name: str, column: pd.Series, is_factor: bool) -> pd.Series:
     levels = sorted(
         set(texts), key=lambda text: float(text.replace(",", ".")) if is_number.all() else text
     )
-    if len({level.casefold() for level in levels}) < len(levels):
+    if len(set(map(spelling_key, levels))) < len(levels):
         raise InputError(f"The column {name!r} spells a label in two ways: {listed(levels)}.")
     return texts.astype(pd.CategoricalDtype(levels))
 

@@ -28,6 +28,12 @@ class Formula:
         return list(dict.fromkeys(column for term in self.terms for column in term))
 
 
+def first_column(text: str) -> str:
+    """By which a table's line of headings is found."""
+    names = (token["factor"] or token["name"] for token in _TOKEN.finditer(str(text)))
+    return next(filter(None, names), "subject").strip("`")
+
+
 def _column(typed: str, columns: Sequence[str]) -> str:
     name = typed.strip().strip("`")
     found = [c for c in columns if c == name] or [c for c in columns if c.lower() == name.lower()]

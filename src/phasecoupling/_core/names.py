@@ -1,6 +1,7 @@
 """Channel names, as recorders vary them. One rule matches them everywhere."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
@@ -77,6 +78,11 @@ def paired_names(first: Sequence[str], second: Sequence[str]) -> dict[str, str]:
 def is_renamed(name: str, other: str) -> bool:
     """Whether two names of one electrode are its old and its new name, as T3 and T7 are."""
     return _site(name) != _site(other)
+
+
+def spelling_key(text: str) -> str:
+    """The same for labels that differ only by a slip: in case, a full stop or leading zeros."""
+    return re.sub(r"^0+(?=\d)", "", unicodedata.normalize("NFKC", text).casefold().rstrip("."))
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:

@@ -214,7 +214,7 @@ def group_test(
             "design= and formula=, and neither others nor paired."
         )
     else:
-        runs, table, subjects = rows_of(fits, as_table(design))
+        runs, table, subjects = rows_of(fits, as_table(design, formula))
         read = read_formula(formula, term, list(table.columns))
         designed = DesignedCohort.of(runs, table, subjects, read, missing)
         cohort = designed.cohort

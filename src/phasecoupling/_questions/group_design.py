@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling._core.design import Design, is_unknown
-from phasecoupling._core.formula import Formula
+from phasecoupling._core.formula import Formula, first_column
 from phasecoupling._errors import InputError
 from phasecoupling._fit.result import Fit
 from phasecoupling._inference.comparable import Run
@@ -27,9 +27,9 @@ from phasecoupling._runtime.progress import progress
 _SUBJECT_COLUMNS = ("participant_id", "subject")
 
 
-def as_table(design: Any) -> pd.DataFrame:
+def as_table(design: Any, formula: str) -> pd.DataFrame:
     if isinstance(design, str | os.PathLike):
-        return read_words(Path(design).expanduser())
+        return read_words(Path(design).expanduser(), [first_column(formula).lower()])
     try:
         table = pd.DataFrame(design).rename(columns=str)
     except (TypeError, ValueError) as error:

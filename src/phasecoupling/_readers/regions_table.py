@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from phasecoupling._core.names import spelling_key
 from phasecoupling._errors import InputError
-from phasecoupling._readers.word_table import read_words, spelling_key
+from phasecoupling._readers.word_table import read_words
 
 _CHANNEL = ["channel", "channels", "name", "electrode", "electrodes", "contact", "ch_name"]
 _REGION = ["region", "regions", "roi", "area"]

@@ -9,10 +9,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from phasecoupling._core.names import spelling_key
 from phasecoupling._errors import InputError
 from phasecoupling._readers.bids_folder import read_bids
 from phasecoupling._readers.member import Member, known_labels
-from phasecoupling._readers.word_table import read_words, spelling_key
+from phasecoupling._readers.word_table import read_words
 
 _SUBJECT = ["subject", "participant_id", "participant", "subject_id", "sub", "id"]
 _PATH = ["path", "file", "filename", "recording"]

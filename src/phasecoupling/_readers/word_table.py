@@ -1,7 +1,6 @@
 """Small tables of words, such as lists of subjects or channels, as people save them."""
 
 import re
-import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -38,11 +37,6 @@ def _whole_rows(text: str) -> dict[int, str]:
         else:
             rows[last := number] = line
     return rows
-
-
-def spelling_key(text: str) -> str:
-    """The same for labels that differ only by a slip: in case, a full stop or leading zeros."""
-    return re.sub(r"^0+(?=\d)", "", unicodedata.normalize("NFKC", text).casefold().rstrip("."))
 
 
 def read_words(path: Path, *needed: Sequence[str], warn: bool = False) -> pd.DataFrame:
