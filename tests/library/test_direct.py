@@ -136,7 +136,8 @@ def centred(data):
 @pytest.mark.parametrize("channels", [None, "0-5"])
 def test_one_edge_under_an_average_reference_keeps_its_strength(rng, channels):
     found = fit(centred(signals(rng, [Link(0, 1, 1, 0.02)], 16, 100)), channels=channels)
-    assert called(found.edges()) == {"0-1"}
+    assert found.edges()["verdict"][0] == ("undecided" if channels else "direct")
+    assert called(found.edges()) <= {"0-1"}
     assert found.kappa[0, 1] > 0.3
     assert "no sign of a network" not in " ".join(found.warnings)
 

@@ -95,6 +95,7 @@ def test_whether_a_better_estimator_could_recover_everything(results, best, most
 def test_the_readme_gets_the_claims_that_fall_short_and_never_a_quick_runs(results, project):
     set_claim(results, "hmc_acceptance", ours=0.5, verdict="not reproduced")
     readme = with_claims("a\n<!-- claims -->\nold\n<!-- /claims -->\nb", results.tables["claims"])
-    assert "of proposals | 0.9 | 0.5 | not reproduced |" in readme
+    (row,) = (line for line in readme.splitlines() if "of proposals" in line)
+    assert row.endswith("| 0.9 | 0.5 | not reproduced |")
     assert (readme[:2], "old" in readme.split(), readme[-2:]) == ("a\n", False, "\nb")
     assert "at its full size" in project.snakemake("readme", succeed=False)

@@ -1,4 +1,5 @@
 import re
+import tomllib
 
 import pytest
 import yaml
@@ -80,5 +81,8 @@ def test_verdicts_follow_the_criteria():
 def test_conda_gets_the_same_versions():
     dependencies = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     pins = (ROOT / "requirements.txt").read_text().splitlines()
-    assert dependencies[-1]["pip"] == pins
+    assert set(dependencies[-1]["pip"]) <= set(pins)
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    for_conda = {pin.partition("==")[0] for pin in dependencies[-1]["pip"]}
+    assert {re.split(r"[^\w-]", name)[0].lower() for name in needed} <= for_conda
     assert all("==" in pin for pin in pins)

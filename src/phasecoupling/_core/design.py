@@ -112,10 +112,11 @@ class Design:
             if typed[name].nunique() < 2:
                 raise InputError(f"The column {name!r} is the same for all. Leave it out.")
         numbers = pd.factorize(np.array(subjects, object))[0]
-        design = cls(formula, typed, numbers, *_model_matrix(formula, typed))
-        design._require_subjects_in_cells()
-        design._require_estimable()
-        return design
+        return cls(formula, typed, numbers, *_model_matrix(formula, typed))
+
+    def __post_init__(self) -> None:
+        self._require_subjects_in_cells()
+        self._require_estimable()
 
     @property
     def name(self) -> str:

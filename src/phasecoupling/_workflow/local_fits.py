@@ -8,7 +8,9 @@ import multiprocessing
 import os
 import runpy
 import shutil
+import signal
 import sys
+import threading
 from base64 import urlsafe_b64encode
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -96,13 +98,13 @@ def _fit(folder: Path, root: Path, name: str, entry: Config, script_hash: str) -
 
 
 def _end_with_parent() -> None:
-    import threading
+    """A killed study must leave no worker that writes on."""
 
     def watch() -> None:
         parent = multiprocessing.parent_process()
         assert parent is not None
         parent.join()
-        os._exit(1)
+        os.kill(os.getpid(), signal.SIGTERM)
 
     threading.Thread(target=watch, daemon=True).start()
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from phasecoupling import InputError
 from phasecoupling._core.design import Design
 from phasecoupling._core.formula import read_formula
 from phasecoupling._inference.families import families
@@ -55,7 +56,10 @@ def _rates(
         columns = design.matrix / (design.matrix.std(axis=0) + 1e-12)
         others = columns[:, ~design.is_tested & (design.matrix.std(axis=0) > 0)].sum(axis=1)
         values = values + others[:, None, None] * centred.std(axis=(0, 1))
-        test = TermTest(design, values)
+        try:
+            test = TermTest(design, values)
+        except InputError:  # too few subjects
+            return {"subjects": count, "studies": 0}
         planted = columns[:, design.is_tested][:, 0, None, None] * values.std(axis=0)
         found.append(
             {
