@@ -11,9 +11,9 @@ from matplotlib.patches import Circle
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from phasecoupling._core.results import CrossValidation, Layout
+from phasecoupling._core.results import Layout
 from phasecoupling._plots.network import draw_network, phase_key, width_key
-from phasecoupling._plots.style import BLUE, GREY, ORANGE, PAGE_WIDTH, literal, styled
+from phasecoupling._plots.style import GREY, PAGE_WIDTH, literal, styled
 
 _WIDTH = 3.2
 _MOST_LABELS = 130
@@ -94,43 +94,4 @@ def network_beside_plv(
     phase_key(figure.add_subplot(grid[0, -1]), "Colour: phase", arrows=False)
     widths = {f"{share:.0%}": share * _WIDTH for share in (1, 0.5, 0.1)}
     width_key(figure.add_subplot(grid[1, -1]), "Width: share of\nthe largest", widths)
-    return figure
-
-
-def _validation(axes: Axes, validation: CrossValidation | None, penalty: float) -> None:
-    axes.set_title("Cross-validation on contiguous blocks")
-    if validation is None:
-        axes.text(0.5, 0.5, f"Not run: the penalty {penalty:g} was given.", ha="center")
-        axes.set_axis_off()
-        return
-    folds = axes.plot(validation.penalties, validation.scores, color=GREY, linewidth=0.4)
-    folds[0].set_label("each block")
-    axes.plot(validation.penalties, validation.scores.mean(axis=1), "o-", color=BLUE, label="mean")
-    axes.axhline(0, color="black", linestyle="--", linewidth=0.6, label="uniform")
-    axes.axvline(penalty, color=ORANGE, label=f"used: {penalty:.3g}")
-    axes.set(xscale="log", xlabel="Penalty", ylabel="Held-out score (nats a channel)")
-    axes.legend()
-
-
-@styled
-def diagnostics(
-    validation: CrossValidation | None, penalty: float, observed: NDArray, modelled: NDArray
-) -> Figure:
-    figure = Figure(figsize=(PAGE_WIDTH * 1.15, 2.9))
-    left, right = figure.subplots(1, 2, width_ratios=[1.4, 1])
-    _validation(left, validation, penalty)
-    pairs = np.triu_indices(len(observed), 1)
-    size = 14 if len(observed) < 16 else 3
-    for part, label, colour, marker in [
-        (np.real, "real", BLUE, "o"),
-        (np.imag, "imaginary", ORANGE, "s"),
-    ]:
-        right.scatter(
-            part(observed[pairs]), part(modelled[pairs]), size, colour, marker=marker, alpha=0.6,
-            linewidths=0, label=f"{label} part",
-        )  # fmt: skip
-    right.axline((0, 0), slope=1, color="black", linewidth=0.6)
-    right.set(xlabel="Observed correlation", ylabel="In samples from the fit", title="Model check")
-    right.set_aspect("equal", adjustable="datalim")
-    right.legend(markerscale=(20 / size) ** 0.5)
     return figure

@@ -8,19 +8,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling._inference.network_test import NetworkTest
-from phasecoupling._plots.recording import diagnostics, strength_columns
-from phasecoupling._plots.spectra import power_changes, spectra
+from phasecoupling._plots.power import power_changes
+from phasecoupling._plots.recording import strength_columns
 from phasecoupling._report.document import render
 from phasecoupling._report.explorer import CHANNELS, Explorer, Measure, Panel
 from phasecoupling._report.findings import basis
+from phasecoupling._report.fit_charts import model_check_chart, spectrum_charts, validation_chart
 from phasecoupling._report.opening import comparison_findings, fit_findings
 from phasecoupling._report.summary import FitSummary
 from phasecoupling._report.wording import description, side_label
 
 _TESTS = {"p_value": "p", "q_value": "q", "q_lagged": "q, lagged"}
-_SPECTRUM = (
-    "The median channel's spectrum, with 80% of the channels shaded, and the filter's response."
-)
 
 
 def _render(fits: Sequence[FitSummary], view: Explorer, **parts: Any) -> str:
@@ -29,9 +27,10 @@ def _render(fits: Sequence[FitSummary], view: Explorer, **parts: Any) -> str:
         {
             "prefix": prefix,
             "basis": basis(fit),
-            "diagnostics": diagnostics(
-                fit.cross_validation, fit.penalty, fit.correlation, fit.check.correlation
-            ),
+            "penalty": fit.penalty,
+            "validation": fit.cross_validation
+            and validation_chart(fit.cross_validation, fit.penalty),
+            "model_check": model_check_chart(fit.correlation, fit.check.correlation),
             "check": fit.check.message,
             "settings": description(fit),
             "notes": fit.notes,
@@ -43,13 +42,10 @@ def _render(fits: Sequence[FitSummary], view: Explorer, **parts: Any) -> str:
         for p, f in zip(prefixes, fits, strict=True)
         if f.spectrum
     }
-    figures = []
-    if known:
-        band = next(fit.settings["band"] for fit in fits if fit.spectrum)
-        figures.append((spectra(known, band), _SPECTRUM))
-    if view.power_change is not None:
-        figures.append((power_changes(view.names, view.power_change), "Band power, B over A."))
-    return render("page.html", view=view, sides=sides, figures=figures, **parts)
+    bands = [fit.settings["band"] for fit in fits if fit.spectrum]
+    spectra = spectrum_charts(known, bands[0]) if known else []
+    power = None if view.power_change is None else power_changes(view.names, view.power_change)
+    return render("page.html", view=view, sides=sides, spectra=spectra, power=power, **parts)
 
 
 def fit_page(

@@ -10,7 +10,7 @@ import pandas as pd
 from phasecoupling._core.names import listed
 from phasecoupling._inference.significance import LEVEL
 from phasecoupling._models.registry import MODELS
-from phasecoupling._plots.spectra import power_changes
+from phasecoupling._plots.power import power_changes
 from phasecoupling._plots.subjects import subject_values
 from phasecoupling._plots.term import term_effects
 from phasecoupling._report.answer import StudyAnswer, StudyTest, TermAnswer

@@ -23,6 +23,8 @@ def _imports(node: ast.AST, method: str | None = None) -> Iterator[tuple[str, st
         yield from ((f"{node.module}.{alias.name}", method) for alias in node.names)
     elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
         for child in ast.iter_child_nodes(node):
+            if isinstance(child, ast.expr):  # it holds no import, and is most of the tree
+                continue
             is_method = isinstance(node, ast.ClassDef) and isinstance(child, ast.FunctionDef)
             name = getattr(child, "name", "") if is_method else "_"
             yield from _imports(child, method if name.startswith("_") else name)
@@ -33,12 +35,11 @@ def _read(file: Path) -> tuple[set[tuple[str, str | None]], set[str]]:
     """The imports of a file, and the attributes that it names."""
     tree = ast.parse(file.read_bytes())
     imports = set(_imports(tree))
-    attributes = {node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
+    named = [node for node in ast.walk(tree) if isinstance(node, ast.Attribute)]
     if ("phasecoupling", None) in imports:  # as in `pc.fit`
-        named = (node for node in ast.walk(tree) if isinstance(node, ast.Attribute))
         public = (n.attr for n in named if ast.unparse(n.value) in ("pc", "phasecoupling"))
         imports |= {(f"phasecoupling.{name}", None) for name in public}
-    return imports, attributes
+    return imports, {node.attr for node in named}
 
 
 def _file_of(name: str) -> Path | None:

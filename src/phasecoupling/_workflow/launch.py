@@ -61,6 +61,20 @@ def run_snakemake(folder: Path, overlay: Config, cores: str, arguments: Sequence
     ).returncode
 
 
+def _was_killed(folder: Path, output: str) -> bool:
+    """Whether a study's job for this file began its log, but never wrote its record."""
+    if output.startswith("results/study/"):
+        job = f"fit_member_{output.split('/')[2]}"
+    elif output in ANSWER_FILES:
+        job = "answer_study"
+    else:
+        return False
+    log = folder / f"logs/{job}.log"
+    if not log.exists() or (folder / f"results/records/{job}.json").exists():
+        return False
+    return b"Traceback" not in log.read_bytes()  # a job that failed has left no output
+
+
 def _unexplained(folder: Path) -> set[str]:
     """Files in the output folders that are not as a job of ours left them."""
     made_by, found = makers(folder / "results/records"), set()
@@ -69,12 +83,8 @@ def _unexplained(folder: Path) -> set[str]:
         name = path.relative_to(folder).as_posix()
         if not path.is_file() or name.startswith("results/records/"):
             continue
-        if name.startswith("results/study/") and name not in made_by:
-            job = f"fit_member_{name.split('/')[2]}"
-            if (folder / f"logs/{job}.log").exists() and not (
-                folder / f"results/records/{job}.json"
-            ).exists():
-                continue  # its job was killed before it wrote its record
+        if name not in made_by and _was_killed(folder, name):
+            continue
         if name in (PAPER, STUDY, "results/overview.rst") and made_by:
             continue
         if name not in made_by or sha256(path) != made_by[name]["outputs"][name]:

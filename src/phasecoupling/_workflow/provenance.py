@@ -36,7 +36,8 @@ def origin(root: Path) -> dict[str, Any]:
 
 
 def package_versions() -> dict[str, str]:
-    versions = {dist.name: dist.version for dist in metadata.distributions() if dist.name}
+    headers = (dist.metadata for dist in metadata.distributions())  # each read parses a file
+    versions = {each["Name"]: each["Version"] for each in headers if "Name" in each}
     return {"python": platform.python_version(), **dict(sorted(versions.items()))}
 
 
