@@ -7,8 +7,9 @@ from scipy.signal import lfilter
 from threadpoolctl import threadpool_limits
 
 import phasecoupling as pc
+from phasecoupling._core.results import Parameters
 from phasecoupling._sampling.diagnostics import rhat_and_ess
-from phasecoupling._sampling.dynamics import Dynamics
+from phasecoupling._sampling.dynamics import Dynamics, TorusDynamics
 from phasecoupling._simulation.networks import dense, sample_tree, tree
 
 SAMPLERS = {
@@ -88,3 +89,15 @@ def test_diagnostics_of_an_autoregressive_process(rng):
     assert rhat < 1.01
     assert ess == pytest.approx(chains.size * 0.2 / 1.8, rel=0.1)
     assert rhat_and_ess(chains + np.arange(20)[:, None] % 2 * 2)[0] > 1.1
+
+
+@pytest.mark.parametrize(("d", "copies"), [(2, 1), (5, 15), (6, 16), (7, 17), (31, 50)])
+def test_the_compiled_loop_agrees_with_numpy_at_sizes_that_do_not_fill_its_tiles(d, copies):
+    rng = np.random.default_rng(d)
+    upper = np.triu(rng.standard_normal((d, d)) + 1j * rng.standard_normal((d, d)), 1)
+    K = upper + upper.conj().T
+    start = rng.uniform(-3, 3, (copies, d)), rng.standard_normal((copies, d))
+    steps = rng.uniform(0.01, 0.05, copies)
+    found = Dynamics(K, copies).leapfrog(*start, steps, 10)
+    expected = TorusDynamics(Parameters(K)).leapfrog(*start, steps, 10)
+    np.testing.assert_allclose(found, expected, atol=1e-4)

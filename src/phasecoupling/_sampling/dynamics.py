@@ -4,6 +4,8 @@ d theta_i / dt = omega_i
 d omega_i / dt = -sum_j kappa_ij sin(theta_i - theta_j - mu_ij)
 """
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -30,6 +32,12 @@ class Dynamics:
         terms = total * (total @ self._stack[0]) - 2 * sin * (cos @ self._stack[1])
         return -0.5 * terms.sum(axis=1, dtype=np.float64)
 
+    @cached_property
+    def _panels(self) -> NDArray:
+        from phasecoupling._sampling.trajectory import panels_of
+
+        return panels_of(self._stack)
+
     def leapfrog(
         self, angles: NDArray, velocities: NDArray, step: NDArray, count: int
     ) -> tuple[NDArray, NDArray]:
@@ -37,12 +45,9 @@ class Dynamics:
         from phasecoupling._sampling.trajectory import integrate  # Numba loads on first use
 
         length = step.astype(np.float32)[:, None]
-        squared = np.repeat(length**2, angles.shape[1])
         angles = np.array(angles, np.float32, order="C")
         moves = np.array(velocities * length, np.float32, order="C")
-        integrate(
-            angles.ravel(), moves.ravel(), squared, self._stack, self._planes, self._work, count
-        )
+        integrate(angles, moves, length[:, 0] ** 2, self._panels, count)
         return angles, moves / length
 
 
