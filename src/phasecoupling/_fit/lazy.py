@@ -2,18 +2,15 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from phasecoupling._core.results import ModelCheck, Parameters, Uncertainty
 from phasecoupling._inference import edges
+from phasecoupling._inference.coherencies import Coherencies, recording_coherencies
 from phasecoupling._inference.model_check import check_model
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import COHERENCY_MODEL
-
-if TYPE_CHECKING:
-    from phasecoupling._inference.direct import Coherencies
 
 
 @dataclass(frozen=True)
@@ -57,9 +54,7 @@ class LazyTests:
         return EdgeUncertainties(by_model, known.get((COHERENCY_MODEL, independent)), None)
 
     @cached_property
-    def coherencies(self) -> "Coherencies":
-        from phasecoupling._inference.direct import recording_coherencies  # loads scipy.stats
-
+    def coherencies(self) -> Coherencies:
         return recording_coherencies(self.data)
 
     def model_check(self, fitted: Parameters, penalty: float) -> ModelCheck:

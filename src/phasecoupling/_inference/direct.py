@@ -7,78 +7,19 @@ that could have made it. docs/method.md explains the bound's parts, and how thei
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from phasecoupling._core.samples import NO_GROUP
-from phasecoupling._inference.assumptions import too_few_to_decide
+from phasecoupling._inference.coherencies import Coherencies
 from phasecoupling._inference.significance import LEVEL, false_discovery, hotelling, wald
-from phasecoupling._models.amplitude.dense import AmplitudeEstimator
-from phasecoupling._models.model import FitData
 from phasecoupling._signals.references import bipolar_chains
-from phasecoupling._solvers.low_rank import can_restore, restored, term_without_network
-from phasecoupling._solvers.precision import coherency_noise, partial_coherency, precision
+from phasecoupling._solvers.precision import precision
 
 _CONDITIONING_WEIGHT = 0.5
-COMMON_TERM_WEIGHT = 0.5  # a fitted term is about this far off
-LOST_RANK_WEIGHT = 0.75
-_UNFITTED_TERM_WEIGHT = 1.5  # a network can make the term this much larger than its guess
-_MOST_LOST_SHARE = 0.4  # beyond it, a channel is largely made of others, as an interpolated one is
 _FEWEST_FOR_BACKGROUND = 10  # channels: with fewer, a channel's median pair may well be a link
-_REFERENCE_SIZES = np.linspace(0, 1.5, 61)
-_MOST_SEARCHED_PAIRS = 20_000
-
-
-@dataclass(frozen=True)
-class Coherencies:
-    """Partial coherencies, without the terms that link every pair."""
-
-    values: NDArray  # (channels, channels)
-    allowance: NDArray | float  # for each pair, what may be left of those terms
-    has_phases: bool = True  # a test of strengths alone has none
-
-
-def _reference_term(coherency: NDArray, direction: NDArray, noise: float) -> NDArray:
-    """A recorded reference adds s u u^H. The data give u; find the s that empties most pairs."""
-    unit = direction / np.linalg.norm(direction)
-    a, b = np.triu_indices(len(unit), 1)
-    some = slice(None, None, 1 + len(a) // _MOST_SEARCHED_PAIRS)
-    seen, shape = coherency[a[some], b[some]], unit[a[some]] * unit[b[some]].conj()
-    losses = [
-        np.log(np.abs(seen - size * shape) ** 2 + noise**2).sum() for size in _REFERENCE_SIZES
-    ]
-    return _REFERENCE_SIZES[np.argmin(losses)] * np.outer(unit, unit.conj())
-
-
-def recording_coherencies(data: FitData) -> Coherencies:
-    """Of one recording's signals."""
-    samples, spec, effective = data.samples, data.spec, data.sample_size.effective
-    estimator = AmplitudeEstimator(samples, effective, spec.marginals, spec.reference_free)
-    ignored, d = estimator.ignored, samples.phases.shape[1]
-    blind = precision(estimator.total.covariance(spec.marginals), ignored)
-    root, noise = np.sqrt(blind.diagonal().real), coherency_noise(effective, d)
-    inverse, allowance = blind, np.zeros((d, d))
-    if can_restore(*ignored.shape):
-        inverse, _ = restored(blind, ignored, noise)
-    elif ignored.size:
-        guess = term_without_network(blind, ignored)
-        allowance += _UNFITTED_TERM_WEIGHT * np.abs(guess @ guess.T)
-    units = np.outer(root, root)
-    if not spec.reference_free and can_restore(d, 1):
-        for pattern in samples.reference_patterns.T:
-            term = _reference_term(-inverse / units, inverse @ pattern / root, noise)
-            inverse = inverse + term * units
-    size = np.sqrt(inverse.diagonal().real)
-    allowance += COMMON_TERM_WEIGHT * np.abs(inverse - blind) / np.outer(size, size)
-    lost = samples.lost_besides_reference() if spec.reference_free else ignored
-    allowance += LOST_RANK_WEIGHT * lost.shape[1] / d
-    made_of_others = (samples.lost_besides_reference() ** 2).sum(axis=1) > _MOST_LOST_SHARE
-    allowance[made_of_others] = allowance[:, made_of_others] = 1
-    allowance[too_few_to_decide(samples, spec.reference_free)] = 1
-    return Coherencies(partial_coherency(inverse), allowance)
 
 
 def square(pairs: NDArray) -> NDArray:

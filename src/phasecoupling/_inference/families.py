@@ -9,7 +9,6 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from phasecoupling._inference.linear_model import TermTest
-from phasecoupling._inference.significance import false_discovery
 from phasecoupling._inference.subjects import GroupSample, either_p_value, exceeded
 
 NETWORK_THRESHOLD = 0.01  # the p-value below which an edge may join a connected set
@@ -67,18 +66,3 @@ def families(
         component[labels == label] = number if label >= 0 else 0
     p_fwer = np.maximum(p_fwer, group.p_values())
     return FamilyTests(p_fwer, component, p_network, by_region(scores)[0, 0], p_regions)
-
-
-def group_columns(
-    p_value: NDArray, p_lagged: NDArray, p_fwer: NDArray, p_network: NDArray, component: NDArray
-) -> dict[str, NDArray]:
-    """The columns that every test across subjects has."""
-    return {
-        "p_value": p_value,
-        "q_value": false_discovery(p_value),
-        "p_fwer": p_fwer,
-        "p_network": p_network,
-        "component": component,
-        "p_lagged": p_lagged,
-        "q_lagged": false_discovery(p_lagged),
-    }

@@ -8,6 +8,7 @@ Pustejovsky and Tipton (2018). Families of edges are resampled after Freedman an
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -129,8 +130,23 @@ class TermTest:
     def score_at(self, p_value: float) -> float:
         return special.chdtri(self._size, p_value)
 
+    @cached_property
+    def _standardised_residuals(self) -> tuple[NDArray, NDArray]:
+        """The whole model's residuals at one spread, and each row's own spread, from all edges."""
+        weights = self._weights
+        residuals = np.tensordot(weights.residual, self._values, 1)
+        residuals /= np.sqrt(np.maximum(weights.residual.diagonal(), 1e-9))[:, None, None]
+        squares = np.mean(residuals**2 / (np.mean(residuals**2, axis=0) + 1e-300), axis=(1, 2))
+        spreads = np.sqrt(np.bincount(weights.kinds, squares) / np.bincount(weights.kinds))
+        spreads = np.maximum(spreads[weights.kinds], 1e-9)[:, None, None]
+        return residuals / spreads, spreads
+
     def null_scores(self, draws: int, seed: int) -> list[Iterator[NDArray]]:
-        """The residuals of the other terms are flipped, a subject at a time, and also permuted."""
+        """Batches of scores under each way to resample. A p-value is the largest of theirs.
+
+        Flipping a subject's residuals keeps unequal variances, and permuting them keeps their skew.
+        Permuting them at each group's own spread keeps both, if all edges share those spreads.
+        """
         rng, nuisance = np.random.default_rng(seed), self._design.nuisance
         residuals = self._values - np.tensordot(nuisance @ nuisance.T, self._values, 1)
         residuals = residuals[:, :, None]  # the draws go here
@@ -145,12 +161,19 @@ class TermTest:
         def permuted(orders: NDArray) -> NDArray:
             return residuals[orders.T, :, 0].swapaxes(1, 2)
 
+        def permuted_at_own_spread(orders: NDArray) -> NDArray:
+            standardised, spreads = self._standardised_residuals
+            return standardised[orders.T].swapaxes(1, 2) * spreads[:, None]
+
         flips = sign_flips(self._design.subject_count, draws, rng)
-        schemes = [map(flipped, batches(flips))]
+        schemes: list[Iterator[NDArray]] = [map(flipped, batches(flips))]
         if not self._design.within:
             order = np.arange(len(residuals))
             orders = np.vstack([order, rng.permuted(np.tile(order, (draws, 1)), axis=1)])
             schemes.append(map(permuted, batches(orders)))
+            if self._weights.kinds.any():
+                drawn = map(permuted_at_own_spread, batches(orders[1:]))
+                schemes.append(chain([self._values[:, :, None]], drawn))
         return [(self._scores(self._statistics(batch)) for batch in each) for each in schemes]
 
     def classical(self) -> tuple[NDArray, NDArray]:

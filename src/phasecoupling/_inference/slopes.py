@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from scipy import special
 
 from phasecoupling._core.results import Influence
-from phasecoupling._inference.direct import Coherencies, direct_columns, direct_p_values
+from phasecoupling._inference.coherencies import Coherencies
+from phasecoupling._inference.direct import direct_columns, direct_p_values
 from phasecoupling._inference.significance import false_discovery, tests_of
 
 

@@ -14,7 +14,8 @@ from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.choice import model_spec
 from phasecoupling._fit.reading import open_selection, plan_filtering
 from phasecoupling._inference.assumptions import assumption_warnings
-from phasecoupling._inference.direct import direct_columns, recording_coherencies
+from phasecoupling._inference.coherencies import recording_coherencies
+from phasecoupling._inference.direct import direct_columns
 from phasecoupling._inference.edges import block_spans
 from phasecoupling._inference.slopes import delay_statistics
 from phasecoupling._models.model import FitData

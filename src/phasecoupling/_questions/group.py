@@ -14,20 +14,18 @@ from phasecoupling._core.formula import read_formula
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.result import Fit
 from phasecoupling._inference.assumptions import too_few_to_decide
+from phasecoupling._inference.coherencies import Coherencies
 from phasecoupling._inference.direct import (
-    COMMON_TERM_WEIGHT,
-    LOST_RANK_WEIGHT,
-    Coherencies,
     direct_columns,
     direct_p_values,
     square,
 )
-from phasecoupling._inference.families import families, group_columns
 from phasecoupling._inference.region_pairs import RegionPairs
 from phasecoupling._inference.significance import false_discovery
 from phasecoupling._inference.subjects import GroupSample
 from phasecoupling._questions.cohort import Cohort, Subjects, by_subject
 from phasecoupling._questions.group_design import DesignedCohort, as_table, rows_of, term_tables
+from phasecoupling._questions.group_tables import edges_and_regions
 from phasecoupling._questions.group_values import (
     SubjectValues,
     default_penalty,
@@ -39,6 +37,9 @@ from phasecoupling._signals.regions import Regions
 
 Fits = Iterable[Fit | Sequence[Fit]] | Mapping[str, Fit | Sequence[Fit]]
 PERMUTATIONS = 2000
+# A subject's effect still holds the terms that a reference or a cleaning adds. These allow for
+# them.
+_COMMON_TERM_WEIGHT, _LOST_RANK_WEIGHT = 0.5, 0.75
 
 
 @dataclass(frozen=True)
@@ -94,10 +95,10 @@ def _directness(cohort: Cohort, values: SubjectValues, p_value: NDArray) -> dict
     else:
         coherency = value[0] + 1j * value[1]
     on_fishers_scale = covariance / (1 - np.minimum(np.abs(coherency), 0.999) ** 2) ** 2
-    allowance = LOST_RANK_WEIGHT * cohort.ranks_lost(cohort.runs).mean() / len(names)
+    allowance = _LOST_RANK_WEIGHT * cohort.ranks_lost(cohort.runs).mean() / len(names)
     if cohort.spec.reference_free:
         members = cohort.runs[0].samples.reference_members
-        allowance += COMMON_TERM_WEIGHT * members @ (members / members.sum(axis=0)).T
+        allowance += _COMMON_TERM_WEIGHT * members @ (members / members.sum(axis=0)).T
     undecidable = [
         too_few_to_decide(run.samples, cohort.spec.reference_free) for run in cohort.runs
     ]
@@ -110,33 +111,17 @@ def _directness(cohort: Cohort, values: SubjectValues, p_value: NDArray) -> dict
 def tested(
     cohort: Cohort, values: SubjectValues, regions: RegionPairs | None, permutations: int, seed: int
 ) -> GroupResult:
-    """As in one recording, each p-value is the larger of the models'."""
-    tests, names = cohort.spec.tests, np.array(cohort.channels.names, object)
-    own, models = tests.index(cohort.spec.model), range(len(tests))
-    whole, lagged = ([group_sample(values, m, part) for m in models] for part in (False, True))
-    found = [families(each, permutations, seed, regions.edges if regions else ()) for each in whole]
-
-    def largest(p_values: Iterable[NDArray]) -> NDArray:
-        found = np.max(list(p_values), axis=0)
-        return np.full_like(found, np.nan) if values.withheld else found
-
-    p_value, p_lagged = (largest(each.p_values() for each in part) for part in (whole, lagged))
-    effects, (a, b) = _effects(values, own), np.triu_indices(len(names), 1)
-    p_fwer = largest(each.p_fwer for each in found)
-    p_network = largest(each.p_network for each in found)
-    edges = {
-        "channel_a": names[a],
-        "channel_b": names[b],
-        "effect": effects.pop("effect"),
-        **group_columns(p_value, p_lagged, p_fwer, p_network, found[own].component),
-        **effects,
-        "subjects": len(whole[0].values),
-    }
+    tests = cohort.spec.tests
+    whole, lagged = (
+        [group_sample(values, model, part) for model in range(len(tests))] for part in (False, True)
+    )
+    effects = {**_effects(values, tests.index(cohort.spec.model)), "subjects": len(whole[0].values)}
+    edges, by_region = edges_and_regions(
+        cohort, whole, lagged, effects, regions, permutations, seed, bool(values.withheld)
+    )
     if len(values.sides) == 1:
-        edges |= _directness(cohort, values, p_value)
-    p_regions = largest(each.p_regions for each in found)
-    table = regions.table(found[own].region_scores, p_regions) if regions else None
-    return GroupResult(pd.DataFrame(edges), table, values)
+        edges = edges.assign(**_directness(cohort, values, edges["p_value"].to_numpy()))
+    return GroupResult(edges, by_region, values)
 
 
 def sides_of(fits: Fits, others: Fits | None, paired: bool) -> list[Subjects]:

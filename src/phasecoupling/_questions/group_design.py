@@ -1,7 +1,7 @@
 """Test one term of a formula on every edge, across subjects."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,11 +15,11 @@ from phasecoupling._core.formula import Formula, first_column
 from phasecoupling._errors import InputError
 from phasecoupling._fit.result import Fit
 from phasecoupling._inference.comparable import Run
-from phasecoupling._inference.families import families, group_columns
 from phasecoupling._inference.linear_model import TermTest
 from phasecoupling._inference.region_pairs import RegionPairs
 from phasecoupling._inference.significance import LEVEL
 from phasecoupling._questions.cohort import Cohort, Subjects, by_subject
+from phasecoupling._questions.group_tables import edges_and_regions
 from phasecoupling._questions.group_values import Levels, short_pieces_caution
 from phasecoupling._readers.word_table import read_words
 from phasecoupling._runtime.progress import progress
@@ -149,33 +149,15 @@ def term_tables(
     permutations: int,
     seed: int,
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """The edges, and the pairs of regions. Each p-value is the larger of the models'."""
+    """The edges, and the pairs of regions."""
     spec, design = designed.cohort.spec, designed.design
     own, by_model = spec.tests.index(spec.model), values.swapaxes(0, 1)
     parts = [np.real] if strength else [np.real, np.imag]
     whole = [TermTest(design, np.stack([part(v) for part in parts], axis=1)) for v in by_model]
     lagged = [TermTest(design, v.imag[:, None]) for v in by_model]
-    found = [families(test, permutations, seed, regions.edges if regions else ()) for test in whole]
-
-    def largest(p_values: Iterable[NDArray]) -> NDArray:
-        return np.max(list(p_values), axis=0)
-
-    p_value, p_lagged = (largest(test.p_values() for test in each) for each in (whole, lagged))
-    effects, names = (
-        largest_contrast(design, whole[own]),
-        np.array(designed.cohort.channels.names, object),
-    )
-    a, b = np.triu_indices(len(names), 1)
-    p_fwer = largest(each.p_fwer for each in found)
-    p_network = largest(each.p_network for each in found)
-    edges = {
-        "channel_a": names[a],
-        "channel_b": names[b],
-        "effect": effects.pop("effect"),
-        **group_columns(p_value, p_lagged, p_fwer, p_network, found[own].component),
-        **effects,
+    effects = {
+        **largest_contrast(design, whole[own]),
         **dict(zip(("f_classical", "p_classical"), whole[own].classical(), strict=True)),
         "subjects": design.subject_count,
     }
-    p_regions = largest(each.p_regions for each in found)
-    return pd.DataFrame(edges), regions and regions.table(found[own].region_scores, p_regions)
+    return edges_and_regions(designed.cohort, whole, lagged, effects, regions, permutations, seed)

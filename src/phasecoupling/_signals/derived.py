@@ -16,6 +16,7 @@ from phasecoupling._readers.recording import Recording
 from phasecoupling._readers.spike_times import as_seconds, read_spikes
 from phasecoupling._signals.fakes import leaking_signals, sharp_signals
 from phasecoupling._signals.filtering import BandFilter
+from phasecoupling._signals.references import WITHOUT_REFERENCE
 from phasecoupling._signals.selection import Selection, require_rate
 
 ENVELOPE, UNIT = "envelope", "unit"
@@ -55,7 +56,7 @@ def _fast_reader(selection: Selection, band: BandFilter, rereference: bool) -> R
             reach = max(first, a - band.edge), min(last, b + band.edge)
             block = source.read(selection.channels, *reach)
             if rereference:
-                for kind in set(kinds.tolist()) - {"mag", "grad", "csd"}:
+                for kind in set(kinds.tolist()) - WITHOUT_REFERENCE:
                     block[kinds == kind] -= block[kinds == kind].mean(axis=0)
             missing = [(0, 0), (reach[0] - a + band.edge, b + band.edge - reach[1])]
             padded = np.pad(block[places], missing, "reflect", reflect_type="odd")

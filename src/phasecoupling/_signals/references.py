@@ -12,7 +12,7 @@ from phasecoupling._core.samples import NO_GROUP
 from phasecoupling._signals.rank import lost_directions, sums_to_zero
 
 FEWEST_IN_GROUP = 3
-_WITHOUT_REFERENCE = {"mag", "grad", "csd", "envelope", "unit"}
+WITHOUT_REFERENCE = {"mag", "grad", "csd", "envelope", "unit"}
 _TOO_QUIET = 1e-3  # of a group's mean variance: such a channel could hide in any sum
 # The part of a name that a shaft or a head shares: LA of LA3, S1 of S1_Fz, and 2 of Fz-2.
 _SHARED_PARTS = [r"^(.*?)\d+$", r"^([^_:\- ]+)[_:\- ]", r"[_:\- ]([^_:\- ]+)$"]
@@ -68,7 +68,7 @@ def with_recorded_references(averages: NDArray, kinds: Sequence[str]) -> NDArray
     """Add a group for the other electrodes of each type, which share their recorded reference."""
     groups = averages.copy()
     for of_kind in _sets(kinds):
-        if kinds[of_kind[0]] not in _WITHOUT_REFERENCE:
+        if kinds[of_kind[0]] not in WITHOUT_REFERENCE:
             groups[of_kind[averages[of_kind] == NO_GROUP]] = groups.max() + 1
     return renumbered(groups)
 

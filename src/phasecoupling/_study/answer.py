@@ -17,7 +17,6 @@ from phasecoupling._fit.result import Fit
 from phasecoupling._inference.edges import limits_of_tests, why_withheld
 from phasecoupling._inference.network_test import NetworkTest
 from phasecoupling._inference.region_pairs import RegionPairs
-from phasecoupling._inference.significance import false_discovery
 from phasecoupling._inference.subjects import GroupSample
 from phasecoupling._questions.cohort import Cohort, Subjects
 from phasecoupling._questions.group import tested
@@ -34,6 +33,7 @@ from phasecoupling._readers.regions_table import read_regions
 from phasecoupling._report.answer import StudyAnswer, StudyTest
 from phasecoupling._signals.channels import rejected
 from phasecoupling._study.plan import Plan
+from phasecoupling._study.tables import has_power, mean_decibels, power_table, subject_values
 from phasecoupling._study.term import answer_term, designed_cohort
 
 
@@ -97,47 +97,22 @@ class _Study:
         return grouped.first().where(grouped.nunique() == 1, "").reset_index()
 
     def _subject_table(self, values: SubjectValues, sides: list[str]) -> pd.DataFrame:
-        spec, names = self.cohort.spec, np.array(self.cohort.channels.names, object)
-        (a, b), tables = np.triu_indices(len(names), 1), []
+        tables = []
         for side, subjects, found in zip(sides, values.subjects, values.sides, strict=True):
-            own = found[:, spec.tests.index(spec.model)].ravel()
-            columns = {
-                "side": side,
-                "subject": np.repeat(np.array(subjects, object), len(a)),
-                "channel_a": np.tile(names[a], len(subjects)),
-                "channel_b": np.tile(names[b], len(subjects)),
-                "strength": own.real if values.strength else np.abs(own),
-                "lagged": own.imag,
-                **({} if values.strength else {"real": own.real, "offset": np.angle(own)}),
-            }
-            tables.append(
-                _with_labels(pd.DataFrame(columns), self._subject_labels(side), ["subject"])
-            )
+            table = subject_values(self.cohort, subjects, found, values.strength)
+            table.insert(0, "side", side)
+            tables.append(_with_labels(table, self._subject_labels(side), ["subject"]))
         return pd.concat(tables, ignore_index=True)
 
     def _power(self, values: SubjectValues) -> pd.DataFrame | None:
-        if len(values.sides) == 1 or any(run.samples.scale is None for run in self.cohort.runs):
+        if len(values.sides) == 1 or not has_power(self.cohort):
             return None
-        first, second = (
-            np.array(
-                [
-                    np.mean(np.array([run.samples.decibels for run in side[s]]), axis=0)
-                    for s in subjects
-                ]
-            )
+        sides = [
+            mean_decibels([side[subject] for subject in subjects])
             for side, subjects in zip(self.cohort.sides, values.subjects, strict=True)
-        )
-        group = GroupSample.of([first[:, None], second[:, None]], values.paired)
-        columns = dict(zip(("change_db", "low_db", "high_db"), group.effect(), strict=True))
-        p_values = group.p_values()
-        return pd.DataFrame(
-            {
-                "channel": self.cohort.channels.names,
-                **columns,
-                "p_value": p_values,
-                "q_value": false_discovery(p_values),
-            }
-        )
+        ]
+        group = GroupSample.of(sides, values.paired)
+        return power_table(self.cohort, group.effect(), group.p_values())
 
     def _network(self, sides: list[str], values: SubjectValues) -> NetworkTest:
         permutations = self.settings["permutations"]

@@ -11,10 +11,10 @@ from phasecoupling._core.formula import read_formula
 from phasecoupling._fit.result import Fit
 from phasecoupling._inference.linear_model import TermTest
 from phasecoupling._inference.region_pairs import RegionPairs
-from phasecoupling._inference.significance import false_discovery
 from phasecoupling._questions.group_design import DesignedCohort, largest_contrast, term_tables
 from phasecoupling._report.answer import TermAnswer
 from phasecoupling._study.plan import Plan
+from phasecoupling._study.tables import has_power, mean_decibels, power_table, subject_values
 
 
 def designed_cohort(
@@ -27,41 +27,19 @@ def designed_cohort(
 
 
 def _subject_table(designed: DesignedCohort, values: NDArray, strength: bool) -> pd.DataFrame:
-    spec, names = designed.cohort.spec, np.array(designed.cohort.channels.names, object)
-    (a, b), own = np.triu_indices(len(names), 1), values[:, spec.tests.index(spec.model)].ravel()
-    table = pd.DataFrame(
-        {
-            "subject": np.repeat(np.array(designed.subjects, object), len(a)),
-            "channel_a": np.tile(names[a], len(values)),
-            "channel_b": np.tile(names[b], len(values)),
-            "strength": own.real if strength else np.abs(own),
-            "lagged": own.imag,
-            **({} if strength else {"real": own.real, "offset": np.angle(own)}),
-        }
-    )
-    labels = designed.design.table.iloc[np.repeat(np.arange(len(values)), len(a))]
+    table = subject_values(designed.cohort, designed.subjects, values, strength)
+    labels = designed.design.table.iloc[np.repeat(np.arange(len(values)), values.shape[2])]
     return table.join(labels.reset_index(drop=True), rsuffix="_label")
 
 
 def _power(designed: DesignedCohort) -> pd.DataFrame | None:
-    if any(run.samples.scale is None for run in designed.cohort.runs):
+    if not has_power(designed.cohort):
         return None
-    decibels = [
-        np.array([run.samples.decibels for run in own]).mean(axis=0) for own in designed.runs
-    ]
-    test = TermTest(designed.design, np.array(decibels)[:, None])
-    effects = largest_contrast(designed.design, test)
-    return pd.DataFrame(
-        {
-            "channel": designed.cohort.channels.names,
-            "change_db": effects["effect"],
-            "low_db": effects["effect_low"],
-            "high_db": effects["effect_high"],
-            "p_value": test.p_values(),
-            "q_value": false_discovery(test.p_values()),
-            "contrast": effects["contrast"],
-        }
-    )
+    test = TermTest(designed.design, mean_decibels(designed.runs))
+    largest = largest_contrast(designed.design, test)
+    effect = [largest[column] for column in ("effect", "effect_low", "effect_high")]
+    table = power_table(designed.cohort, effect, test.p_values())
+    return table.assign(contrast=largest["contrast"])
 
 
 def answer_term(

@@ -102,7 +102,7 @@ def run_side_by_side(jobs: Sequence[LocalJob], cores: int) -> Iterator[bool]:
     forks = sys.platform == "linux"  # elsewhere, a fork is unsafe
     if forks:  # so that the libraries are imported, and the code is read, only once
         script_main(jobs[0].root / jobs[0].script)
-        gc.freeze()  # or each worker's collector walks over all the libraries' objects, and copies them
+        gc.freeze()  # or each worker's collector would walk over all the libraries' objects
         code_hash(jobs[0].root / jobs[0].script)
     context = multiprocessing.get_context("fork" if forks else "spawn")
     pool = ProcessPoolExecutor(min(cores, len(jobs)), context, _end_with_parent)
