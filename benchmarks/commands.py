@@ -11,9 +11,11 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import yaml
 
 from benchmarks.measure import Row, timed
 
+ROOT = Path(__file__).parents[1]
 SFREQ = 500
 EARLIER_RELEASE = "958ca2d"
 
@@ -73,7 +75,7 @@ def paper() -> Iterator[Row]:
     yield Row("The whole paper, 2 cores", measured, "240 s, 2 GB", seconds <= 240 and largest <= 2)
     with tempfile.TemporaryDirectory() as folder:
         earlier = Path(folder, "earlier")
-        subprocess.run(["git", "clone", "--quiet", Path(__file__).parents[1], earlier], check=True)
+        subprocess.run(["git", "clone", "--quiet", ROOT, earlier], check=True)
         subprocess.run(["git", "checkout", "--quiet", EARLIER_RELEASE], cwd=earlier, check=True)
         # Our own loops were compiled by earlier runs, so let the quick run compile its.
         _command(
@@ -108,30 +110,40 @@ def study() -> Iterator[Row]:
 
 
 _PLAIN_LOOP = """
-import sys, pandas as pd, phasecoupling as pc
-table = pd.read_csv(sys.argv[1] + "/recordings.tsv", sep="\\t")
+import pathlib, sys, pandas as pd, phasecoupling as pc
+folder, table = pathlib.Path(sys.argv[1]).parent, pd.read_csv(sys.argv[1], sep="\\t")
 sides = [
-    [pc.fit_recording(sys.argv[1] + "/" + path) for path in own["path"]]
+    [pc.fit_recording(folder / path) for path in own["path"]]
     for _, own in table.groupby("condition")
 ]
 pc.group_test(*sides, paired=True)
 """
 
 
+def _study_against_loop(table: Path, kind: str) -> Row:
+    options = ["--band", 8, 12, "--compare", "rest", "task", "--cores", 2]
+    loop, seconds = [sys.executable, "-c", _PLAIN_LOOP, str(table)], []
+    for _ in range(3):  # in turns, so that a busy moment of the machine hits both
+        with tempfile.TemporaryDirectory() as folder:
+            whole, _ = _command("study", table, *options, "--out", Path(folder, "out"))
+        plain, _ = timed(lambda: subprocess.run(loop, check=True, capture_output=True))
+        seconds.append((whole, plain))
+    whole, plain = np.median(seconds, axis=0)
+    return Row(
+        f"`phasecoupling study` of {kind} recordings, against a plain loop",
+        f"{whole / plain:.2f} times its {plain:.1f} s",
+        "2 times",
+        whole <= 2 * plain,
+    )
+
+
 def study_against_loop() -> Iterator[Row]:
+    real = ROOT / yaml.safe_load((ROOT / "config.yaml").read_text())["calibration"]["real_study"]
+    if real.is_file():
+        yield _study_against_loop(real, "real")
     with tempfile.TemporaryDirectory() as folder:
         _command("simulate", folder, "--subjects", 16)
-        options = ["--band", 8, 12, "--compare", "rest", "task", "--cores", 2]
-        table = Path(folder, "recordings.tsv")
-        seconds, _ = _command("study", table, *options, "--out", Path(folder, "out"))
-        loop = [sys.executable, "-c", _PLAIN_LOOP, folder]
-        plain, _ = timed(lambda: subprocess.run(loop, check=True, capture_output=True))
-    yield Row(
-        "`phasecoupling study` of 32 recordings, against a plain loop",
-        f"{seconds / plain:.1f} times its {plain:.0f} s",
-        "2 times",
-        seconds <= 2 * plain,
-    )
+        yield _study_against_loop(Path(folder, "recordings.tsv"), "simulated")
 
 
 def _write_spikeglx(path: Path, channels: int, seconds: int, sfreq: int) -> None:

@@ -15,7 +15,7 @@ from phasecoupling._core.design import Design
 from phasecoupling._core.formula import read_formula
 from phasecoupling._inference.families import families
 from phasecoupling._inference.linear_model import TermTest
-from phasecoupling._questions.group_design import as_table, largest_contrast
+from phasecoupling._questions.group_design import as_table, largest_contrast, small_group_caution
 
 
 def design_of(table, formula, term):
@@ -101,6 +101,26 @@ def test_unequal_variances_and_a_confounder_keep_the_level(people, rng):
     assert np.mean(test.classical()[1] < 0.05) > 0.15
     two = people.assign(old=people["age"] > 45)
     assert np.mean(TermTest(design_of(two, "~ old", None), values).p_values() < 0.05) > 0.5
+
+
+def test_the_ways_to_resample_together_keep_the_family_wise_level(rng):
+    design = design_of(pd.DataFrame({"group": list("a" * 5 + "b" * 11)}), "~ group", None)
+    spreads, rejected = np.repeat([3, 1], [5, 11])[:, None, None], []
+    for study in range(200):
+        test = TermTest(design, rng.standard_normal((16, 1, 45)) * spreads)
+        largest = [np.hstack([b.max(axis=1) for b in way]) for way in test.null_scores(99, study)]
+        rejected.append([np.mean(way >= way[0]) <= 0.05 for way in largest])
+    _, permuted, at_own_spread = np.mean(rejected, axis=0)
+    assert np.all(rejected, axis=1).mean() <= 0.07
+    assert permuted > 2 * at_own_spread  # the control: plain permutation loses the level
+
+
+@pytest.mark.parametrize(("spreads", "warns"), [([3, 1], True), ([1, 1], False), ([1, 3], False)])
+def test_a_small_group_that_varies_most_gets_a_caution(rng, spreads, warns):
+    design = design_of(pd.DataFrame({"group": list("a" * 5 + "b" * 11)}), "~ group", None)
+    values = rng.standard_normal((16, 190)) * np.repeat(spreads, [5, 11])[:, None]
+    cautions = " ".join(small_group_caution(design, values))
+    assert ("A group of only 5 subjects varies" in cautions) == warns
 
 
 @settings(max_examples=20, deadline=None, derandomize=True)

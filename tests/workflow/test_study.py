@@ -1,4 +1,6 @@
+import subprocess
 import sys
+import time
 
 import mne
 import pandas as pd
@@ -9,6 +11,13 @@ import phasecoupling as pc
 
 COMMAND = [sys.executable, "-m", "phasecoupling"]
 OPTIONS = ["--band", 8, 12, "--compare", "rest", "=task", "--channels", "F3,C3,P3,F4,C4,P4,O2"]
+
+
+def fitted(out):
+    """When each recording was fitted."""
+    return {
+        path.parent.name: path.stat().st_mtime_ns for path in out.glob("results/study/*/fit.npz")
+    }
 
 
 @pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
@@ -37,23 +46,17 @@ def test_a_study_from_a_damaged_file_to_its_answer(tmp_path):
         out,
     ]
 
-    def fitted():
-        return {
-            path.parent.name: path.stat().st_mtime_ns
-            for path in out.glob("results/study/*/fit.npz")
-        }
-
     assert "could not be fitted: 002_task." in run(study, tmp_path, succeed=False)
     assert "002_task is left out" in (out / "report.html").read_text(encoding="utf-8")
     quality = pd.read_csv(out / "quality.csv", dtype={"subject": str})
     assert quality.query("status != 'used'")["subject"].tolist() == ["002"]
-    before = fitted()
+    before = fitted(out)
     assert len(before) == 7
 
     (data / "002_task.fif").write_bytes(sound)
     table.write_text("".join(lines))
     assert "left out for all, as some subjects lack them: O2 (003)" in run(study, tmp_path)
-    assert {name for name, time in fitted().items() if time != before.get(name)} == {
+    assert {name for name, when in fitted(out).items() if when != before.get(name)} == {
         "002_task",
         "005_rest",
         "005_task",
@@ -79,3 +82,45 @@ def test_a_study_from_a_damaged_file_to_its_answer(tmp_path):
     assert "001_rest/edges.csv: changed" in run([*COMMAND, "verify", out], tmp_path, succeed=False)
     (out / "report.html").write_text("mine")
     assert "no earlier run made" in run(study, tmp_path, succeed=False)
+
+
+def test_a_killed_study_resumes_and_reruns_fit_only_what_changed(tmp_path):
+    fcntl, out = pytest.importorskip("fcntl"), tmp_path / "out"
+    run([*COMMAND, "simulate", tmp_path, "--subjects", 3], tmp_path)
+    study = [
+        *COMMAND,
+        "study",
+        "recordings.tsv",
+        "--band",
+        "8",
+        "12",
+        "--cores",
+        "1",
+        "--out",
+        "out",
+    ]
+    with subprocess.Popen(study, cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
+        while not (done := list(out.glob("results/records/fit_member_*.json"))):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.kill()
+    assert not (out / "report.html").exists()
+    first = done[0].stem.removeprefix("fit_member_")
+    before = fitted(out)[first]
+
+    run(study, tmp_path)
+    whole, answered = fitted(out), (out / "group_edges.csv").stat().st_mtime_ns
+    assert (len(whole), whole[first]) == (6, before)
+    run([*study, "--", "--latency-wait", 5], tmp_path)  # an option of its own calls for Snakemake
+    assert (out / "logs/snakemake.log").exists()
+    assert (fitted(out), (out / "group_edges.csv").stat().st_mtime_ns) == (whole, answered)
+
+    run([*study, "--compare", "rest", "task"], tmp_path)
+    assert fitted(out) == whole
+    assert "task minus rest" in set(pd.read_csv(out / "group_edges.csv")["test"])
+    with open(out / ".snakemake/study.lock", "w") as lock:
+        fcntl.lockf(lock, fcntl.LOCK_EX)
+        assert "Another study is running" in run(study, tmp_path, succeed=False)
+    run([*study, "--tmax", 60], tmp_path)
+    assert not set(fitted(out).items()) & set(whole.items())
+    run([*COMMAND, "verify", out], tmp_path)

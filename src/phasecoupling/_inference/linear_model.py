@@ -141,6 +141,11 @@ class TermTest:
         spreads = np.maximum(spreads[weights.kinds], 1e-9)[:, None, None]
         return residuals / spreads, spreads
 
+    def group_spreads(self) -> NDArray:
+        """How much each group that the term compares varies, relative to the others."""
+        spreads, kinds = self._standardised_residuals[1].ravel(), self._weights.kinds
+        return np.bincount(kinds, spreads) / np.bincount(kinds)
+
     def null_scores(self, draws: int, seed: int) -> list[Iterator[NDArray]]:
         """Batches of scores under each way to resample. A p-value is the largest of theirs.
 

@@ -1,7 +1,7 @@
 """Test one term of a formula on every edge, across subjects."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,7 @@ from phasecoupling._readers.word_table import read_words
 from phasecoupling._runtime.progress import progress
 
 _SUBJECT_COLUMNS = ("participant_id", "subject")
+_SMALL_GROUP, _UNEQUAL_SPREAD = 10, 2  # subjects; a ratio of standard deviations
 
 
 def as_table(design: Any, formula: str) -> pd.DataFrame:
@@ -124,7 +125,22 @@ class DesignedCohort:
                 f"The rank that cleaning has removed varies with {self.design.name}. That may look "
                 "like an effect: clean all recordings alike."
             )
+        cautions += small_group_caution(self.design, np.array(found)[:, 0].real)
         return np.array(found), cautions
+
+
+def small_group_caution(design: Design, values: NDArray) -> Iterator[str]:
+    """`values` is (rows, pairs). A few subjects cannot show how skewed their group's values are."""
+    sizes, spreads = (
+        np.bincount(design.subject_kinds),
+        TermTest(design, values[:, None]).group_spreads(),
+    )
+    size, ratio = sizes[spreads.argmax()], spreads.max() / spreads.min()
+    if size < min(_SMALL_GROUP, sizes.max()) and ratio > _UNEQUAL_SPREAD:
+        yield (
+            f"A group of only {size} subjects varies {ratio:.1f} times as much as another. If its "
+            "values are also skewed, the p-values are too small. Look at the subjects' own values."
+        )
 
 
 def largest_contrast(design: Design, test: TermTest) -> dict[str, NDArray]:

@@ -10,6 +10,8 @@ from phasecoupling._core.results import CrossValidation, Spectrum
 from phasecoupling._plots.style import BLUE, GREEN, GREY, ORANGE
 from phasecoupling._report.chart import Axis, Series, chart
 
+_LEAST_PENALTY = 1e-12  # a logarithmic axis has no zero
+
 
 def _shaded(band: Sequence[float], y: Axis) -> Series:
     return Series("area", np.repeat(band, 2), [y.low, y.high, y.high, y.low], GREEN, "The band")
@@ -38,7 +40,7 @@ def spectrum_charts(sides: Mapping[str, Spectrum], band: Sequence[float]) -> lis
 
 
 def validation_chart(validation: CrossValidation, penalty: float) -> Markup:
-    penalties, scores = validation.penalties, validation.scores
+    penalties, scores = np.maximum(validation.penalties, _LEAST_PENALTY), validation.scores
     x = Axis("Penalty", penalties.min() / 1.5, penalties.max() * 1.5, logarithmic=True)
     y = Axis.around("Held-out score (nats a channel)", np.append(scores, 0))
     series = [
