@@ -106,7 +106,7 @@ def test_unequal_variances_and_a_confounder_keep_the_level(people, rng):
 def test_the_ways_to_resample_together_keep_the_family_wise_level(rng):
     design = design_of(pd.DataFrame({"group": list("a" * 5 + "b" * 11)}), "~ group", None)
     spreads, rejected = np.repeat([3, 1], [5, 11])[:, None, None], []
-    for study in range(200):
+    for study in range(800):
         test = TermTest(design, rng.standard_normal((16, 1, 45)) * spreads)
         largest = [np.hstack([b.max(axis=1) for b in way]) for way in test.null_scores(99, study)]
         rejected.append([np.mean(way >= way[0]) <= 0.05 for way in largest])

@@ -146,22 +146,29 @@ class TermTest:
         spreads, kinds = self._standardised_residuals[1].ravel(), self._weights.kinds
         return np.bincount(kinds, spreads) / np.bincount(kinds)
 
+    def _residuals_of_null(self, spreads: NDArray) -> NDArray:
+        """Without the term, by weighted least squares: (rows, parts, 1, pairs), ready for draws."""
+        nuisance = self._design.nuisance
+        fitted = nuisance @ np.linalg.pinv(nuisance / spreads[:, None]) / spreads
+        return (self._values - np.tensordot(fitted, self._values, 1))[:, :, None]
+
     def null_scores(self, draws: int, seed: int) -> list[Iterator[NDArray]]:
         """Batches of scores under each way to resample. A p-value is the largest of theirs.
 
         Flipping a subject's residuals keeps unequal variances, and permuting them keeps their skew.
         Permuting them at each group's own spread keeps both, if all edges share those spreads.
         """
-        rng, nuisance = np.random.default_rng(seed), self._design.nuisance
-        residuals = self._values - np.tensordot(nuisance @ nuisance.T, self._values, 1)
-        residuals = residuals[:, :, None]  # the draws go here
+        rng = np.random.default_rng(seed)
+        residuals = self._residuals_of_null(np.ones(len(self._values)))
+        # Unweighted, a noisy group's mean would leak into the residuals of a quiet one.
+        weighted = self._residuals_of_null(self.group_spreads()[self._weights.kinds])
 
         def batches(rows: NDArray) -> list[NDArray]:
             size = len(rows) * residuals.size * self._coefficients
             return np.array_split(rows, min(len(rows), 1 + size // _BATCH_VALUES))
 
         def flipped(signs: NDArray) -> NDArray:
-            return residuals * signs.T[self._weights.subjects, None, :, None]
+            return weighted * signs.T[self._weights.subjects, None, :, None]
 
         def permuted(orders: NDArray) -> NDArray:
             return residuals[orders.T, :, 0].swapaxes(1, 2)
