@@ -48,6 +48,13 @@ def test_two_parents_of_one_child_are_dependent_but_not_direct(rng, options):
     assert found.plot().axes[0].get_title().splitlines()[1].startswith("2 edges")
 
 
+@pytest.mark.parametrize("weight", [0.4, 1.5, 4])
+def test_two_parents_are_not_direct_however_strong_their_links(rng, weight):
+    links = [Link(0, 2, weight, 0.02), Link(1, 2, weight, 0.01)]
+    edges = fit(signals(rng, links, 12, 1200), model="amplitude").edges()
+    assert (called(edges), edges.loc[0, "verdict"]) == ({"0-2", "1-2"}, "undecided")
+
+
 def test_a_strong_link_between_two_parents_is_still_direct(rng):
     edges = fit(signals(rng, [Link(0, 1, 1.5, 0.01), *TWO_PARENTS])).edges()
     assert "0-1" in called(edges)
@@ -186,6 +193,29 @@ def test_removed_components_are_named_and_make_no_direct_edges(rng, averaged):
     assert called(found.edges()) == {"0-1", "4-5", "8-9", "12-13"}
     assert "components were removed" in " ".join(found.warnings)
     assert found.kappa.max() < 5
+
+
+def removed_in_volts(data, rng):
+    data, pattern = data * rng.uniform(0.3, 3, (len(data), 1)), rng.standard_normal((len(data), 2))
+    return data - pattern @ np.linalg.pinv(pattern) @ data
+
+
+def last_interpolated(data, rng):
+    return np.vstack([data[:-1], data[[0, 4, 9, 17]].mean(axis=0)])
+
+
+def averaged_with_a_dropped_channel(data, rng):
+    return centred(data)[:-1]
+
+
+@pytest.mark.parametrize(
+    "treat", [removed_in_volts, last_interpolated, averaged_with_a_dropped_channel]
+)
+def test_what_a_lab_did_to_its_signals_makes_no_direct_edge(rng, treat):
+    data = signals(rng, [Link(a, a + 1, 0.6, 0.02) for a in range(0, 16, 2)], 20, 600)
+    edges = fit(treat(data, rng)).edges()
+    assert called(edges) == {f"{a}-{a + 1}" for a in range(0, 16, 2)}
+    assert len(called(edges, "undecided")) >= 3  # the control: it makes pairs dependent
 
 
 def test_bipolar_channels_that_share_contacts_are_not_called_direct(rng):

@@ -18,7 +18,8 @@ from phasecoupling._inference.significance import LEVEL, false_discovery, hotell
 from phasecoupling._signals.references import bipolar_chains
 from phasecoupling._solvers.precision import precision
 
-_CONDITIONING_WEIGHT = 0.5
+_PATH_WEIGHT, _CONDITIONING_WEIGHT = 0.25, 0.8
+_TYPICAL_LINK_WEIGHT, _LOST_RANK_WEIGHT = 0.08, 0.3
 _FEWEST_FOR_BACKGROUND = 10  # channels: with fewer, a channel's median pair may well be a link
 
 
@@ -30,15 +31,20 @@ def square(pairs: NDArray) -> NDArray:
     return upper + upper.conj().T
 
 
-def _strongest_path(legs: NDArray) -> NDArray:
-    """For each pair, the channel k with the largest legs[i, k] * legs[k, j], or -1."""
-    largest, middle = np.zeros(legs.shape), np.full(legs.shape, -1)
+def _two_step_paths(legs: NDArray) -> tuple[NDArray, NDArray]:
+    """For each pair, over all its paths i - k - j.
+
+    First the largest that a path's weaker leg gets. Then the k with the largest product of its
+    legs, or -1.
+    """
+    widest, largest, middle = np.zeros(legs.shape), np.zeros(legs.shape), np.full(legs.shape, -1)
     for k, row in enumerate(legs):
-        ends = np.ix_(*[np.flatnonzero(row)] * 2)
-        paths = np.outer(row[row > 0], row[row > 0])
-        middle[ends] = np.where(paths > largest[ends], k, middle[ends])
-        largest[ends] = np.maximum(largest[ends], paths)
-    return middle
+        ends, own = np.ix_(*[np.flatnonzero(row)] * 2), row[row > 0]
+        products = np.outer(own, own)
+        middle[ends] = np.where(products > largest[ends], k, middle[ends])
+        largest[ends] = np.maximum(largest[ends], products)
+        widest[ends] = np.maximum(widest[ends], np.minimum.outer(own, own))
+    return widest, middle
 
 
 def _made_by_conditioning(coherency: NDArray) -> NDArray:
@@ -73,6 +79,15 @@ def _background(strength: NDArray, variance: NDArray) -> NDArray:
     return np.sqrt(np.outer(level, level))
 
 
+def _floor(legs: NDArray, lost_share: float) -> float:
+    """What longer paths and an imperfect mending of lost rank leave on any pair.
+
+    Both grow with the network's own links, of which each channel's strongest is a sure example.
+    """
+    typical_link = np.median(legs.max(axis=1))
+    return float(typical_link * (_TYPICAL_LINK_WEIGHT + _LOST_RANK_WEIGHT * np.sqrt(lost_share)))
+
+
 def exceeds_p_value(size: NDArray, bound: NDArray, error: NDArray, dof: float) -> NDArray:
     """That a complex value's modulus is at most `bound`: the tail of Rice's distribution."""
     curvature = np.sqrt(size / np.maximum(bound, size / 16 + 1e-300))
@@ -92,8 +107,9 @@ def direct_p_values(
     size, direction = np.arctanh(strength[pairs]), np.array([np.cos(phase), np.sin(phase)])
     p_nonzero = hotelling(wald(size * direction, covariance), 2, dof)
     legs = square(np.where(false_discovery(p_nonzero) < LEVEL, strength[pairs], 0.0))
+    widest_path, middle = _two_step_paths(legs)
     if found.has_phases:
-        bound = np.sqrt(legs**2 @ legs**2)
+        bound = _PATH_WEIGHT * widest_path + _floor(legs, found.lost_share)
         bound += _CONDITIONING_WEIGHT * _made_by_conditioning(found.values)
     else:
         bound = legs @ legs
@@ -105,7 +121,7 @@ def direct_p_values(
     chains = bipolar_chains(names)
     share_contacts = (chains[pairs[0]] == chains[pairs[1]]) & (chains[pairs[0]] != NO_GROUP)
     p_direct[share_contacts & np.isfinite(p_direct)] = 1
-    return p_direct, np.array([*names, ""], object)[_strongest_path(legs)[pairs]]
+    return p_direct, np.array([*names, ""], object)[middle[pairs]]
 
 
 def verdicts(q_value: NDArray, q_direct: NDArray) -> NDArray:
