@@ -9,6 +9,7 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
+from selenium.webdriver.support.wait import WebDriverWait
 
 import phasecoupling as pc
 from phasecoupling._questions.folders import write_comparison, write_fit
@@ -32,6 +33,7 @@ class Page:
     def __init__(self, driver, folder):
         self.driver, self.edges = driver, pd.read_csv(folder / "edges.csv", dtype={0: str, 1: str})
         driver.get((folder / "report.html").as_uri())
+        WebDriverWait(driver, 60).until(lambda _: self.all(".status"))  # a large page may lag
 
     def all(self, selector):
         return self.driver.find_elements("css selector", selector)

@@ -10,6 +10,7 @@ from phasecoupling._simulation.voltages import Link
 FACTORS: dict[str, dict[str, float]] = {
     "graph": {"random": 0.4, "hubs": 0.3, "sheet": 0.3},
     "direction": {"one-way": 0.3, "one-way with loops": 0.2, "two-way": 0.25, "both": 0.25},
+    "weights": {"0.3 to 0.8": 0.75, "0.7 to 1.6": 0.25},
     "delays": {"to 5 ms": 0.3, "to 15 ms": 0.4, "to 40 ms": 0.3},
     "nodes": {
         "linear": 0.3,
@@ -25,7 +26,7 @@ FACTORS: dict[str, dict[str, float]] = {
 }
 _LONGEST_DELAY = {"to 5 ms": 0.005, "to 15 ms": 0.015, "to 40 ms": 0.04}
 _FEWEST_CHANNELS, _MOST_CHANNELS = 10, 32
-_WEIGHTS = (0.3, 0.8)  # a parent's weight in its child
+_WEIGHTS = {"0.3 to 0.8": (0.3, 0.8), "0.7 to 1.6": (0.7, 1.6)}  # a parent's weight in its child
 WEAK = 0.12  # the weight of the links that close a triangle
 
 
@@ -87,7 +88,7 @@ def draw_recipe(rng: np.random.Generator, real_people: int = 0, neurolib: bool =
     d = int(rng.integers(_FEWEST_CHANNELS, most + 1))
     pairs, links = _pairs(kinds["graph"], d, rng), []
     for pair in pairs:
-        links += _directed(pair, rng.uniform(*_WEIGHTS), kinds, rng)
+        links += _directed(pair, rng.uniform(*_WEIGHTS[kinds["weights"]]), kinds, rng)
     for pair in rng.permutation(_open_triangles(pairs, d))[: d // 10].tolist():
         links += _directed(pair, WEAK, kinds, rng)
     return Recipe(kinds, d, links)
