@@ -34,6 +34,16 @@ def test_the_level_holds(rng, scenario):
     assert network_rates(scenario, SignalMaker(8, 0, rng), 60)["rate"] <= 8 / 60
 
 
+def test_recordings_of_awkward_lengths_get_blocks_that_vary_alike(rng):
+    # The short one holds 8.5 blocks of the usual size. Rounding that alone would pass for a change.
+    statistics = []
+    for seed in range(60):
+        sides = [pc.fit(rng.uniform(-3, 3, (n, 16))).data.samples for n in (296, 3184)]
+        found = network.change_between(sides, [74, 796], None, False, 19, seed)
+        statistics.append(found.statistic)
+    assert np.mean(statistics) == pytest.approx(1, abs=0.035)
+
+
 def test_a_lag_is_found_in_its_channels_and_a_link_without_lag_is_not(rng):
     test = fit(noise(rng, LINK)).lagged_test()
     assert test.p_value < 0.01

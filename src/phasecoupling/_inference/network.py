@@ -48,18 +48,24 @@ class Resampled:
 
 
 def _block_size(effective: Sequence[float], channels: int) -> float:
-    """In independent samples. It is the same for all recordings, so that blocks can be swapped."""
+    """In independent samples. The shortest recording holds a whole number of blocks.
+
+    It is exactly the same for all recordings. Blocks that are only a little shorter on one side
+    vary more, and that would pass for a change.
+    """
     size = np.clip(min(effective) / _WANTED_BLOCKS, *_BLOCK_SIZES)
     most = np.clip(_MOST_VALUES // channels**2, 2 * _WANTED_BLOCKS, _MOST_BLOCKS)
-    return float(min(max(size, sum(effective) / most), min(effective) / 4))
+    size = min(max(size, sum(effective) / most), min(effective) / 4)
+    return min(effective) / round(min(effective) / size)
 
 
 def _block_covariances(samples: Samples, effective: float, size: float, centred: bool) -> NDArray:
     """<z z^H> in each block of time. Both `effective` and `size` count independent samples."""
-    count, gap = round(effective / size), round(_GAP * len(samples.phases) / effective)
+    count, gap = int(effective / size + 1e-6), round(_GAP * len(samples.phases) / effective)
     if effective > _NEARLY_ALL * len(samples.phases):
         gap = 0  # the samples are independent already, as across trials
-    bounds = np.linspace(0, len(samples.phases), count + 1).astype(int).tolist()
+    used = round(len(samples.phases) * count * size / effective)
+    bounds = np.linspace(0, used, count + 1).astype(int).tolist()
     d = samples.phases.shape[1]
     blocks = np.empty((count, d, d), np.complex64)
     mean = np.zeros(d, complex)
