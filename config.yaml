@@ -117,7 +117,7 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   family:                  # networks drawn at random. The test of directness was tuned on other draws
     networks: 300
     durations: [60, 300, 1200]
-    studies: 40
+    studies: 120
     neurolib: true         # some networks are neurolib's; it is the extra `calibration`
     batches: 4             # changes no result
   networks: {repeats: 400} # of each test of the whole network

@@ -218,6 +218,15 @@ def test_what_a_lab_did_to_its_signals_makes_no_direct_edge(rng, treat):
     assert len(called(edges, "undecided")) >= 3  # the control: it makes pairs dependent
 
 
+@pytest.mark.parametrize("treat", [removed_in_volts, last_interpolated])
+def test_a_cleaning_that_all_subjects_share_makes_no_direct_edge(rng, treat):
+    links = [Link(a, a + 1, 0.6, 0.02) for a in range(0, 16, 2)]
+    people = [treat(signals(rng, links, 20, 100), np.random.default_rng(0)) for _ in range(12)]
+    edges = pc.group_test([fit(each, model="amplitude", penalty=1) for each in people])
+    assert called(edges) == {f"{link.a}-{link.b}" for link in links}
+    assert len(called(edges, "undecided")) >= 3  # the control: it does not average out
+
+
 def test_bipolar_channels_that_share_contacts_are_not_called_direct(rng):
     names = [f"A{i}-A{i + 1}" for i in range(1, 8)]
     found = fit(np.diff(signals(rng, [], 8, 120), axis=0), names=names)

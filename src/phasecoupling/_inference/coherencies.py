@@ -4,6 +4,7 @@ Such a term links every pair of channels. It has a low rank and the network is s
 fit can tell them apart. docs/method.md has the steps.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,6 +38,19 @@ class Coherencies:
     allowance: NDArray | float  # for each pair, what may be left of the terms that link all pairs
     lost_share: float = 0.0  # of the dimensions, by cleaning
     has_phases: bool = True  # a test of strengths alone has none
+
+    @classmethod
+    def mean(
+        cls, several: Sequence["Coherencies"], weights: Sequence[float] | None = None
+    ) -> "Coherencies":
+        """An allowance of 1 leaves a pair undecided. The mean gets one where most have it."""
+        allowances = np.array([each.allowance for each in several])
+        is_undecidable = np.average(allowances >= 1, 0, weights) > 0.5
+        return cls(
+            np.average([each.values for each in several], 0, weights),
+            np.average(allowances * (allowances < 1), 0, weights) + is_undecidable,
+            float(np.average([each.lost_share for each in several], 0, weights)),
+        )
 
 
 @dataclass(frozen=True)

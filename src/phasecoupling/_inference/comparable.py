@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from phasecoupling._core.sample_size import SampleSize
 from phasecoupling._core.samples import ModelSpec, Samples, orthonormal
 from phasecoupling._errors import InputError
+from phasecoupling._inference.coherencies import Coherencies, recording_coherencies
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import COHERENCY_MODEL, MODELS
 from phasecoupling._solvers.precision import Moments
@@ -142,6 +143,15 @@ class CommonEstimator:
         )
         whole, lagged = np.sign(squares) * np.sqrt(np.abs(squares))
         return whole + 1j * lagged
+
+    def network(self, runs: Sequence[Run]) -> Coherencies:
+        """One subject's partial coherencies, without the terms of a reference or a cleaning."""
+        fitted = [
+            FitData(run.samples, self.spec, known_size=SampleSize(run.effective)) for run in runs
+        ]
+        return Coherencies.mean(
+            list(map(recording_coherencies, fitted)), [run.length for run in runs]
+        )
 
     def level(
         self, runs: Sequence[Run], strength: bool, length: float, ignored: NDArray | None

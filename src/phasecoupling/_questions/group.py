@@ -13,18 +13,11 @@ from phasecoupling._core.checks import as_count, as_permutations, as_positive
 from phasecoupling._core.formula import read_formula
 from phasecoupling._errors import DataWarning, InputError
 from phasecoupling._fit.result import Fit
-from phasecoupling._inference.assumptions import too_few_to_decide
-from phasecoupling._inference.coherencies import Coherencies
-from phasecoupling._inference.direct import (
-    direct_columns,
-    direct_p_values,
-    square,
-)
 from phasecoupling._inference.region_pairs import RegionPairs
-from phasecoupling._inference.significance import false_discovery
 from phasecoupling._inference.subjects import GroupSample
 from phasecoupling._questions.cohort import Cohort, Subjects, by_subject
 from phasecoupling._questions.group_design import DesignedCohort, as_table, rows_of, term_tables
+from phasecoupling._questions.group_directness import direct_in_group
 from phasecoupling._questions.group_tables import edges_and_regions
 from phasecoupling._questions.group_values import (
     SubjectValues,
@@ -37,9 +30,6 @@ from phasecoupling._signals.regions import Regions
 
 Fits = Iterable[Fit | Sequence[Fit]] | Mapping[str, Fit | Sequence[Fit]]
 PERMUTATIONS = 2000
-# A subject's effect still holds the terms that a reference or a cleaning adds. These allow for
-# them.
-_COMMON_TERM_WEIGHT, _LOST_RANK_WEIGHT = 0.5, 0.75
 
 
 @dataclass(frozen=True)
@@ -80,34 +70,6 @@ def _effects(values: SubjectValues, model: int) -> dict[str, NDArray]:
     return columns
 
 
-def _directness(cohort: Cohort, values: SubjectValues, p_value: NDArray) -> dict[str, NDArray]:
-    """The test of one recording, on the subjects' mean partial coherencies."""
-    q_value, names = false_discovery(p_value), cohort.channels.names
-    if values.coherency is None:
-        return direct_columns(
-            q_value, np.full_like(p_value, np.nan) if cohort.of_signals else p_value
-        )
-    mean = group_sample(values, values.coherency, lagged=False).observed
-    value, covariance = mean.value[:, 0], mean.covariance[:, :, 0]
-    if values.strength:
-        coherency = np.maximum(value[0], 0) + 0j
-        covariance = np.eye(2)[:, :, None] * covariance[0, 0]
-    else:
-        coherency = value[0] + 1j * value[1]
-    on_fishers_scale = covariance / (1 - np.minimum(np.abs(coherency), 0.999) ** 2) ** 2
-    allowance = _LOST_RANK_WEIGHT * cohort.ranks_lost(cohort.runs).mean() / len(names)
-    if cohort.spec.reference_free:
-        members = cohort.runs[0].samples.reference_members
-        allowance += _COMMON_TERM_WEIGHT * members @ (members / members.sum(axis=0)).T
-    undecidable = [
-        too_few_to_decide(run.samples, cohort.spec.reference_free) for run in cohort.runs
-    ]
-    allowance = allowance + (np.mean(undecidable, axis=0) > 0.5)
-    found = Coherencies(square(coherency), allowance, has_phases=not values.strength)
-    dof = float(np.squeeze(mean.dof))
-    return direct_columns(q_value, *direct_p_values(found, on_fishers_scale, dof, p_value, names))
-
-
 def tested(
     cohort: Cohort, values: SubjectValues, regions: RegionPairs | None, permutations: int, seed: int
 ) -> GroupResult:
@@ -120,7 +82,7 @@ def tested(
         cohort, whole, lagged, effects, regions, permutations, seed, bool(values.withheld)
     )
     if len(values.sides) == 1:
-        edges = edges.assign(**_directness(cohort, values, edges["p_value"].to_numpy()))
+        edges = edges.assign(**direct_in_group(cohort, values, edges["p_value"].to_numpy()))
     return GroupResult(edges, by_region, values)
 
 

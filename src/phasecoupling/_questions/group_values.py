@@ -1,6 +1,7 @@
 """Each subject's value of each edge, for a test of presence or of a difference."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import cycle
 
@@ -11,6 +12,7 @@ from phasecoupling._core.names import listed
 from phasecoupling._core.sample_size import FEWEST_SUBJECTS, NOMINAL_PER_CHANNEL
 from phasecoupling._errors import InputError
 from phasecoupling._inference.assumptions import bipolar_warning, shared_dependence
+from phasecoupling._inference.coherencies import Coherencies
 from phasecoupling._inference.comparable import (
     SMALL_PENALTY,
     CommonEstimator,
@@ -35,9 +37,9 @@ class SubjectValues:
     penalty: float
     cautions: list[str] = field(default_factory=list)
     withheld: bool = False
-    coherency: int | None = (
-        None  # for presence: the place of the partial coherency among the models
-    )
+    # For presence: the place of the partial coherency among the models, and each subject's network.
+    coherency: int | None = None
+    networks: list[Coherencies] = field(default_factory=list)
 
 
 def _require_subjects(count: int, what: str) -> None:
@@ -75,6 +77,10 @@ def presence(
     values = SubjectValues([list(side)], [np.array(found)], False, strength, penalty)
     if has_amplitudes:
         values.coherency = spec.tests.index(COHERENCY_MODEL)
+        if not strength and min(run.effective for run in runs) >= d:
+            # Without these, the test of directness makes a broad allowance instead.
+            with suppress(np.linalg.LinAlgError):
+                values.networks = [estimation.network(own) for own in side.values()]
     elif cohort.of_signals:
         values.cautions.append(
             "p_direct is empty: some fits have no amplitudes, which the test of directness needs "

@@ -60,8 +60,12 @@ def recording_rows(
 
 
 def study_row(recipe: Recipe, maker: SignalMaker) -> dict:
-    """People who share the links. Their weights, noise and cleaning are their own."""
+    """People who share the links. Their weights and noise are their own.
+
+    In half of the studies all are cleaned alike, as when all blink, or one electrode is always bad.
+    """
     rng, fits = maker.rng, []
+    cleaning_seed = int(rng.integers(2**31)) if rng.random() < 0.5 else None
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         for _ in range(SUBJECTS):
             links = [
@@ -69,7 +73,7 @@ def study_row(recipe: Recipe, maker: SignalMaker) -> dict:
             ]
             own = replace(recipe, links=links)
             signals = node_signals(own, replace(maker, seconds=SUBJECT_SECONDS))
-            fits.append(fit_case(Case(recorded(signals, recipe.kinds, rng), [])))
+            fits.append(fit_case(Case(recorded(signals, recipe.kinds, rng, cleaning_seed), [])))
         edges = group_test(fits, permutations=19, progress=False)
     return {"data": f"{SUBJECTS} subjects", **recipe.kinds, **_counts(edges, recipe)}
 

@@ -56,9 +56,15 @@ def referenced(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray
     return signals
 
 
-def recorded(signals: NDArray, kinds: dict[str, str], rng: np.random.Generator) -> NDArray:
-    """Labs clean before they change the reference, or after."""
+def recorded(
+    signals: NDArray,
+    kinds: dict[str, str],
+    rng: np.random.Generator,
+    cleaning_seed: int | None = None,
+) -> NDArray:
+    """Labs clean before they change the reference, or after. One seed cleans recordings alike."""
     signals = with_noise(signals, kinds["noise"], rng)
-    if kinds["reference"] == "noisy" or rng.random() < 0.5:
-        return cleaned(referenced(signals, kinds["reference"], rng), kinds["cleaning"], rng)
-    return referenced(cleaned(signals, kinds["cleaning"], rng), kinds["reference"], rng)
+    cleaner = rng if cleaning_seed is None else np.random.default_rng(cleaning_seed)
+    if kinds["reference"] == "noisy" or cleaner.random() < 0.5:
+        return cleaned(referenced(signals, kinds["reference"], rng), kinds["cleaning"], cleaner)
+    return referenced(cleaned(signals, kinds["cleaning"], cleaner), kinds["reference"], rng)
