@@ -14,7 +14,6 @@
 #show table.cell.where(y: 0): strong
 #show figure.caption: it => text(size: 8.5pt, align(left, it))
 #show figure.where(kind: table): set figure.caption(position: top)
-#show figure.where(kind: table): set block(breakable: true)
 
 #let result(number, width, caption, rules, scripts, data) = figure(
   image("figure" + str(number) + ".pdf", width: width),
@@ -119,13 +118,15 @@ imaginary parts whose error is within 5% of twice the largest coupling.
 #run.controls
 
 #figure(
+  placement: auto,
   table(
-    columns: (1fr, auto, 7.5em, auto),
+    columns: (1fr, auto, auto, auto),
+    inset: 4pt,
     table.header[Claim, and how it is judged][Paper][Ours][Verdict],
     ..run.claims.map(((claim, criterion, paper, ours, verdict)) => (
-      [#claim \ #text(size: 7pt, fill: luma(80), criterion)], paper, ours,
+      [#claim \ #text(size: 7pt, fill: luma(80), criterion)], paper, ours.replace(" (", "\n("),
       if verdict == "reproduced" { verdict } else { strong(verdict) },
-    )).flatten().map(cell => table.cell(breakable: false, cell)),
+    )).flatten(),
   ),
   caption: [The paper's claims. In brackets are the 5th and 95th percentiles over seeds, or the range over
     the sweep's dimensions. Rule: `claims`. Script: `claims.py`. Data: `claims.csv`.],
@@ -150,7 +151,7 @@ the scale of $K$, can go below the bound.
     table(
       columns: (1fr, auto, 1.5fr),
       table.header[Claim][Verdict][Could a better unbiased estimator have met it?],
-      ..run.short.flatten().map(cell => table.cell(breakable: false, cell)),
+      ..run.short.flatten(),
     ),
     caption: [The claims that fall short, under our reading of the paper. Rules: `figure3_bound`,
       `grid_bound`. Script: `bound.py`. Data: `figure3_bound.csv`, `bound/grid.csv`.],
