@@ -146,8 +146,11 @@ the scale of $K$, can go below the bound.
 
 #run.bound
 
-#if run.short.len() == 0 [No claim falls short in this run.] else {
-  figure(
+#if run.short.len() == 0 [No claim falls short in this run.] else [
+  @short says, for each claim that falls short, whether a better estimator could have met it.
+
+  #figure(
+    placement: auto,
     table(
       columns: (1fr, auto, 1.5fr),
       table.header[Claim][Verdict][Could a better unbiased estimator have met it?],
@@ -155,8 +158,8 @@ the scale of $K$, can go below the bound.
     ),
     caption: [The claims that fall short, under our reading of the paper. Rules: `figure3_bound`,
       `grid_bound`. Script: `bound.py`. Data: `figure3_bound.csv`, `bound/grid.csv`.],
-  )
-}
+  ) <short>
+]
 
 = Departures from the paper
 
@@ -180,6 +183,8 @@ The paper leaves these points open.
   `config.yaml`. The grid's mse depends on that scale.
 - In the sweep, our smaller sizes are evenly spaced subsets of a trial's largest sample.
 
+// Floating figures and tables must come before the last sections.
+#place.flush()
 #heading(numbering: none)[References]
 
 #set enum(numbering: "[1]")
@@ -193,8 +198,6 @@ The paper leaves these points open.
 + S. Duane, A. D. Kennedy, B. J. Pendleton and D. Roweth. Hybrid Monte Carlo. _Physics Letters B_ 195,
   216–222, 1987.
 
-// Floating figures must not come after the last section.
-#place.flush()
 #block(breakable: false)[
   #heading(numbering: none)[How this article was made]
   `snakemake --cores N` writes it, with all of its figures and tables. Scripts are in `scripts/`, and the

@@ -47,7 +47,7 @@ def _sweep(results: Results, name: str, size: int) -> str:
     if not len(best):
         return _UNKNOWN
     means = best.mean()
-    worst = f"Q.95 would be {number(means.min())} at d = {means.idxmin()}"
+    worst = f"the expected Q.95 is {number(means.min())} at d = {means.idxmin()}"
     if not _would_reproduce(results, name, means.min()):
         return f"No. Even at the bound, {worst}, which misses the criterion."
     unknown = sorted(set(results.tables["sweep"]["dimension"]) - set(means.index))
