@@ -7,9 +7,10 @@ import pytest
 from scipy import stats
 
 import phasecoupling as pc
+from phasecoupling._inference import network, slopes
 from phasecoupling._inference.network import Resampled
 from phasecoupling._inference.network_test import network_test
-from phasecoupling._inference.subjects import _mean
+from phasecoupling._inference.subjects import GroupSample, _mean
 
 
 def test_each_relabelling_has_the_variance_of_its_own_members(rng):
@@ -40,3 +41,32 @@ def test_an_average_of_few_channels_leaves_edges_undecided(rng, channels, verdic
         fit = pc.fit_recording(data - data.mean(axis=1, keepdims=True), sfreq=100, check=False)
     assert fit.edges()["verdict"][0] == verdict
     assert any("no pair is called direct" in str(w.message) for w in caught) == (channels == 8)
+
+
+def test_the_variance_of_a_change_is_the_sum_of_both_sides(rng):
+    a, b = (pc.fit(rng.uniform(-3, 3, (n, 3))) for n in (500, 2000))
+    for column in ("se_real", "se_imag"):
+        expected = np.hypot(a.edges()[column], b.edges()[column])
+        np.testing.assert_allclose(pc.compare(a, b)[column], expected)
+
+
+def test_a_covariance_from_complex_squares_is_that_of_the_parts(rng):
+    parts = np.array([[2, 0], [1, 0.5]]) @ rng.standard_normal((2, 50))
+    errors = parts[0] + 1j * parts[1]
+    squares = np.array([np.sum(np.abs(errors) ** 2), np.sum(errors**2)])
+    np.testing.assert_allclose(slopes._covariance(squares), parts @ parts.T)
+
+
+@pytest.mark.parametrize(("effective", "gap"), [(48, 8), (192, 0)])
+def test_blocks_leave_a_gap_unless_the_samples_are_independent(rng, effective, gap):
+    fit = pc.fit(rng.uniform(-3, 3, (192, 3)))
+    x = np.exp(1j * fit.phases).reshape(8, 24, 3)[:, gap:]
+    blocks = network._block_covariances(fit.data.samples, effective, effective / 8, False)
+    np.testing.assert_allclose(blocks, x.swapaxes(1, 2) @ x.conj() / (24 - gap), atol=1e-5)
+
+
+def test_across_subjects_only_the_channels_of_a_changed_edge_carry_it(rng):
+    first, second = rng.standard_normal((2, 12, 2, 10))
+    second[:, 0, 0] += 5
+    found = network.across_subjects(GroupSample.of([first, second], False), 5, 199, 0)
+    assert (found.channel_p_fwer < 0.02).tolist() == [True, True, False, False, False]

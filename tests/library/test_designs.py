@@ -110,6 +110,7 @@ def test_the_ways_to_resample_together_keep_the_family_wise_level(rng):
         test = TermTest(design, rng.standard_normal((16, 1, 45)) * spreads)
         largest = [np.hstack([b.max(axis=1) for b in way]) for way in test.null_scores(99, study)]
         rejected.append([np.mean(way >= way[0]) <= 0.05 for way in largest])
+    assert [way[0] for way in largest] == pytest.approx([test.observed_scores.max()] * 3)
     _, permuted, at_own_spread = np.mean(rejected, axis=0)
     assert np.all(rejected, axis=1).mean() <= 0.07
     assert permuted > 2 * at_own_spread  # the control: plain permutation loses the level

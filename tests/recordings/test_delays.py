@@ -17,6 +17,8 @@ def test_a_delay_is_found_whatever_the_polarity_and_the_spectrums_peak(seed, del
     chain = wired(sources, [Link(0, 1, weight, delay), Link(1, 2, 0.7, 0.02)], 100)
     table = pc.delays(chain, (8, 20), 100)
     assert table["delay"][[0, 2]].tolist() == pytest.approx([delay, 0.02], abs=0.004)
+    width = (table["delay_high"] - table["delay_low"]) / table["se_delay"]
+    assert width[[0, 2]].tolist() == pytest.approx([4.05, 4.05], abs=0.1)  # Student's 95% interval
     assert table["p_value"][2] < 1e-6 < 0.001 < table["p_value"][1]
     assert pc.delays(chain[::-1], (8, 20), 100)["delay"][2] == pytest.approx(
         -table["delay"][0], abs=1e-6

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from mutants import mutant
+from projects import ROOT
 
 from phasecoupling_paper import claims
 
@@ -114,3 +116,24 @@ def test_every_claim_has_a_control_that_fails_and_a_quick_run_says_so(finished):
     page = (results / "claims.md").read_text()
     for text in ("no test of the paper", "8,000 samples", "16 dimensions at most", "K = 0: 0.9"):
         assert text in page
+
+
+def test_the_table_has_the_papers_values_and_a_verdict_by_each_criterion():
+    criteria = yaml.safe_load((ROOT / "config.yaml").read_text())["claims"]
+    table = claims.claims_table(claims.measured(TABLES, ESTIMATES, 0.2), criteria).set_index("id")
+    assert table["paper"].tolist() == [
+        *("flat", "quite well", 0.01, 0, "high", "similar", 0.9, "close", 0.0245, 0.89),
+        *("highly accurate", 1, 0.00008, 0.0003, 1, 1, "dense"),
+    ]
+    assert table["claim"].str.len().min() > 20
+    assert "20,000 samples" in table.loc["recovery_within_1_percent", "claim"]
+    assert table["criterion"][["example_mse", "difference_isolates_links"]].tolist() == [
+        "median over seeds; reproduced: the paper's value is between low and high; "
+        "approximate: 0.01225 to 0.049",
+        "share of the added links among that many largest entries; reproduced: 1; "
+        "approximate: 0.6 to 1",
+    ]
+    assert table["criterion"].iloc[-1].endswith("reproduced: at least 30; approximate: at least 4")
+    verdicts = table["verdict"][["hmc_acceptance", "model_matches_data", "grid_mse_state1"]]
+    assert verdicts.tolist() == ["reproduced", "approximate", "not reproduced"]
+    assert table.loc["example_mse", "verdict"] == "reproduced"  # by its spread alone
