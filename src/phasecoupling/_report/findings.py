@@ -138,7 +138,8 @@ def undecided_finding(edges: pd.DataFrame, size: str) -> Iterator[str]:
     top = undecided.nlargest(1, size)
     via = top["via"].iloc[0]
     example = pair_names(top) + (f", which {bare(via)} could explain" if via else "")
-    count = "1 more pair is" if len(undecided) == 1 else f"{len(undecided):,} more pairs are"
+    more = " more" if (edges["verdict"] == "direct").any() else ""
+    count = f"1{more} pair is" if len(undecided) == 1 else f"{len(undecided):,}{more} pairs are"
     yield (
         f"{count} dependent but undecided, as a direct link is not shown. The strongest is "
         f"{example}."

@@ -122,6 +122,8 @@ def _resampling(answer: StudyAnswer) -> str:
         counts, relabels = [answer.term.design.subject_count], not answer.term.design.within
         what = "each subject's residuals from the other terms (Freedman\N{EN DASH}Lane)"
         other = "permutations of them"
+        if answer.term.design.subject_kinds.any():
+            other += ", both as they were and at each group's own spread"
     flips = sorted({flips_drawn(count, draws) for count in counts})
     text = f"{' or '.join(f'{count:,}' for count in flips)} sign flips of {what}"
     return f"{text} and {draws:,} {other}, whichever gave the larger p" if relabels else text
