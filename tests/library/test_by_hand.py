@@ -7,9 +7,11 @@ import pytest
 from scipy import stats
 
 import phasecoupling as pc
+from phasecoupling._core.results import Uncertainty
 from phasecoupling._inference import network, slopes
 from phasecoupling._inference.network import Resampled
 from phasecoupling._inference.network_test import network_test
+from phasecoupling._inference.significance import reordered
 from phasecoupling._inference.subjects import GroupSample, _mean
 
 
@@ -70,3 +72,15 @@ def test_across_subjects_only_the_channels_of_a_changed_edge_carry_it(rng):
     second[:, 0, 0] += 5
     found = network.across_subjects(GroupSample.of([first, second], False), 5, 199, 0)
     assert (found.channel_p_fwer < 0.02).tolist() == [True, True, False, False, False]
+
+
+def test_a_reversed_pair_has_the_conjugate_and_its_covariance():
+    pair = Uncertainty(np.array([1 + 2j]), np.array([[3], [4], [0.5]]), 9)
+    found = reordered(pair, np.array([1, 0]))
+    assert (found.estimate.item(), found.covariance.ravel().tolist()) == (1 - 2j, [3, 4, -0.5])
+
+
+def test_the_misfit_is_the_root_mean_square_miss(rng):
+    fit = pc.fit_recording(rng.standard_normal((3000, 3)), sfreq=100)
+    misses = np.abs(fit.check.correlation - fit.correlation)[np.triu_indices(3, 1)]
+    assert fit.check.misfit == pytest.approx(np.linalg.norm(misses) / np.sqrt(3))

@@ -232,6 +232,7 @@ def test_bipolar_channels_that_share_contacts_are_not_called_direct(rng):
     found = fit(np.diff(signals(rng, [], 8, 120), axis=0), names=names)
     assert not called(found.edges())
     assert len(called(found.edges(), "undecided")) >= 6
+    assert (found.edges()["p_direct"] == 1).all()
     assert "share contacts" in " ".join(found.warnings)
 
 
