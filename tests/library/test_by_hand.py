@@ -82,5 +82,5 @@ def test_a_reversed_pair_has_the_conjugate_and_its_covariance():
 
 def test_the_misfit_is_the_root_mean_square_miss(rng):
     fit = pc.fit_recording(rng.standard_normal((3000, 3)), sfreq=100)
-    misses = np.abs(fit.check.correlation - fit.correlation)[np.triu_indices(3, 1)]
-    assert fit.check.misfit == pytest.approx(np.linalg.norm(misses) / np.sqrt(3))
+    misses = np.abs(fit.check_model().correlation - fit.correlation)[np.triu_indices(3, 1)]
+    assert fit.check_model().misfit == pytest.approx(np.linalg.norm(misses) / np.sqrt(3))
