@@ -32,10 +32,10 @@ def square(pairs: NDArray) -> NDArray:
 
 
 def _two_step_paths(legs: NDArray) -> tuple[NDArray, NDArray]:
-    """For each pair, over all its paths i - k - j.
+    """Two matrices on the paths i - k - j between each pair.
 
-    First the largest that a path's weaker leg gets. Then the k with the largest product of its
-    legs, or -1.
+    A path is as wide as its weaker leg, and the first matrix holds the widest path's width. The
+    second holds the k whose two legs have the largest product, or -1 if there is no path.
     """
     widest, largest, middle = np.zeros(legs.shape), np.zeros(legs.shape), np.full(legs.shape, -1)
     for k, row in enumerate(legs):
@@ -80,9 +80,9 @@ def _background(strength: NDArray, variance: NDArray) -> NDArray:
 
 
 def _floor(legs: NDArray, lost_share: float) -> float:
-    """What longer paths and an imperfect mending of lost rank leave on any pair.
+    """The partial coherence that any pair may have from longer paths, or from a cleaning.
 
-    Both grow with the network's own links, of which each channel's strongest is a sure example.
+    Both grow with the strength of the links. A channel's strongest leg is most likely a true one.
     """
     typical_link = np.median(legs.max(axis=1))
     return float(typical_link * (_TYPICAL_LINK_WEIGHT + _LOST_RANK_WEIGHT * np.sqrt(lost_share)))

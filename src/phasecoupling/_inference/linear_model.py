@@ -131,20 +131,17 @@ class TermTest:
         return special.chdtri(self._size, p_value)
 
     @cached_property
-    def _standardised_residuals(self) -> tuple[NDArray, NDArray]:
-        """The whole model's residuals at one spread, and each row's own spread, from all edges."""
-        weights = self._weights
-        residuals = np.tensordot(weights.residual, self._values, 1)
-        residuals /= np.sqrt(np.maximum(weights.residual.diagonal(), 1e-9))[:, None, None]
-        squares = np.mean(residuals**2 / (np.mean(residuals**2, axis=0) + 1e-300), axis=(1, 2))
-        spreads = np.sqrt(np.bincount(weights.kinds, squares) / np.bincount(weights.kinds))
-        spreads = np.maximum(spreads[weights.kinds], 1e-9)[:, None, None]
-        return residuals / spreads, spreads
+    def _residuals(self) -> NDArray:
+        """Of the whole model, enlarged by what the fit has absorbed of each row."""
+        residual = self._weights.residual
+        kept_share = np.maximum(residual.diagonal(), 1e-9)
+        return np.tensordot(residual, self._values, 1) / np.sqrt(kept_share)[:, None, None]
 
     def group_spreads(self) -> NDArray:
         """How much each group that the term compares varies, relative to the others."""
-        spreads, kinds = self._standardised_residuals[1].ravel(), self._weights.kinds
-        return np.bincount(kinds, spreads) / np.bincount(kinds)
+        squares, kinds = self._residuals**2, self._weights.kinds
+        by_row = np.mean(squares / (squares.mean(axis=0) + 1e-300), axis=(1, 2))
+        return np.maximum(np.sqrt(np.bincount(kinds, by_row) / np.bincount(kinds)), 1e-9)
 
     def _residuals_of_null(self, spreads: NDArray) -> NDArray:
         """Without the term, by weighted least squares: (rows, parts, 1, pairs), ready for draws."""
@@ -158,10 +155,11 @@ class TermTest:
         Flipping a subject's residuals keeps unequal variances, and permuting them keeps their skew.
         Permuting them at each group's own spread keeps both, if all edges share those spreads.
         """
-        rng = np.random.default_rng(seed)
+        rng, spreads = np.random.default_rng(seed), self.group_spreads()[self._weights.kinds]
         residuals = self._residuals_of_null(np.ones(len(self._values)))
         # Unweighted, a noisy group's mean would leak into the residuals of a quiet one.
-        weighted = self._residuals_of_null(self.group_spreads()[self._weights.kinds])
+        weighted = self._residuals_of_null(spreads)
+        standardised = self._residuals / spreads[:, None, None]
 
         def batches(rows: NDArray) -> list[NDArray]:
             size = len(rows) * residuals.size * self._coefficients
@@ -174,8 +172,7 @@ class TermTest:
             return residuals[orders.T, :, 0].swapaxes(1, 2)
 
         def permuted_at_own_spread(orders: NDArray) -> NDArray:
-            standardised, spreads = self._standardised_residuals
-            return standardised[orders.T].swapaxes(1, 2) * spreads[:, None]
+            return standardised[orders.T].swapaxes(1, 2) * spreads[:, None, None, None]
 
         flips = sign_flips(self._design.subject_count, draws, rng)
         schemes: list[Iterator[NDArray]] = [map(flipped, batches(flips))]
@@ -185,6 +182,7 @@ class TermTest:
             schemes.append(map(permuted, batches(orders)))
             if self._weights.kinds.any():
                 drawn = map(permuted_at_own_spread, batches(orders[1:]))
+                # Each scheme's first draw must be the data themselves.
                 schemes.append(chain([self._values[:, :, None]], drawn))
         return [(self._scores(self._statistics(batch)) for batch in each) for each in schemes]
 

@@ -117,7 +117,7 @@ class DesignedCohort:
         levels = Levels(self.cohort, strength, penalty, paired=self.design.within)
         length = min(run.length for run in self.cohort.runs)
         rows = list(zip(self.runs, self._partners(), strict=True))
-        found = [levels.of(*row, length) for row in progress(rows, "Recordings", show)]
+        found = np.array([levels.of(*row, length) for row in progress(rows, "Recordings", show)])
         cautions = [*levels.unmatched_caution(), *short_pieces_caution(self.cohort, length)]
         lost = np.array([self.cohort.ranks_lost(runs).mean() for runs in self.runs])
         if np.ptp(lost) and TermTest(self.design, lost[:, None, None]).p_values()[0] < LEVEL:
@@ -125,16 +125,14 @@ class DesignedCohort:
                 f"The rank that cleaning has removed varies with {self.design.name}. That may look "
                 "like an effect: clean all recordings alike."
             )
-        cautions += small_group_caution(self.design, np.array(found)[:, 0].real)
-        return np.array(found), cautions
+        cautions += small_group_caution(self.design, found[:, 0].real)
+        return found, cautions
 
 
 def small_group_caution(design: Design, values: NDArray) -> Iterator[str]:
     """`values` is (rows, pairs). A few subjects cannot show how skewed their group's values are."""
-    sizes, spreads = (
-        np.bincount(design.subject_kinds),
-        TermTest(design, values[:, None]).group_spreads(),
-    )
+    sizes = np.bincount(design.subject_kinds)
+    spreads = TermTest(design, values[:, None]).group_spreads()
     size, ratio = sizes[spreads.argmax()], spreads.max() / spreads.min()
     if size < min(_SMALL_GROUP, sizes.max()) and ratio > _UNEQUAL_SPREAD:
         yield (
