@@ -7,13 +7,18 @@ from numpy.typing import NDArray
 
 from phasecoupling._fit.lazy import LazyTests
 from phasecoupling._inference.direct import direct_columns, direct_p_values
-from phasecoupling._inference.significance import edge_statistics, partial_coherence
+from phasecoupling._inference.significance import (
+    edge_statistics,
+    false_discovery,
+    partial_coherence,
+)
 from phasecoupling._models.registry import COHERENCY_MODEL
 
 NO_AMPLITUDES = (
     "p_direct is empty: this fit of signals was saved without their amplitudes, which the test of "
     "directness needs. Fit the recording again."
 )
+_DOUBT_OF_HIDDEN_LINKS = 100  # a factor on the p-value, which rests on a fitted term alone
 
 
 def tested_columns(
@@ -26,8 +31,13 @@ def tested_columns(
     if found.coherency is not None:
         columns["partial_coherence"] = partial_coherence({COHERENCY_MODEL: found.coherency})
         covariance, dof = found.coherency.under_test()[1], found.coherency.dof
-        p_direct, via = direct_p_values(tests.coherencies, covariance, dof, p_value, names)
-        return columns, direct_columns(q_value, p_direct, via), None
+        p_alone, via = direct_p_values(tests.coherencies, covariance, dof, 0.0, names)
+        if tests.coherencies.lost_share and COHERENCY_MODEL in found.by_model:
+            # A cleaning's term can cancel a link. The pair still depends, once that is taken out.
+            p_value = np.minimum(p_value, _DOUBT_OF_HIDDEN_LINKS * p_alone)
+            q_value = false_discovery(p_value)
+            columns |= {"p_value": p_value, "q_value": q_value}
+        return columns, direct_columns(q_value, np.maximum(p_value, p_alone), via), None
     if of_signals and not found.withheld:
         return columns, direct_columns(q_value, np.full_like(p_value, np.nan)), NO_AMPLITUDES
     # For angles, the model's couplings are the direct links.

@@ -17,15 +17,20 @@ SELECTION = (
     "data, and gives them no error rate."
 )
 FEWEST_TO_DECIDE = 10  # channels
+_FEWEST_IN_A_GROUP = 5  # channels that share a reference
 
 
-def too_few_to_decide(samples: Samples, reference_free: bool) -> NDArray:
-    """The pairs among so few channels that a lost dimension cannot be told from the network."""
+def too_few_to_decide(samples: Samples, reference_free: bool, fitted: bool = True) -> NDArray:
+    """The pairs among so few channels that a lost dimension cannot be told from the network.
+
+    Where a reference's term is `fitted`, the pairs with channels outside its group help to find it.
+    """
     d = samples.phases.shape[1]
     if d < FEWEST_TO_DECIDE and samples.lost is not None and samples.lost.size:
         return np.ones((d, d), bool)
     members = samples.reference_members if reference_free else np.zeros((d, 0))
-    small = members[:, members.sum(axis=0) < FEWEST_TO_DECIDE]
+    fewest = _FEWEST_IN_A_GROUP if fitted and d >= FEWEST_TO_DECIDE else FEWEST_TO_DECIDE
+    small = members[:, members.sum(axis=0) < fewest]
     return small @ small.T > 0
 
 
@@ -67,7 +72,7 @@ def assumption_warnings(
     if cause := shared_dependence(samples, spec, count):
         advice = "Rest claims on q_direct, which allows for that."
         if too_few_to_decide(samples, spec.reference_free).any():
-            advice = f"Among fewer than {FEWEST_TO_DECIDE} such channels, no pair is called direct."
+            advice = "Among so few channels, no pair is called direct."
         yield (
             f"Unlinked channels depend on each other here: {cause}. So q_value may call many "
             f"pairs. {advice}"

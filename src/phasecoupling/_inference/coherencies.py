@@ -5,29 +5,25 @@ fit can tell them apart. docs/method.md has the steps.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import null_space
 
 from phasecoupling._core.samples import Samples, orthonormal
 from phasecoupling._inference.assumptions import FEWEST_TO_DECIDE, too_few_to_decide
+from phasecoupling._inference.candidates import Candidates, Recorded
 from phasecoupling._models.model import FitData
-from phasecoupling._solvers.low_rank import can_restore, restored, term_without_network
-from phasecoupling._solvers.precision import (
-    Moments,
-    coherency_noise,
-    partial_coherency,
-    precision,
-)
+from phasecoupling._solvers.low_rank import can_restore, term_without_network
+from phasecoupling._solvers.precision import Moments, coherency_noise
 
 _UNFITTED_TERM_WEIGHT = 1.5  # a network can make the term this much larger than its guess
-_MOST_LOST_SHARE = 0.55  # beyond it, a channel is mostly made of others, as an interpolated one is
-_LEAST_GAIN = 4  # of `_Network.fullness`, for each channel, before one more pattern is ignored
+# A channel is set aside if it has this share of an interpolation, or of any lost directions.
+_INTERPOLATED_SHARE, _MOST_LOST_SHARE = 0.55, 0.9
+_ZERO_SUM = 0.1  # of weights whose squares sum to 1
 _MOST_HIDDEN_PATTERNS = 2
 _WIDEST_SIZES = 30  # channels that differ more from the median are in another unit
-_REFERENCE_SIZES = np.linspace(0, 1.5, 61)
-_MOST_SEARCHED_PAIRS = 20_000
 
 
 @dataclass(frozen=True)
@@ -53,50 +49,6 @@ class Coherencies:
         )
 
 
-@dataclass(frozen=True)
-class _Network:
-    """One guess at what was done to a recording, and the precision that follows from it."""
-
-    ignored: NDArray  # (channels, patterns)
-    blind: NDArray  # the precision that is blind to those patterns
-    inverse: NDArray  # the same, with what that does to the network undone
-    noise: float
-
-    @classmethod
-    def ignoring(cls, covariance: NDArray, patterns: NDArray, noise: float) -> "_Network":
-        ignored = orthonormal(patterns / np.linalg.norm(patterns, axis=0), 1e-4)
-        blind = precision(covariance, ignored)
-        inverse = restored(blind, ignored, noise)[0] if can_restore(*ignored.shape) else blind
-        return cls(ignored, blind, inverse, noise)
-
-    @property
-    def fullness(self) -> float:
-        """It is least where most pairs are empty."""
-        pairs = partial_coherency(self.inverse)[np.triu_indices(len(self.inverse), 1)]
-        return _fullness(pairs, self.noise)
-
-    def is_emptier_than(self, other: "_Network") -> bool:
-        return other.fullness - self.fullness > _LEAST_GAIN * len(self.inverse)
-
-    def without_recorded(self, references: NDArray) -> "_Network":
-        """A recorded reference takes s u u^H away. The data give u; find the s that fits best."""
-        inverse, root = self.inverse, np.sqrt(self.inverse.diagonal().real)
-        a, b = np.triu_indices(len(root), 1)
-        some = slice(None, None, 1 + len(a) // _MOST_SEARCHED_PAIRS)
-        a, b, units = a[some], b[some], np.outer(root, root)
-        for pattern in references.T:
-            direction = inverse @ pattern / root
-            term = np.outer(direction, direction.conj()) / np.linalg.norm(direction) ** 2
-            seen, shape = -(inverse / units)[a, b], term[a, b]
-            left = [_fullness(seen - size * shape, self.noise) for size in _REFERENCE_SIZES]
-            inverse = inverse + _REFERENCE_SIZES[np.argmin(left)] * term * units
-        return replace(self, inverse=inverse)
-
-
-def _fullness(coherencies: NDArray, noise: float) -> float:
-    return float(np.log(coherencies.real**2 + coherencies.imag**2 + noise**2).sum())
-
-
 def _sizes(samples: Samples) -> NDArray:
     """Each channel's amplitude against that of the channels that share its reference."""
     assert samples.scale is not None
@@ -107,44 +59,57 @@ def _sizes(samples: Samples) -> NDArray:
     return np.clip(sizes, 1 / _WIDEST_SIZES, _WIDEST_SIZES)
 
 
+def _summing_to_zero(lost: NDArray) -> NDArray:
+    """The lost directions whose weights sum to zero, as those of an interpolation do."""
+    sums = lost.sum(axis=0)
+    return lost if np.linalg.norm(sums) < _ZERO_SUM else lost @ null_space(sums[None])
+
+
+def _made_of_others(lost: NDArray) -> int | None:
+    """A channel that has hardly any signal of its own, if there is one."""
+    for directions, most in (_summing_to_zero(lost), _INTERPOLATED_SHARE), (lost, _MOST_LOST_SHARE):
+        shares = (directions**2).sum(axis=1)
+        if shares.max() > most:
+            return int(shares.argmax())
+    return None
+
+
 def _without_interpolated(lost: NDArray) -> tuple[NDArray, NDArray]:
     """The channels that have a signal of their own, and what they have lost besides."""
     kept = np.ones(len(lost), bool)
-    while lost.size and (shares := (lost**2).sum(axis=1)).max() > _MOST_LOST_SHARE:
-        channel = shares.argmax()
+    while (channel := _made_of_others(lost)) is not None:
         kept[channel] = False
-        its_own = lost @ lost[channel] / np.sqrt(shares[channel])
+        its_own = lost @ lost[channel] / np.linalg.norm(lost[channel])
         lost = orthonormal(lost - np.outer(its_own, its_own @ lost), 0.5)
     return kept, lost[kept]
 
 
-def _with_hidden_patterns(network: _Network, covariance: NDArray, sizes: NDArray) -> _Network:
+def _with_hidden_patterns(found: Candidates) -> Candidates:
     """An average that follows a cleaning refills a lost direction, but only faintly."""
+    sizes = found.recorded.sizes
     for _ in range(_MOST_HIDDEN_PATTERNS):
-        if not can_restore(len(sizes), network.ignored.shape[1] + 1):
+        if not can_restore(len(sizes), found.ignored.shape[1] + 1):
             break
-        faintest = np.linalg.eigh(network.blind.real / np.outer(sizes, sizes))[1][:, -1]
-        patterns = np.column_stack([network.ignored, faintest / sizes])
-        further = _Network.ignoring(covariance, patterns, network.noise)
-        if not further.is_emptier_than(network):
+        faintest = np.linalg.eigh(found.blind.real / np.outer(sizes, sizes))[1][:, -1]
+        lost = np.column_stack([found.lost, faintest])
+        further = Candidates.ignoring(found.recorded, found.references, lost)
+        if not further.are_emptier_than(found):
             break
-        network = further
-    return network
+        found = further
+    return found
 
 
-def _with_reference(
-    covariance: NDArray, patterns: NDArray, references: NDArray, noise: float
-) -> _Network:
+def _with_reference(recorded: Recorded, references: NDArray, lost: NDArray) -> Candidates:
     """For a fit that is not reference-free. It may still have a noisy reference, or an average."""
-    network = _Network.ignoring(covariance, patterns, noise)
-    d, count = len(covariance), patterns.shape[1] + references.shape[1]
+    found = Candidates.ignoring(recorded, references[:, :0], lost)
+    d, count = len(lost), lost.shape[1] + references.shape[1]
     if can_restore(d, 1):
-        network = network.without_recorded(references)
+        found = found.without_recorded(references)
     if d < FEWEST_TO_DECIDE or not references.size or not can_restore(d, count):
-        return network
+        return found
     # Once a channel is dropped from an average reference, the rank no longer shows that average.
-    free = _Network.ignoring(covariance, np.hstack([patterns, references]), noise)
-    return free if free.is_emptier_than(network) else network
+    free = Candidates.ignoring(recorded, references, lost)
+    return free if free.are_emptier_than(found) else found
 
 
 def recording_coherencies(data: FitData) -> Coherencies:
@@ -161,20 +126,19 @@ def recording_coherencies(data: FitData) -> Coherencies:
         lost = orthonormal(lost - common @ (common.T @ lost))
     kept, lost = _without_interpolated(lost)
     among_kept, sizes, references = np.ix_(kept, kept), sizes[kept], references[kept]
-    references, patterns = references[:, references.any(axis=0)], lost / sizes[:, None]
+    references = references[:, references.any(axis=0)]
 
     covariance = Moments.of(samples, [(0, n)]).covariance(data.spec.marginals)[among_kept]
-    if free:
-        network = _Network.ignoring(covariance, np.hstack([patterns, references]), noise)
-    else:
-        network = _with_reference(covariance, patterns, references, noise)
-    if cleaned.size:
-        network = _with_hidden_patterns(network, covariance, sizes)
+    recorded = Recorded(covariance, sizes, noise)
+    found = (Candidates.ignoring if free else _with_reference)(recorded, references, lost)
+    if samples.lost.size:
+        found = _with_hidden_patterns(found)
 
     values, allowance = np.zeros((d, d), complex), np.ones((d, d))
-    values[among_kept], allowance[among_kept] = partial_coherency(network.inverse), 0
-    if network.ignored.size and not can_restore(*network.ignored.shape):
-        guess = term_without_network(network.blind, network.ignored)
+    values[among_kept], allowance[among_kept] = found.mean_and_spread()
+    if found.ignored.size and not can_restore(*found.ignored.shape):
+        guess = term_without_network(found.blind, found.ignored)
         allowance[among_kept] = _UNFITTED_TERM_WEIGHT * np.abs(guess @ guess.T)
     allowance[too_few_to_decide(samples, free)] = 1
-    return Coherencies(values, allowance, cleaned.shape[1] / d)
+    hidden = found.lost.shape[1] - lost.shape[1]
+    return Coherencies(values, allowance, (cleaned.shape[1] + hidden) / d)

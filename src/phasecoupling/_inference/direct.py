@@ -16,10 +16,14 @@ from phasecoupling._core.samples import NO_GROUP
 from phasecoupling._inference.coherencies import Coherencies
 from phasecoupling._inference.significance import LEVEL, false_discovery, hotelling, wald
 from phasecoupling._signals.references import bipolar_chains
+from phasecoupling._solvers.common_source import common_source_term
+from phasecoupling._solvers.low_rank import fullness
 from phasecoupling._solvers.precision import precision
 
-_PATH_WEIGHT, _CONDITIONING_WEIGHT = 0.25, 0.8
-_TYPICAL_LINK_WEIGHT, _LOST_RANK_WEIGHT = 0.08, 0.3
+_PATH_WEIGHT, _SOURCE_WEIGHT = 0.12, 0.5
+_WEIGHT_PER_LEG, _LOST_RANK_WEIGHT = 0.026, 0.25
+_MOST_LEGS = 12  # for each channel: in a long enough recording, every pair is one
+_LEAST_SOURCE_GAIN = 1.2  # of fullness for each channel: fitting noise gains less
 _FEWEST_FOR_BACKGROUND = 10  # channels: with fewer, a channel's median pair may well be a link
 
 
@@ -79,13 +83,24 @@ def _background(strength: NDArray, variance: NDArray) -> NDArray:
     return np.sqrt(np.outer(level, level))
 
 
+def _made_by_common_source(coherency: NDArray, noise: float) -> NDArray:
+    """What an unrecorded source adds to each pair, along the pair's own phase, if there is one."""
+    term, pairs = common_source_term(coherency, noise), np.triu_indices(len(coherency), 1)
+    gain = fullness(coherency[pairs], noise) - fullness((coherency - term)[pairs], noise)
+    if not gain > _LEAST_SOURCE_GAIN * len(coherency):
+        return np.zeros(term.shape)
+    return np.maximum(term * np.cos(np.angle(coherency)), 0)
+
+
 def _floor(legs: NDArray, lost_share: float) -> float:
     """The partial coherence that any pair may have from longer paths, or from a cleaning.
 
     Both grow with the strength of the links. A channel's strongest leg is most likely a true one.
+    The more legs each channel has, the more such paths there are.
     """
     typical_link = np.median(legs.max(axis=1))
-    return float(typical_link * (_TYPICAL_LINK_WEIGHT + _LOST_RANK_WEIGHT * np.sqrt(lost_share)))
+    paths = _WEIGHT_PER_LEG * min(np.count_nonzero(legs) / len(legs), _MOST_LEGS)
+    return float(typical_link * (paths + _LOST_RANK_WEIGHT * np.sqrt(lost_share)))
 
 
 def exceeds_p_value(size: NDArray, bound: NDArray, error: NDArray, dof: float) -> NDArray:
@@ -96,7 +111,11 @@ def exceeds_p_value(size: NDArray, bound: NDArray, error: NDArray, dof: float) -
 
 
 def direct_p_values(
-    found: Coherencies, covariance: NDArray, dof: float, p_dependent: NDArray, names: Sequence[str]
+    found: Coherencies,
+    covariance: NDArray,
+    dof: float,
+    p_dependent: NDArray | float,
+    names: Sequence[str],
 ) -> tuple[NDArray, NDArray]:
     """For each pair i < j: the p-value, and the middle channel of its strongest two-step path.
 
@@ -108,16 +127,19 @@ def direct_p_values(
     p_nonzero = hotelling(wald(size * direction, covariance), 2, dof)
     legs = square(np.where(false_discovery(p_nonzero) < LEVEL, strength[pairs], 0.0))
     widest_path, middle = _two_step_paths(legs)
+    variance = np.trace(covariance)
     if found.has_phases:
         bound = _PATH_WEIGHT * widest_path + _floor(legs, found.lost_share)
-        bound += _CONDITIONING_WEIGHT * _made_by_conditioning(found.values)
+        bound += _made_by_conditioning(found.values)
+        bound += _SOURCE_WEIGHT * _made_by_common_source(found.values, np.median(variance) ** 0.5)
     else:
-        bound = legs @ legs
-    bound += _background(strength, square(np.trace(covariance))) + found.allowance
+        bound = legs @ legs + _background(strength, square(variance))
+    bound += found.allowance
 
     error = np.sqrt(np.einsum("ip,ijp,jp->p", direction, covariance, direction))
     limit = np.arctanh(np.minimum(bound[pairs], 1 - 1e-9))
-    p_direct = np.max([p_dependent, p_nonzero, exceeds_p_value(size, limit, error, dof)], axis=0)
+    p_direct = np.maximum(p_nonzero, exceeds_p_value(size, limit, error, dof))
+    p_direct = np.maximum(p_direct, p_dependent)
     chains = bipolar_chains(names)
     share_contacts = (chains[pairs[0]] == chains[pairs[1]]) & (chains[pairs[0]] != NO_GROUP)
     p_direct[share_contacts & np.isfinite(p_direct)] = 1

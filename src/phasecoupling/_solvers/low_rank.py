@@ -2,7 +2,8 @@
 
 A precision that is blind to r directions, such as a common reference or removed components, is the
 true one less a term V V^H of rank r. That term links every pair. Where most pairs have no edge,
-their partial coherencies show the term alone, and a robust fit recovers it.
+their partial coherencies show the term alone, and a robust fit recovers it. That fit has several
+local optima, so it is run from several starts.
 """
 
 import numpy as np
@@ -10,37 +11,87 @@ from numpy.typing import NDArray
 
 from phasecoupling._solvers.precision import partial_coherency
 
-_MOST_STEPS = 200
+_MOST_STEPS, _SEARCH_STEPS, _STEPS_PER_WIDTH = 200, 40, 10
 _SETTLED = 1e-4  # of the noise
 _FEWEST_CHANNELS, _CHANNELS_PER_DIRECTION = 6, 3
+_MOST_STARTS, _MOST_SEARCHED_ENTRIES = 16, 16_384  # many channels leave little doubt
+_SCATTER = 0.5  # of the starts, against the guess
+_NO_COLUMNS = np.zeros((1, 0))
 
 
-def _refined(coherency: NDArray, factor: NDArray, width: float, steps: int) -> NDArray:
+def _adjoint(matrices: NDArray) -> NDArray:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def _term(factors: NDArray, fixed: NDArray) -> tuple[NDArray, NDArray]:
+    """For each factor V: its term, and the U for which a change E of V adds E U^H + U E^H to it.
+
+    The last columns of V may each have a `fixed` partner k. Their term is v k^H + k v^H - k k^H.
+    """
+    if not fixed.size:
+        return factors @ _adjoint(factors), factors
+    partners = factors.copy()
+    partners[..., -fixed.shape[1] :] = fixed
+    return factors @ _adjoint(partners) + partners @ _adjoint(factors - partners), partners
+
+
+def _refined(
+    coherency: NDArray, factors: NDArray, width: float, steps: int, fixed: NDArray = _NO_COLUMNS
+) -> NDArray:
     """Reweighted least squares: a pair that misses by far more than `width` counts little."""
-    d, rank = factor.shape
+    starts, d, rank = factors.shape
     for _ in range(steps):
-        residual = coherency - factor @ factor.conj().T
+        term, partners = _term(factors, fixed)
+        residual = coherency - term
         weights = 1 / (residual.real**2 + residual.imag**2 + width**2)
-        np.fill_diagonal(weights, 0)
-        products = (factor[:, :, None] * factor[:, None].conj()).reshape(d, -1)
-        grams = (weights @ products.view(float)).view(complex).reshape(d, rank, rank)
-        grams += np.eye(rank) * (1e-3 * grams.trace(axis1=1, axis2=2).real + 1e-300)[:, None, None]
+        weights[:, range(d), range(d)] = 0
+        products = (partners[..., None] * partners[:, :, None].conj()).reshape(starts, d, -1)
+        grams = (weights @ products.view(float)).view(complex).reshape(starts, d, rank, rank)
+        grams += np.eye(rank) * (1e-3 * grams.trace(0, 2, 3).real + 1e-300)[..., None, None]
         # Each row's own best step, half way: all at once would overshoot by turns.
-        change = np.linalg.solve(grams, ((weights * residual) @ factor)[:, :, None])[:, :, 0] / 2
-        factor = factor + change
-        if np.abs(change).max() * np.abs(factor).max() < _SETTLED * width:
+        change = np.linalg.solve(grams, ((weights * residual) @ partners)[..., None])[..., 0] / 2
+        factors = factors + change
+        if np.abs(change).max() * np.abs(factors).max() < _SETTLED * width:
             break
-    return factor
+    return factors
 
 
-def _search(coherency: NDArray, guess: NDArray, noise: float) -> NDArray:
+def _starts(coherency: NDArray, guess: NDArray) -> NDArray:
+    """The guess, and others scattered about it. The channels' order and polarity play no part."""
+    d = len(guess)
+    count = min(_MOST_STARTS, _MOST_SEARCHED_ENTRIES // d**2)
+    if count < 2:
+        return guess[None] + 0j
+    place = np.argsort(np.argsort(np.abs(coherency).sum(axis=1)))
+    draws = np.random.default_rng(0).standard_normal((count, d, 2 * d)).view(complex)
+    shifts = (draws[:, place][:, :, place] * np.exp(1j * np.angle(coherency))) @ guess
+    shifts[0] = 0
+    own_size = np.linalg.norm(guess, axis=1, keepdims=True) / np.sqrt(2 * guess.shape[1])
+    return guess + _SCATTER * own_size * shifts
+
+
+def _search(
+    coherency: NDArray, guess: NDArray, noise: float, fixed: NDArray = _NO_COLUMNS
+) -> NDArray:
     """Narrow the width step by step, from the size of a usual pair down to the noise."""
     off_diagonal = ~np.eye(len(coherency), dtype=bool)
-    factor = np.ascontiguousarray(guess, complex)
-    width = float(np.quantile(np.abs(coherency[off_diagonal]), 0.75))
+    factors = _starts(coherency, guess)
+    width = float(np.quantile(np.abs(coherency[off_diagonal]), 0.75)) / 2
     while width > noise:
-        factor, width = _refined(coherency, factor, width, 10), width / 2
-    return _refined(coherency, factor, noise, _MOST_STEPS)
+        factors, width = _refined(coherency, factors, width, _STEPS_PER_WIDTH, fixed), width / 2
+    return _refined(coherency, factors, noise, _SEARCH_STEPS, fixed)
+
+
+def _with_terms(inverse: NDArray, factors: NDArray, fixed: NDArray = _NO_COLUMNS) -> NDArray:
+    terms, root = _term(factors, fixed)[0], np.sqrt(inverse.diagonal().real)
+    diagonal = np.s_[:, range(len(root)), range(len(root))]
+    terms[diagonal] = np.maximum(terms[diagonal].real, 0)
+    return inverse + terms * np.outer(root, root)
+
+
+def fullness(coherencies: NDArray, noise: float) -> NDArray:
+    """A sum along the last axis, which is least where most pairs are empty."""
+    return np.log(coherencies.real**2 + coherencies.imag**2 + noise**2).sum(axis=-1)
 
 
 def can_restore(channels: int, directions: int) -> bool:
@@ -58,14 +109,30 @@ def term_without_network(inverse: NDArray, ignored: NDArray) -> NDArray:
 def restored(
     inverse: NDArray, ignored: NDArray, noise: float, start: NDArray | None = None
 ) -> tuple[NDArray, NDArray]:
-    """The true precision, and V on the partial coherencies' scale.
+    """The likeliest true precision, and V on the partial coherencies' scale.
 
     `noise` is the standard error of a partial coherency. `start` is the V of nearly the same data.
     """
     coherency = partial_coherency(inverse)
     if start is None:
-        factor = _search(coherency, term_without_network(inverse, ignored), noise)
-    else:
-        factor = _refined(coherency, start, noise, _MOST_STEPS)
-    term = factor * np.sqrt(inverse.diagonal().real)[:, None]
-    return inverse + term @ term.conj().T, factor
+        factors = _search(coherency, term_without_network(inverse, ignored), noise)
+        a, b = np.triu_indices(len(inverse), 1)
+        left = (coherency - factors @ _adjoint(factors))[:, a, b]
+        start = factors[fullness(left, noise).argmin()]
+    factors = _refined(coherency, start[None], noise, _MOST_STEPS)
+    return _with_terms(inverse, factors)[0], factors[0]
+
+
+def possible_precisions(
+    inverse: NDArray, ignored: NDArray, noise: float, regressed: NDArray = _NO_COLUMNS
+) -> NDArray:
+    """The precision that each start leads to, as an array of (starts, channels, channels).
+
+    The patterns `ignored` were projected out. Each column of `regressed` holds the channels'
+    weights in a component that was regressed out, as ICA's are. Its term has another form.
+    """
+    guess, fixed = term_without_network(inverse, ignored), regressed
+    if regressed.size:
+        fixed = np.linalg.qr(regressed / np.sqrt(inverse.diagonal().real)[:, None])[0]
+        guess = np.hstack([guess, fixed])
+    return _with_terms(inverse, _search(partial_coherency(inverse), guess, noise, fixed), fixed)

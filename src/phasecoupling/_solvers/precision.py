@@ -74,8 +74,9 @@ def precision(covariance: NDArray, ignored: NDArray | None = None, ridge: float 
 
 
 def partial_coherency(inverse: NDArray) -> NDArray:
-    root = np.sqrt(inverse.diagonal().real)
-    return -inverse / np.outer(root, root)
+    """Of one precision matrix, or of a stack of them."""
+    root = np.sqrt(inverse.diagonal(0, -2, -1).real)
+    return -inverse / (root[..., :, None] * root[..., None, :])
 
 
 def coherency_noise(independent_samples: float, channels: int) -> float:
