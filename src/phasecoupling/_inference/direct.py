@@ -20,8 +20,8 @@ from phasecoupling._solvers.common_source import common_source_term
 from phasecoupling._solvers.low_rank import fullness
 from phasecoupling._solvers.precision import precision
 
-_PATH_WEIGHT, _SOURCE_WEIGHT = 0.12, 0.5
-_WEIGHT_PER_LEG, _LOST_RANK_WEIGHT = 0.026, 0.25
+_PATH_WEIGHT, _SOURCE_WEIGHT = 0.17, 0.5
+_WEIGHT_PER_LEG, _LOST_RANK_WEIGHT = 0.025, 0.2
 _MOST_LEGS = 12  # for each channel: in a long enough recording, every pair is one
 _LEAST_SOURCE_GAIN = 1.2  # of fullness for each channel: fitting noise gains less
 _FEWEST_FOR_BACKGROUND = 10  # channels: with fewer, a channel's median pair may well be a link
