@@ -21,6 +21,7 @@ from phasecoupling._solvers.precision import Moments, coherency_noise
 _UNFITTED_TERM_WEIGHT = 1.5  # a network can make the term this much larger than its guess
 # A channel is set aside if it has this share of an interpolation, or of any lost directions.
 _INTERPOLATED_SHARE, _MOST_LOST_SHARE = 0.55, 0.9
+_NEARLY_ALL = 0.99  # of a channel's signal
 _ZERO_SUM = 0.1  # of weights whose squares sum to 1
 _MOST_HIDDEN_PATTERNS = 2
 _WIDEST_SIZES = 30  # channels that differ more from the median are in another unit
@@ -84,14 +85,21 @@ def _without_interpolated(lost: NDArray) -> tuple[NDArray, NDArray]:
     return kept, lost[kept]
 
 
+def _can_ignore(recorded: Recorded, references: NDArray, lost: NDArray) -> bool:
+    """Whether the term of all these could be fitted, and each channel would keep some signal."""
+    patterns = np.hstack([lost, orthonormal(references * recorded.sizes[:, None])])
+    shares = (orthonormal(patterns, 1e-4) ** 2).sum(axis=1)
+    return can_restore(*patterns.shape) and bool(shares.max() < _NEARLY_ALL)
+
+
 def _with_hidden_patterns(found: Candidates) -> Candidates:
     """An average that follows a cleaning refills a lost direction, but only faintly."""
     sizes = found.recorded.sizes
     for _ in range(_MOST_HIDDEN_PATTERNS):
-        if not can_restore(len(sizes), found.ignored.shape[1] + 1):
-            break
         faintest = np.linalg.eigh(found.blind.real / np.outer(sizes, sizes))[1][:, -1]
         lost = np.column_stack([found.lost, faintest])
+        if not _can_ignore(found.recorded, found.references, lost):
+            break
         further = Candidates.ignoring(found.recorded, found.references, lost)
         if not further.are_emptier_than(found):
             break
@@ -102,10 +110,10 @@ def _with_hidden_patterns(found: Candidates) -> Candidates:
 def _with_reference(recorded: Recorded, references: NDArray, lost: NDArray) -> Candidates:
     """For a fit that is not reference-free. It may still have a noisy reference, or an average."""
     found = Candidates.ignoring(recorded, references[:, :0], lost)
-    d, count = len(lost), lost.shape[1] + references.shape[1]
+    d = len(lost)
     if can_restore(d, 1):
         found = found.without_recorded(references)
-    if d < FEWEST_TO_DECIDE or not references.size or not can_restore(d, count):
+    if d < FEWEST_TO_DECIDE or not references.size or not _can_ignore(recorded, references, lost):
         return found
     # Once a channel is dropped from an average reference, the rank no longer shows that average.
     free = Candidates.ignoring(recorded, references, lost)

@@ -92,15 +92,18 @@ def _made_by_common_source(coherency: NDArray, noise: float) -> NDArray:
     return np.maximum(term * np.cos(np.angle(coherency)), 0)
 
 
+def typical_link(legs: NDArray) -> float:
+    """A channel's strongest leg is most likely a true link. This is the median of those."""
+    return float(np.median(legs.max(axis=1)))
+
+
 def _floor(legs: NDArray, lost_share: float) -> float:
     """The partial coherence that any pair may have from longer paths, or from a cleaning.
 
-    Both grow with the strength of the links. A channel's strongest leg is most likely a true one.
-    The more legs each channel has, the more such paths there are.
+    Both grow with the strength of the links. The more legs there are, the more such paths.
     """
-    typical_link = np.median(legs.max(axis=1))
     paths = _WEIGHT_PER_LEG * min(np.count_nonzero(legs) / len(legs), _MOST_LEGS)
-    return float(typical_link * (paths + _LOST_RANK_WEIGHT * np.sqrt(lost_share)))
+    return typical_link(legs) * (paths + _LOST_RANK_WEIGHT * lost_share**0.5)
 
 
 def exceeds_p_value(size: NDArray, bound: NDArray, error: NDArray, dof: float) -> NDArray:

@@ -1,6 +1,7 @@
 """Delays from the slope of the partial coherency's phase: Nolte's phase slope, made conditional."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +9,10 @@ from scipy import special
 
 from phasecoupling._core.results import Influence
 from phasecoupling._inference.coherencies import Coherencies
-from phasecoupling._inference.direct import direct_columns, direct_p_values
-from phasecoupling._inference.significance import false_discovery, tests_of
+from phasecoupling._inference.direct import direct_columns, direct_p_values, square, typical_link
+from phasecoupling._inference.significance import LEVEL, false_discovery, tests_of
+
+_NOISY_BAND_WEIGHT = 0.2
 
 
 def delay_statistics(
@@ -48,7 +51,7 @@ def delay_statistics(
     p_bands, _ = tests_of(np.array([values.real, values.imag]), covariance, dof)
     direct = [
         direct_p_values(own, covariance[:, :, band], dof, p_bands[band], names)
-        for band, own in enumerate(coherencies)
+        for band, own in enumerate(_allowing_for_noise(coherencies, p_bands))
     ]
     p_link, p_direct = _in_any_band(p_bands), _in_any_band(np.array([p for p, _ in direct]))
     via = np.array([own for _, own in direct])[p_bands.argmin(axis=0), np.arange(len(p_link))]
@@ -65,6 +68,19 @@ def delay_statistics(
         "q_link": false_discovery(p_link),
         **direct_columns(false_discovery(p_link), p_direct, via),
     }
+
+
+def _allowing_for_noise(coherencies: Sequence[Coherencies], p_bands: NDArray) -> list[Coherencies]:
+    """One sub-band is enough to call an edge, and the noisiest one fakes the most.
+
+    Its own links are weak, and so is its bound. So each bound grows with the clearest links.
+    """
+    legs = [
+        np.abs(own.values) * square(false_discovery(p_values) < LEVEL)
+        for own, p_values in zip(coherencies, p_bands, strict=True)
+    ]
+    more = _NOISY_BAND_WEIGHT * typical_link(np.max(legs, axis=0))
+    return [replace(own, allowance=own.allowance + more) for own in coherencies]
 
 
 def _covariance(squares: NDArray) -> NDArray:
