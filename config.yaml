@@ -120,11 +120,13 @@ calibration:               # [ours] target `calibration`: false-positive rates o
     studies: 120
     neurolib: true         # some networks are neurolib's; it is the extra `calibration`
     batches: 4             # changes no result
+  harder: {networks: 40, duration: 1200}  # of each kind beyond the family
   networks: {repeats: 400} # of each test of the whole network
   signals: {durations: [60, 300, 1200], pairs: 2500, min_repeats: 12}
   groups: {pool: 160, studies: 400}  # each study draws its subjects from the pool
   delays: {durations: [60, 300], repeats: 60}
   scenarios:
+    harder: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources]
     signals: [loops, bursts, oscillators, stuart_landau, real, average, noisy_reference, ica,
               rhythm_beside, locking, sensor_noise, fast_oscillators, long_delays]
     groups: [present, present_oscillators, present_polarity, present_average, paired, paired_rank,

@@ -22,8 +22,9 @@ calibration:
   pairs: 200
   signals: {durations: [60], pairs: 100, min_repeats: 2}
   family: {networks: 3, durations: [60], studies: 1, neurolib: false, batches: 1}
+  harder: {networks: 1, duration: 60}
   networks: {repeats: 4}
   groups: {pool: 24, studies: 10}
   delays: {durations: [60], repeats: 2}
-  scenarios: {signals: [loops, ica], groups: [paired, regions_bursts], delays: [delayed], networks: [change_gains]}
+  scenarios: {harder: [common_source], signals: [loops, ica], groups: [paired, regions_bursts], delays: [delayed], networks: [change_gains]}
 readings: {hermitian: [mirrored, averaged], thinning: [1, 2], grid_scale: [0.5], dimensions: [4]}

@@ -9,6 +9,7 @@ rule calibration:
     """False-positive rates and power of the edge tests, on data whose truth is known."""
     input:
         out("figures/calibration_family.png"),
+        supplement("calibration_harder"),
         supplement("calibration_networks"),
         out("figures/calibration.png"),
         out("figures/calibration_signals.png"),
@@ -193,6 +194,22 @@ rule draw_family:
         **tracked("draw_family", "plots.dpi"),
     script:
         "../../scripts/draw_family.py"
+
+
+rule calibrate_harder:
+    """Count the true and false edges in one kind of network beyond the family."""
+    output:
+        rates=out("results/calibration/harder_{scenario}.csv"),
+    log:
+        **logs("calibrate_harder_{scenario}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked("calibrate_harder", "seed", "replicate", "calibration.harder"),
+    script:
+        "../../scripts/calibrate_harder.py"
 
 
 rule calibrate_networks:

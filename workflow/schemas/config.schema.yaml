@@ -156,6 +156,10 @@ properties:
           studies: *natural
           neurolib: {type: boolean}
           batches: *count
+      harder:
+        type: object
+        additionalProperties: false
+        properties: {networks: *count, duration: {type: number, minimum: 10}}
       networks:
         type: object
         additionalProperties: false
@@ -176,6 +180,11 @@ properties:
         type: object
         additionalProperties: false
         properties:
+          harder:
+            <<: *texts
+            items:
+              type: string
+              enum: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources]
           signals:
             <<: *texts
             items:

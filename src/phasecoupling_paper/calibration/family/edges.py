@@ -52,7 +52,10 @@ def recording_rows(
 ) -> Iterator[dict]:
     """One simulation, of which the first seconds are fitted for each duration."""
     signals = node_signals(recipe, replace(maker, seconds=max(durations)))
-    signals = recorded(signals, recipe.kinds, maker.rng)
+    return counted_rows(recorded(signals, recipe.kinds, maker.rng), recipe, durations)
+
+
+def counted_rows(signals: NDArray, recipe: Recipe, durations: Sequence[float]) -> Iterator[dict]:
     for seconds in durations:
         with warnings.catch_warnings(action="ignore", category=DataWarning):
             edges = fit_case(Case(signals[:, : round(seconds * SFREQ)], [])).edges()
@@ -78,7 +81,7 @@ def study_row(recipe: Recipe, maker: SignalMaker) -> dict:
     return {"data": f"{SUBJECTS} subjects", **recipe.kinds, **_counts(edges, recipe)}
 
 
-def _rates(draws: pd.DataFrame) -> dict[str, float]:
+def pooled_rates(draws: pd.DataFrame) -> dict[str, float]:
     total = draws.sum(numeric_only=True)
     # False edges come in clusters, so the interval resamples whole networks.
     again = np.random.default_rng(0).integers(len(draws), size=(_BOOTSTRAPS, len(draws)))
@@ -107,5 +110,5 @@ def family_rates(draws: pd.DataFrame) -> pd.DataFrame:
         parts += [(f, kind, own[own[f] == kind]) for f, kinds in FACTORS.items() for kind in kinds]
         for factor, kind, part in parts:
             if len(part):
-                rows.append({"data": data, "factor": factor, "kind": kind, **_rates(part)})
+                rows.append({"data": data, "factor": factor, "kind": kind, **pooled_rates(part)})
     return pd.DataFrame(rows)

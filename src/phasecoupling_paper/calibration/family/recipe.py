@@ -25,7 +25,7 @@ FACTORS: dict[str, dict[str, float]] = {
     "reference": {"quiet": 0.45, "noisy": 0.2, "average": 0.25, "two averages": 0.1},
 }
 _LONGEST_DELAY = {"to 5 ms": 0.005, "to 15 ms": 0.015, "to 40 ms": 0.04}
-_FEWEST_CHANNELS, _MOST_CHANNELS = 10, 32
+CHANNELS, LINKS_PER_CHANNEL = (10, 32), (0.8, 1.5)  # the least and the most
 _WEIGHTS = {"0.3 to 0.8": (0.3, 0.8), "0.7 to 1.6": (0.7, 1.6)}  # a parent's weight in its child
 WEAK = 0.12  # the weight of the links that close a triangle
 
@@ -39,9 +39,8 @@ class Recipe:
     links: list[Link]  # each from a to b. A two-way link stands here twice
 
 
-def _pairs(graph: str, d: int, rng: np.random.Generator) -> list[tuple[int, int]]:
-    """Linked pairs a < b: from 0.8 to 1.5 for each channel."""
-    count = round(d * rng.uniform(0.8, 1.5))
+def _pairs(graph: str, d: int, count: int, rng: np.random.Generator) -> list[tuple[int, int]]:
+    """Linked pairs a < b."""
     a, b = np.triu_indices(d, 1)
     if graph == "hubs":
         pull = 1 / np.arange(1, d + 1)[rng.permutation(d)]
@@ -76,17 +75,24 @@ def _directed(
     return [Link(a, b, weight, delay)]
 
 
-def draw_recipe(rng: np.random.Generator, real_people: int = 0, neurolib: bool = True) -> Recipe:
+def draw_recipe(
+    rng: np.random.Generator,
+    real_people: int = 0,
+    neurolib: bool = True,
+    channels: tuple[int, int] = CHANNELS,
+    links_per_channel: tuple[float, float] = LINKS_PER_CHANNEL,
+) -> Recipe:
     """Real sources take a person for each channel."""
-    possible = {"real EEG": real_people >= _FEWEST_CHANNELS, "Wilson-Cowan": neurolib}
+    fewest, most = channels
+    possible = {"real EEG": real_people >= fewest, "Wilson-Cowan": neurolib}
     kinds = {}
     for factor, levels in FACTORS.items():
         levels = {level: chance for level, chance in levels.items() if possible.get(level, True)}
         chances = np.array(list(levels.values()))
         kinds[factor] = str(rng.choice(list(levels), p=chances / chances.sum()))
-    most = min(real_people, _MOST_CHANNELS) if kinds["nodes"] == "real EEG" else _MOST_CHANNELS
-    d = int(rng.integers(_FEWEST_CHANNELS, most + 1))
-    pairs, links = _pairs(kinds["graph"], d, rng), []
+    most = min(real_people, most) if kinds["nodes"] == "real EEG" else most
+    d = int(rng.integers(fewest, most + 1))
+    pairs, links = _pairs(kinds["graph"], d, round(d * rng.uniform(*links_per_channel)), rng), []
     for pair in pairs:
         links += _directed(pair, rng.uniform(*_WEIGHTS[kinds["weights"]]), kinds, rng)
     for pair in rng.permutation(_open_triangles(pairs, d))[: d // 10].tolist():

@@ -14,7 +14,7 @@ def _band_size(signals: NDArray) -> NDArray:
     return np.linalg.norm(np.fft.rfft(signals)[:, inside], axis=1, keepdims=True)
 
 
-def _noise_like(signals: NDArray, count: int, rng: np.random.Generator) -> NDArray:
+def noise_like(signals: NDArray, count: int, rng: np.random.Generator) -> NDArray:
     """In the band, each is as large as a quiet channel, which is about the size of one source."""
     noise = pink_noise(count, signals.shape[1], SFREQ, rng)
     return noise * np.quantile(_band_size(signals), 0.25) / _band_size(noise)
@@ -25,7 +25,7 @@ def with_noise(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray
         return signals
     d = len(signals)
     sizes = rng.uniform(0.2, 0.7) if kind == "equal" else rng.uniform(0, 0.9, (d, 1))
-    return signals + sizes * _noise_like(signals, d, rng)
+    return signals + sizes * noise_like(signals, d, rng)
 
 
 def cleaned(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray:
@@ -48,7 +48,7 @@ def cleaned(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray:
 
 def referenced(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray:
     if kind == "noisy":
-        return signals - rng.uniform(0.3, 1.5) * _noise_like(signals, 1, rng)
+        return signals - rng.uniform(0.3, 1.5) * noise_like(signals, 1, rng)
     if kind == "average":
         return signals - signals.mean(axis=0)
     if kind == "two averages":
