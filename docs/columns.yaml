@@ -11,7 +11,7 @@ all:
   via: The middle channel of the pair's strongest path of two steps.
   p_value, q_value: The test that the pair is dependent, and its false discovery rate.
   p_lagged, q_lagged: The same test of the lagged part alone.
-  p_phase, p_amplitude: Each model's own test. p_value is the larger.
+  p_phase, p_amplitude: Each model's own test. p_value is the larger, but for a link that a cleaning hides.
   kappa_unpenalised, mu_unpenalised: The estimate that is tested.
   se_kappa, se_mu, se_real, se_imag: The standard errors of the estimate that is tested.
   kappa_sum, mu_sum: With --sums, the coupling of the sum of the two phases.
