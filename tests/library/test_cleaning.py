@@ -116,9 +116,11 @@ def test_a_link_that_the_cleaning_cancels_is_found(rng):
     assert (edges["p_direct"] >= edges["p_value"]).all()
 
 
-@pytest.mark.parametrize(("contacts", "decided"), [(4, False), (8, True)])
-def test_shafts_with_their_own_averages(rng, contacts, decided):
-    data = signals(rng).reshape(-1, contacts, 600 * SFREQ)
+@pytest.mark.parametrize(
+    ("contacts", "seconds", "decided"), [(4, 600, False), (8, 600, True), (8, 100, False)]
+)
+def test_shafts_with_their_own_averages(rng, contacts, seconds, decided):
+    data = signals(rng, seconds=seconds).reshape(-1, contacts, seconds * SFREQ)
     data = (data - data.mean(axis=1, keepdims=True)).reshape(16, -1)
     names = [f"{'ABCD'[i // contacts]}{i}" for i in range(16)]
     linked = {f"{names[link.a]}-{names[link.b]}" for link in PAIRS}

@@ -17,19 +17,22 @@ SELECTION = (
     "data, and gives them no error rate."
 )
 FEWEST_TO_DECIDE = 10  # channels
-_FEWEST_IN_A_GROUP = 5  # channels that share a reference
+# A smaller group of channels may share a reference if the recording has this many samples.
+_FEWEST_IN_A_GROUP, _SAMPLES_FOR_SMALL_GROUPS = 5, 600
 
 
-def too_few_to_decide(samples: Samples, reference_free: bool, fitted: bool = True) -> NDArray:
+def too_few_to_decide(samples: Samples, reference_free: bool, count: float = 0) -> NDArray:
     """The pairs among so few channels that a lost dimension cannot be told from the network.
 
-    Where a reference's term is `fitted`, the pairs with channels outside its group help to find it.
+    `count` is bandwidth x duration, if a reference's term is fitted. In a long recording, the
+    pairs with channels outside a small group show its term well enough.
     """
     d = samples.phases.shape[1]
     if d < FEWEST_TO_DECIDE and samples.lost is not None and samples.lost.size:
         return np.ones((d, d), bool)
     members = samples.reference_members if reference_free else np.zeros((d, 0))
-    fewest = _FEWEST_IN_A_GROUP if fitted and d >= FEWEST_TO_DECIDE else FEWEST_TO_DECIDE
+    is_ample = count >= _SAMPLES_FOR_SMALL_GROUPS and d >= FEWEST_TO_DECIDE
+    fewest = _FEWEST_IN_A_GROUP if is_ample else FEWEST_TO_DECIDE
     small = members[:, members.sum(axis=0) < fewest]
     return small @ small.T > 0
 
@@ -71,7 +74,7 @@ def assumption_warnings(
 ) -> Iterator[str]:
     if cause := shared_dependence(samples, spec, count):
         advice = "Rest claims on q_direct, which allows for that."
-        if too_few_to_decide(samples, spec.reference_free).any():
+        if too_few_to_decide(samples, spec.reference_free, count).any():
             advice = "Among so few channels, no pair is called direct."
         yield (
             f"Unlinked channels depend on each other here: {cause}. So q_value may call many "

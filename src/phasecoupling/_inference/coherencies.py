@@ -147,6 +147,6 @@ def recording_coherencies(data: FitData) -> Coherencies:
     if found.ignored.size and not can_restore(*found.ignored.shape):
         guess = term_without_network(found.blind, found.ignored)
         allowance[among_kept] = _UNFITTED_TERM_WEIGHT * np.abs(guess @ guess.T)
-    allowance[too_few_to_decide(samples, free)] = 1
+    allowance[too_few_to_decide(samples, free, min(data.sample_size.nominal, n))] = 1
     hidden = found.lost.shape[1] - lost.shape[1]
     return Coherencies(values, allowance, (cleaned.shape[1] + hidden) / d)

@@ -21,7 +21,7 @@ def _allowance_for_terms(cohort: Cohort) -> NDArray:
     if free:
         members = cohort.runs[0].samples.reference_members
         allowance += _COMMON_TERM_WEIGHT * members @ (members / members.sum(axis=0)).T
-    undecidable = [too_few_to_decide(run.samples, free, fitted=False) for run in cohort.runs]
+    undecidable = [too_few_to_decide(run.samples, free) for run in cohort.runs]
     return allowance + (np.mean(undecidable, axis=0) > 0.5)
 
 
