@@ -96,6 +96,23 @@ def test_one_component_is_found_although_an_average_hides_it_from_the_rank(rng):
     assert (edges["verdict"] == "undecided").sum() > 20  # the control
 
 
+def test_few_links_in_a_short_and_cleaned_recording(rng):
+    links, found = PAIRS[:4], []
+    for kind in ["projection", "ICA"] * 10:
+        data = cleaned(signals(rng, links, 20, 120), kind, rng)
+        found += called(edges_of(data - data.mean(axis=0)))
+    true = sum(pair in {f"{link.a}-{link.b}" for link in links} for pair in found)
+    assert true >= 0.8 * 20 * len(links)
+    assert true >= 0.95 * len(found)
+
+
+def test_channels_without_a_link_do_not_lower_the_typical_link():
+    legs = np.zeros((10, 10))
+    assert direct.typical_link(legs) == 0
+    legs[0, 1] = legs[1, 0] = 0.4
+    assert direct.typical_link(legs) == 0.4
+
+
 def test_a_channel_that_a_component_mostly_lay_on_keeps_its_link(rng):
     pattern = np.r_[6, np.ones(15)]  # as a blink does on a frontal channel
     assert called(edges_of(projected_out(signals(rng), pattern))) == LINKED

@@ -15,7 +15,9 @@ from phasecoupling._solvers.low_rank import (
 from phasecoupling._solvers.precision import partial_coherency, precision
 
 _DOUBT = 0.1  # a candidate that is fuller by this much for each channel counts e times less
-_LEAST_GAIN = 4  # of fullness for each channel, before one more pattern is ignored
+# The fullness for each channel that one more pattern must take away, at two levels of noise.
+# In a long recording, a pattern gains much by standing in for a hub's true links.
+_NOISE_LEVELS, _LEAST_GAINS = (0.015, 0.045), (4, 1.5)
 _REFERENCE_SIZES = np.linspace(0, 1.5, 61)
 _MOST_SEARCHED_PAIRS = 20_000
 
@@ -64,7 +66,8 @@ class Candidates:
         return fullness(partial_coherency(self.precisions)[:, a, b], self.recorded.noise) / d
 
     def are_emptier_than(self, other: "Candidates") -> bool:
-        return bool(other.fullness.min() - self.fullness.min() > _LEAST_GAIN)
+        least_gain = np.interp(self.recorded.noise, _NOISE_LEVELS, _LEAST_GAINS)
+        return bool(other.fullness.min() - self.fullness.min() > least_gain)
 
     def without_recorded(self, references: NDArray) -> "Candidates":
         noise = self.recorded.noise

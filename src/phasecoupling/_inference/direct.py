@@ -93,8 +93,9 @@ def _made_by_common_source(coherency: NDArray, noise: float) -> NDArray:
 
 
 def typical_link(legs: NDArray) -> float:
-    """A channel's strongest leg is most likely a true link. This is the median of those."""
-    return float(np.median(legs.max(axis=1)))
+    """The median strongest leg, of the channels that have one. That is most likely a true link."""
+    strongest = legs.max(axis=1)
+    return float(np.median(strongest[strongest > 0])) if strongest.any() else 0.0
 
 
 def _floor(legs: NDArray, lost_share: float) -> float:
