@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import phasecoupling as pc
-from phasecoupling._inference import direct, slopes
+from phasecoupling._inference import candidates, direct, slopes
 from phasecoupling._simulation.voltages import Link, pink_noise, wired
 from phasecoupling._solvers import low_rank
 from phasecoupling._solvers.common_source import common_source_term
@@ -96,14 +96,21 @@ def test_one_component_is_found_although_an_average_hides_it_from_the_rank(rng):
     assert (edges["verdict"] == "undecided").sum() > 20  # the control
 
 
-def test_few_links_in_a_short_and_cleaned_recording(rng):
-    links, found = PAIRS[:4], []
-    for kind in ["projection", "ICA"] * 10:
-        data = cleaned(signals(rng, links, 20, 120), kind, rng)
-        found += called(edges_of(data - data.mean(axis=0)))
-    true = sum(pair in {f"{link.a}-{link.b}" for link in links} for pair in found)
-    assert true >= 0.8 * 20 * len(links)
-    assert true >= 0.95 * len(found)
+def test_few_links_in_a_short_and_cleaned_recording(rng, monkeypatch):
+    linked = {f"{link.a}-{link.b}" for link in PAIRS[:4]}
+    kinds = ["projection", "ICA"] * 10
+    recordings = [cleaned(signals(rng, PAIRS[:4], 20, 120), kind, rng) for kind in kinds]
+
+    def true_and_false():
+        found = [called(edges_of(data - data.mean(axis=0))) for data in recordings]
+        return sum(len(each & linked) for each in found), sum(len(each - linked) for each in found)
+
+    true, false = true_and_false()
+    assert true >= 0.8 * len(kinds) * len(linked)
+    assert false <= 0.1 * (true + false)  # the calibration's limit for one kind of network
+    monkeypatch.setattr(candidates, "_LEAST_GAINS", (np.inf, np.inf))
+    true, false = true_and_false()
+    assert false > 0.1 * (true + false)  # the control: no hidden cleaning is ever assumed
 
 
 def test_channels_without_a_link_do_not_lower_the_typical_link():
