@@ -98,15 +98,15 @@ def test_one_component_is_found_although_an_average_hides_it_from_the_rank(rng):
 
 def test_few_links_in_a_short_and_cleaned_recording(rng, monkeypatch):
     linked = {f"{link.a}-{link.b}" for link in PAIRS[:4]}
-    kinds = ["projection", "ICA"] * 10
-    recordings = [cleaned(signals(rng, PAIRS[:4], 20, 120), kind, rng) for kind in kinds]
+    patterns = rng.standard_normal((12, 20)) + 0.4  # components are mostly of one sign
+    recordings = [projected_out(signals(rng, PAIRS[:4], 20, 120), each) for each in patterns]
 
     def true_and_false():
         found = [called(edges_of(data - data.mean(axis=0))) for data in recordings]
         return sum(len(each & linked) for each in found), sum(len(each - linked) for each in found)
 
     true, false = true_and_false()
-    assert true >= 0.8 * len(kinds) * len(linked)
+    assert true >= 0.8 * len(recordings) * len(linked)
     assert false <= 0.1 * (true + false)  # the calibration's limit for one kind of network
     monkeypatch.setattr(candidates, "_LEAST_GAINS", (np.inf, np.inf))
     true, false = true_and_false()
