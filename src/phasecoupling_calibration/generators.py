@@ -34,14 +34,16 @@ class SignalMaker:
     channels: int
     seconds: float
     rng: np.random.Generator
-    real_sources: Sequence[NDArray] = ()  # of different people, each (channels, times) at SFREQ
+    real_sources: Sequence[NDArray] = ()  # of different people, each (channels, times) at sfreq
+    sfreq: int = SFREQ
+    band: tuple[float, float] = BAND
 
     @property
     def times(self) -> int:
-        return round(self.seconds * SFREQ)
+        return round(self.seconds * self.sfreq)
 
     def sources(self, count: int | None = None) -> NDArray:
-        return pink_noise(count or self.channels, self.times, SFREQ, self.rng)
+        return pink_noise(count or self.channels, self.times, self.sfreq, self.rng)
 
     def tree(self, longest: float = _LONGEST_DELAY / 4) -> list[Link]:
         """Every fourth link is weak."""
@@ -57,21 +59,23 @@ class SignalMaker:
 
     def envelopes(self, count: int) -> NDArray:
         """Log-normal, and changing over about a second."""
-        slow = gaussian_filter1d(self.rng.standard_normal((count, self.times)), SFREQ / 2)
+        slow = gaussian_filter1d(self.rng.standard_normal((count, self.times)), self.sfreq / 2)
         return np.exp(0.5 * slow / slow.std())
 
     def _coupling(self, links: Sequence[Link]) -> NDArray:
         upper = np.zeros((self.channels,) * 2, complex)
         for a, b, weight, delay in links:
-            upper[a, b] = 2 * weight * np.exp(2j * np.pi * np.mean(BAND) * delay)
+            upper[a, b] = 2 * weight * np.exp(2j * np.pi * np.mean(self.band) * delay)
         return upper + upper.conj().T
 
     def on_carrier(self, values: NDArray) -> NDArray:
-        return (values * np.exp(2j * np.pi * np.mean(BAND) * np.arange(self.times) / SFREQ)).real
+        return (
+            values * np.exp(2j * np.pi * np.mean(self.band) * np.arange(self.times) / self.sfreq)
+        ).real
 
     def plain(self, longest: float = _LONGEST_DELAY / 4) -> Case:
         links = self.tree(longest)
-        return Case(wired(self.sources(), links, SFREQ), links)
+        return Case(wired(self.sources(), links, self.sfreq), links)
 
     def loops(self) -> Case:
         links = self.tree()
@@ -84,14 +88,14 @@ class SignalMaker:
         # Nine tenths of the weights at which the network would become unstable.
         gain = 1.8 / np.linalg.eigvalsh(np.abs(self._coupling(links)))[-1]
         scaled = [Link(a, b, gain * weight, delay) for a, b, weight, delay in links]
-        return Case(networked(self.sources(), scaled, SFREQ), links)
+        return Case(networked(self.sources(), scaled, self.sfreq), links)
 
     def bursts(self) -> Case:
         case = self.loops()
         return Case(case.signals * self.envelopes(1), case.links)
 
     def oscillators(self) -> Case:
-        links, interval = self.tree(), _PACE / SFREQ
+        links, interval = self.tree(), _PACE / self.sfreq
         phases = simulate_kuramoto(
             self._coupling(links),
             self.times,
@@ -105,7 +109,7 @@ class SignalMaker:
 
     def stuart_landau(self, gain: float = 0.5) -> Case:
         """Their squared amplitude of about 2 multiplies the coupling, which `gain` undoes."""
-        links, step = self.tree(), _PACE / SFREQ / 2
+        links, step = self.tree(), _PACE / self.sfreq / 2
         coupling, z = gain * self._coupling(links), np.ones(self.channels, complex)
         count = 2 * self.times + round(_BURN_IN / step)
         path = np.sqrt(2 * step) * self.rng.standard_normal((count, 2 * self.channels)).view(
@@ -125,7 +129,7 @@ class SignalMaker:
             source = channels[self.rng.integers(len(channels)), start : start + self.times]
             sources.append(source / source.std())
         links = self.tree()
-        return Case(wired(np.array(sources), links, SFREQ), links)
+        return Case(wired(np.array(sources), links, self.sfreq), links)
 
     def average(self) -> Case:
         case = self.plain()
@@ -143,17 +147,23 @@ class SignalMaker:
         """A 10.5 Hz rhythm in every channel, with ten times their amplitude, beside 13 to 28 Hz."""
         case = self.plain(_LONGEST_DELAY / 15)
         offsets = self.rng.uniform(0, 2 * np.pi, (self.channels, 1))
-        rhythm = 10 * np.cos(2 * np.pi * 10.5 * np.arange(self.times) / SFREQ + offsets)
+        rhythm = 10 * np.cos(2 * np.pi * 10.5 * np.arange(self.times) / self.sfreq + offsets)
         return Case(case.signals + self.envelopes(1) * rhythm, case.links, {"band": (13, 28)})
 
     def locking(self) -> Case:
         """Trials of 2 s: one for each independent sample of a recording of this length."""
-        trials, links, time = round(4 * self.seconds), self.tree(), np.arange(2 * SFREQ) / SFREQ
+        trials, links, time = (
+            round(4 * self.seconds),
+            self.tree(),
+            np.arange(2 * self.sfreq) / self.sfreq,
+        )
         preferred = self.rng.uniform(-np.pi, np.pi, (self.channels, 1, 1))
         offsets = self.rng.vonmises(preferred, 1, (self.channels, trials, 1))
-        evoked = np.cos(2 * np.pi * np.mean(BAND) * time + offsets).reshape(self.channels, -1)
+        evoked = np.cos(2 * np.pi * np.mean(self.band) * time + offsets).reshape(self.channels, -1)
         signals = wired(
-            evoked + pink_noise(self.channels, evoked.shape[1], SFREQ, self.rng), links, SFREQ
+            evoked + pink_noise(self.channels, evoked.shape[1], self.sfreq, self.rng),
+            links,
+            self.sfreq,
         )
         epochs = signals.reshape(self.channels, trials, -1).swapaxes(0, 1)
         return Case(

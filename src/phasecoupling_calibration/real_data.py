@@ -13,22 +13,22 @@ from phasecoupling._signals.selection import require_rate, select
 from phasecoupling_calibration.generators import SFREQ
 
 
-def _longest_span(path: Path) -> NDArray:
+def _longest_span(path: Path, sfreq: int) -> NDArray:
     recording = open_source(path, Options())
     selection = select(recording, Options(progress=False))
     signals = recording.read(selection.channels, *max(selection.spans(), key=lambda s: s[1] - s[0]))
-    times = round(signals.shape[1] * SFREQ / require_rate(recording, "the calibration"))
+    times = round(signals.shape[1] * sfreq / require_rate(recording, "the calibration"))
     return resample(signals - signals.mean(axis=1, keepdims=True), times, axis=1)
 
 
-def real_people(table: Path) -> list[list[NDArray]]:
-    """Each subject's recordings, as (channels, times) at SFREQ."""
+def real_people(table: Path, sfreq: int = SFREQ) -> list[list[NDArray]]:
+    """Each subject's recordings, as (channels, times) at `sfreq`."""
     people = defaultdict(list)
     for member in list_study(table)[0].values():
-        people[member.subject].append(_longest_span(member.path))
+        people[member.subject].append(_longest_span(member.path, sfreq))
     return list(people.values())
 
 
-def real_sources(table: Path) -> list[NDArray]:
+def real_sources(table: Path, sfreq: int = SFREQ) -> list[NDArray]:
     """Each subject's first recording: sources that are surely independent."""
-    return [recordings[0] for recordings in real_people(table)]
+    return [recordings[0] for recordings in real_people(table, sfreq)]

@@ -36,10 +36,9 @@ LEVEL = 0.05
 
 def fit_case(case: Case, **options: object) -> Fit:
     # The tests rest on the unpenalised estimate, so giving a penalty only saves time.
-    settings = (
-        {"band": BAND, "orientation": "channels-by-samples", "penalty": 1} | case.options | options
-    )
-    return fit_recording(case.signals, sfreq=SFREQ, check=False, progress=False, **settings)  # type: ignore[arg-type]
+    usual = {"band": BAND, "sfreq": SFREQ, "orientation": "channels-by-samples", "penalty": 1}
+    settings = usual | case.options | options
+    return fit_recording(case.signals, check=False, progress=False, **settings)  # type: ignore[arg-type]
 
 
 def plv_p_values(fit: Fit) -> NDArray:

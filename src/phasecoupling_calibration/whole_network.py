@@ -33,9 +33,10 @@ def _noise(maker: SignalMaker, seconds: float) -> NDArray:
     return rhythmic_noise(maker.channels, round(seconds * SFREQ), SFREQ, maker.rng)
 
 
-def _clean(signals: NDArray, rng: np.random.Generator) -> NDArray:
+def _clean(signals: NDArray, maker: SignalMaker) -> NDArray:
+    rng = maker.rng
     signals = cleaned(signals, rng.choice(["projection", "ICA", "interpolation"]), rng)
-    return referenced(signals, rng.choice(["quiet", "average"]), rng)
+    return referenced(signals, rng.choice(["quiet", "average"]), maker)
 
 
 def _lag(maker: SignalMaker, real: bool, clean: bool = False, link: bool = False) -> Outcome:
@@ -43,7 +44,7 @@ def _lag(maker: SignalMaker, real: bool, clean: bool = False, link: bool = False
     maker = replace(maker, seconds=rng.choice([20, 60, 300]))
     sources = real_signals(maker) if real else _noise(maker, maker.seconds)
     signals = _head(maker.channels, rng) @ wired(sources, [_ADDED] if link else [], SFREQ)
-    fit = _fit(_clean(signals, rng) if clean else signals)
+    fit = _fit(_clean(signals, maker) if clean else signals)
     return fit.lagged_test(_PERMUTATIONS), None if link else fit.edges()["p_lagged"].to_numpy()
 
 
@@ -62,7 +63,7 @@ def _change(maker: SignalMaker, cleaning: str = "none", link: bool = False) -> O
     rng = maker.rng
     first, second = _two_recordings(maker, _head(maker.channels, rng), link)
     if cleaning == "together":
-        first, second = np.hsplit(_clean(np.hstack([first, second]), rng), [first.shape[1]])
+        first, second = np.hsplit(_clean(np.hstack([first, second]), maker), [first.shape[1]])
     elif cleaning == "apart":
         first, second = (cleaned(each, "ICA", rng) for each in (first, second))
     else:

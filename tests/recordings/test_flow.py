@@ -9,14 +9,20 @@ from signals import NAMES, SFREQ, raw, signals
 from statsmodels.tsa.api import VAR
 
 import phasecoupling as pc
-from phasecoupling._inference.flow import Gains
+from phasecoupling._inference.flow import Gains, band_basis
 from phasecoupling._simulation.one_way import oscillators
+from phasecoupling._simulation.voltages import Link
 from phasecoupling._solvers.autoregression import (
     LaggedProducts,
     conditional_granger,
     symmetric_mixing,
 )
-from phasecoupling_calibration.directed import draw_case, signal_rows
+from phasecoupling_calibration.family.edges import simulated
+from phasecoupling_calibration.family.flows import SLOW, flow_counts, with_delays
+from phasecoupling_calibration.family.nodes import through_network
+from phasecoupling_calibration.family.recipe import Recipe, draw_recipe
+from phasecoupling_calibration.family.recording import with_jolts
+from phasecoupling_calibration.generators import SignalMaker
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
 
@@ -36,7 +42,7 @@ def test_the_autoregression_and_its_test_agree_with_statsmodels(seed, d, lags):
     np.testing.assert_allclose(ours.coefficients.swapaxes(0, 1), theirs.coefs, atol=1e-10)
     np.testing.assert_allclose(ours.noise, theirs.sigma_u, atol=1e-10)
     wald = theirs.test_causality(1, 0, kind="wald").test_statistic
-    assert Gains.in_band(ours, 0, 0.5).wald()[1, 0] == pytest.approx(wald)
+    assert Gains.of(ours, band_basis(ours, 0, 0.5)).wald()[1, 0] == pytest.approx(wald)
 
 
 def test_granger_causality_has_its_closed_form(rng):
@@ -75,13 +81,49 @@ def test_a_link_has_its_direction_delay_and_strength():
     assert links(pc.flow(raw(signals(120)[::-1]))) == [["Cz", "Fz"]]
 
 
-@pytest.mark.parametrize("nuisance", ["sensor noise", "leakage", "average", "jolts"])
-def test_the_safeguards_hold_where_plain_granger_causality_fails(rng, nuisance):
-    kinds = {"sources": "pink", "rate": "160", "band": "8 to 12", "nuisance": nuisance}
-    rows = [next(signal_rows(*draw_case(rng, 200, **kinds))) for _ in range(3)]
-    counts = pd.DataFrame(rows).sum(numeric_only=True)
-    assert counts["false"] <= 0.1 * counts["called"] and counts["found"] >= 0.5 * counts["links"]
-    assert counts["plain_false"] > 0.2 * counts["plain_called"]
+PLAIN = {
+    "nodes": "linear",
+    "direction": "one-way with loops",
+    "rate": "125 Hz",
+    "band": "2 to 6 Hz wide",
+    "reference": "quiet",
+    **dict.fromkeys(["noise", "cleaning", "mixing", "jolts"], "none"),
+}
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        {"noise": "equal"},
+        {"mixing": "neighbours"},
+        {"reference": "average"},
+        {"reference": "noisy"},
+        {"jolts": "every 10 s"},
+        {"nodes": "Stuart-Landau", "noise": "equal", "weights": "0.7 to 1.6"},
+    ],
+    ids=str,
+)
+def test_the_safeguards_hold_where_plain_granger_causality_fails(rng, kinds):
+    rows = []
+    for _ in range(3):
+        recipe = with_delays(draw_recipe(rng, channels=(12, 16), **PLAIN | kinds), SLOW, rng)
+        rows.append(flow_counts(simulated(recipe, recipe.maker(200, rng)), recipe))
+    counts = pd.DataFrame(rows).sum()
+    assert counts["false_direct"] <= 0.1 * counts["direct"]
+    assert counts["found"] >= 0.5 * counts["links"]
+    assert counts["false_dependent"] > 0.2 * counts["dependent"]
+
+
+def test_a_link_that_is_alike_both_ways_is_found_where_nothing_is_mixed(rng):
+    links_both_ways = [Link(0, 1, 0.5, 0.02), Link(1, 0, 0.5, 0.02)]
+    recipe = Recipe({}, 4, links_both_ways, sfreq=100)
+    found = pc.flow(through_network(rng.standard_normal((4, 20_000)), recipe), sfreq=100)
+    assert links(found) == [["0", "1"], ["1", "0"]]
+
+
+def test_jolts_do_not_lower_the_working_rate(rng):
+    maker = SignalMaker(8, 120, rng, sfreq=250)
+    assert "at 250 Hz" in pc.flow(with_jolts(maker.sources(), maker), sfreq=250).notes[-2]
 
 
 def test_a_mixture_of_independent_sources_has_no_link(rng):

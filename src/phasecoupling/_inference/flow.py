@@ -4,7 +4,7 @@ A link is called only if it is stronger than sensor noise and leakage could make
 from that of the recording played backwards. docs/flow.md has the reasons.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,39 @@ from scipy import special
 from phasecoupling._inference.angle_flow import AngleFlow
 from phasecoupling._inference.direct import exceeds_p_value
 from phasecoupling._inference.significance import LEVEL, false_discovery
-from phasecoupling._solvers.autoregression import Autoregression
+from phasecoupling._solvers.autoregression import Autoregression, LaggedProducts
 
 SMALLEST_EFFECT = 0.05  # a gain below which a link is of no interest
 SENSOR_NOISE = 0.3  # the share of a channel's innovation that may be its sensor's
+_DOUBT_OF_REFERENCE = 0.25  # the share of its fitted term that may be wrong
 _REWEIGHTINGS = 30
 _OUTSIDE_THE_BAND = 0.02  # of the largest share of a pattern of lags that lies in the band
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """What the user may set."""
+
+    smallest_effect: float
+    sensor_noise: float
+    longest_delay: float
+
+
+def band_basis(model: Autoregression, low: float, high: float, flat: bool = False) -> NDArray:
+    """(source, lag, part): patterns of lags, whose parts give a link's gain in the band.
+
+    The gain's square is the mean of |A_ij(f)|^2 / |1 - A_jj(f)|^2 over the band. That is the power
+    that the source's own signal sends, whatever the sampling rate and the whitening. With `flat`
+    it is the mean of |A_ij(f)|^2. `low` and `high` are in cycles for each sample.
+    """
+    d, count, _ = model.coefficients.shape
+    lags, cycles = np.arange(count), low + (high - low) * (np.arange(2 * count) + 0.5) / (2 * count)
+    waves = np.cos(2 * np.pi * np.outer(cycles, lags)) / len(cycles)
+    apart = np.abs(np.subtract.outer(lags, lags))
+    even = np.linalg.eigvalsh(waves.sum(axis=0)[apart])
+    power = np.ones((d, len(cycles))) if flat else model.own_power(cycles).T
+    shares, patterns = np.linalg.eigh((power @ waves)[:, apart])
+    return (patterns * np.sqrt(np.abs(shares))[:, None])[..., even > _OUTSIDE_THE_BAND * even[-1]]
 
 
 @dataclass(frozen=True)
@@ -29,22 +56,14 @@ class Gains:
     covariance: NDArray  # (target, source, part, part)
 
     @classmethod
-    def in_band(cls, model: Autoregression, low: float, high: float) -> "Gains":
-        """The root mean square of |A(f)| over the band, in units of the two innovations.
-
-        `low` and `high` are in cycles for each sample.
-        """
-        lags = np.arange(model.coefficients.shape[1])
-        apart = np.subtract.outer(lags, lags)
-        shares, patterns = np.linalg.eigh(
-            np.cos(np.pi * (low + high) * apart) * np.sinc((high - low) * apart)
-        )
-        basis = (patterns * np.sqrt(np.abs(shares)))[:, shares > _OUTSIDE_THE_BAND * shares[-1]]
-        spread = model.spread
-        values = model.coefficients.swapaxes(1, 2) @ basis * (spread / spread[:, None])[..., None]
-        by_source = basis.T @ np.einsum("kjlj->jkl", model.inverse) @ basis
+    def of(cls, model: Autoregression, basis: NDArray) -> "Gains":
+        """In units of the two channels' innovations. `basis` is from `band_basis`."""
+        spread, units = model.spread, model.spread / model.spread[:, None]
+        values = np.einsum("tls,slp->tsp", model.coefficients, basis, optimize=True)
+        by_source = basis.mT @ np.einsum("kjlj->jkl", model.inverse) @ basis
         covariance = by_source * spread[:, None, None] ** 2
-        return cls(values, np.broadcast_to(covariance, (len(spread), *covariance.shape)))
+        shape = len(spread), *covariance.shape
+        return cls(values * units[..., None], np.broadcast_to(covariance, shape))
 
     @classmethod
     def of_angles(cls, found: AngleFlow) -> "Gains":
@@ -90,15 +109,14 @@ def adjusted(p_values: NDArray) -> NDArray:
     return false_discovery(p_values.ravel()).reshape(p_values.shape)
 
 
-def what_others_could_make(gains: Gains, mixing: NDArray, noise: float) -> tuple[NDArray, NDArray]:
+def what_others_could_make(gains: Gains, leaks: NDArray, noise: float) -> tuple[NDArray, NDArray]:
     """For each pair, the largest gain that one other channel could fake, and that channel or -1.
 
     Sensor noise on the middle of a chain fakes `noise` times the product of its two links. And a
     link spreads to the channels that leak into either of its ends.
     """
     links = np.where(adjusted(gains.p_nonzero()) < LEVEL, gains.sizes, 0)
-    links, leaks = np.maximum(links, links.T), np.abs(mixing - np.diag(mixing.diagonal()))
-    leaks = np.maximum(leaks, leaks.T)
+    links, leaks = np.maximum(links, links.T), np.maximum(np.abs(leaks), np.abs(leaks.T))
     largest, middle = np.zeros(links.shape), np.full(links.shape, -1)
     for k, (link, leak) in enumerate(zip(links, leaks, strict=True)):
         faked = np.outer(noise * link + leak, link) + np.outer(link, leak)
@@ -107,44 +125,89 @@ def what_others_could_make(gains: Gains, mixing: NDArray, noise: float) -> tuple
     return largest, middle
 
 
-def made_by_average_reference(
-    model: Autoregression, low: float, high: float, reference: NDArray
-) -> NDArray:
-    """The gain that an average reference adds to each pair.
+def _column_fits(basis: NDArray, weights: NDArray, values: NDArray) -> NDArray:
+    """At each frequency, the weighted least squares of each column of `values` on `basis`."""
+    normal = np.einsum("fta,fts,ftb->fsab", basis.conj(), weights, basis, optimize=True)
+    normal += np.eye(basis.shape[2]) * (1e-6 * normal.trace(0, 2, 3).real + 1e-30)[..., None, None]
+    return np.linalg.solve(normal, ((weights * values).mT @ basis.conj())[..., None])[..., 0]
 
-    Taking out the mean turns A(f) into A(f) + u c' + g h', where u is the reference's pattern. The
-    network is sparse, so a fit that gives little weight to large residuals finds those terms.
+
+def made_by_average_reference(model: Autoregression, reference: NDArray) -> Autoregression:
+    """The part of the coefficients that an average reference adds.
+
+    Taking out the mean turns A(f) into A(f) + U C' + G H', where U holds the references' patterns,
+    and H is near U. The network is sparse, so a fit that gives little weight to large residuals
+    finds those terms.
     """
-    spread, d = model.spread, len(reference)
-    cycles = low + (high - low) * (np.arange(3) + 0.5) / 3
-    u, others, terms = reference / spread[:, None], ~np.eye(d, dtype=bool), []
-    for gains in model.response(cycles) * spread / spread[:, None]:
-        weights, g, term = others * 1.0, u[:, :1] + 0j, np.zeros((d, d), complex)
-        g = (
-            g
-            + np.median(gains.real, axis=1, keepdims=True)
-            + 1j * np.median(gains.imag, axis=1, keepdims=True)
-        )
-        for _ in range(_REWEIGHTINGS):
-            left = np.hstack([u, g])
-            normal = np.einsum("ta,ts,tb->sab", left.conj(), weights, left) + 1e-9 * np.eye(
-                left.shape[1]
-            )
-            right = np.linalg.solve(normal, ((weights * gains).T @ left.conj())[..., None])[..., 0]
-            common, h = u @ right[:, :-1].T, right[:, -1]
-            g = ((weights * (gains - common)) @ h.conj() / (weights @ np.abs(h) ** 2 + 1e-12))[
-                :, None
-            ]
-            term = common + g * h
-            residuals = np.abs(gains - term)
-            weights = others / np.maximum(residuals, np.median(residuals[others]))
-        terms.append(np.abs(term) ** 2)
-    return np.sqrt(np.mean(terms, axis=0))
+    (d, count), spread = reference.shape, model.spread[:, None]
+    units = spread.T / spread[..., None]
+    seen = np.fft.rfft(model.coefficients * units, axis=1).swapaxes(0, 1)
+    u, h = (
+        np.broadcast_to(np.linalg.qr(pattern)[0] + 0j, (len(seen), d, count))
+        for pattern in (reference / spread, reference * spread)
+    )
+    others = ~np.eye(d, dtype=bool)
+    weights, common = np.broadcast_to(others * 1.0, seen.shape), np.zeros(seen.shape)
+    for step in range(_REWEIGHTINGS):
+        g = _column_fits(h, weights.mT, (seen - common).mT)
+        if step < _REWEIGHTINGS // 3:  # left free from the start, H would follow a hub's links
+            c = _column_fits(u, weights, seen - g @ h.mT)
+        else:
+            c, h = np.split(_column_fits(np.concatenate([u, g], axis=2), weights, seen), 2, axis=2)
+        common = u @ c.mT
+        misses = np.abs(seen - common - g @ h.mT) ** 2
+        weights = others / (misses + 4 * np.median(misses[:, others], axis=1)[:, None, None])
+    term = np.fft.irfft((common + g @ h.mT).swapaxes(0, 1), model.coefficients.shape[1], axis=1)
+    return replace(model, coefficients=term / units)
 
 
-def delays_of(model: Autoregression) -> NDArray:
+@dataclass(frozen=True)
+class SignalFlow:
+    """The flow between signals, once their leakage and their reference are taken out."""
+
+    model: Autoregression
+    gains: Gains
+    p_direct: NDArray
+    middle: NDArray  # the channel that could explain a good part of each link, or -1
+
+
+def signal_flow(
+    products: LaggedProducts,
+    mixing: NDArray,
+    reference: NDArray,
+    band: NDArray,
+    rhythm: NDArray,
+    assumed: Assumptions,
+) -> SignalFlow:
+    """`reference` has a column for each average. `band` is in cycles for each sample."""
+    unmixed = products.transformed(np.linalg.inv(mixing))
+    model = whole = unmixed.fit()
+    term = replace(whole, coefficients=np.zeros_like(whole.coefficients))
+    if reference.size:
+        term = made_by_average_reference(whole, np.linalg.solve(mixing, reference))
+        model = replace(whole, coefficients=whole.coefficients - term.coefficients)
+    basis = band_basis(model, *band)
+    gains, backwards = Gains.of(model, basis), Gains.of(unmixed.backwards().fit(), basis)
+    leaks = mixing * model.spread / model.spread[:, None] - np.diag(mixing.diagonal())
+    faked, middle = what_others_could_make(gains, leaks, assumed.sensor_noise)
+    bound = assumed.smallest_effect + faked + _DOUBT_OF_REFERENCE * Gains.of(term, basis).sizes
+    # A noisy channel is predicted by those that it drives, since they echo its signal. Played
+    # backwards, that link shows in full. The sharper the channel's rhythm, the more an echo helps.
+    echo = np.maximum(rhythm, assumed.sensor_noise)[:, None] * backwards.unbiased_sizes()
+    bound = np.maximum(bound, echo)
+    # Mixed sources look the same backwards. So does a link that is alike both ways, and that must
+    # then exceed all the leakage of its channels.
+    leakage = np.linalg.norm(leaks, axis=1)
+    p_no_mixture = np.minimum(
+        (Gains.of(whole, basis) - backwards).p_nonzero(),
+        gains.p_exceeding(bound + np.maximum.outer(leakage, leakage)),
+    )
+    middle[faked < gains.sizes / 4] = -1
+    return SignalFlow(model, gains, np.maximum(gains.p_exceeding(bound), p_no_mixture), middle)
+
+
+def delays_of(model: Autoregression, longest: int) -> NDArray:
     """In samples, (target, source): the lag at which the interpolated coefficients peak."""
-    lags = np.arange(1, model.coefficients.shape[1] + 1)
-    fine = np.arange(0.5, lags[-1] + 0.01, 0.125)
-    curves = model.coefficients.swapaxes(1, 2) @ np.sinc(np.subtract.outer(lags, fine))
+    lags, fine = np.arange(1, longest + 1), np.arange(0.5, longest + 0.01, 0.125)
+    curves = model.coefficients[:, :longest].swapaxes(1, 2) @ np.sinc(np.subtract.outer(lags, fine))
     return fine[np.abs(curves).argmax(axis=-1)]

@@ -18,11 +18,12 @@ from phasecoupling._inference.assumptions import FEWEST_TO_DECIDE
 from phasecoupling._inference.flow import (
     SENSOR_NOISE,
     SMALLEST_EFFECT,
+    Assumptions,
     Gains,
     adjusted,
+    band_basis,
     delays_of,
-    made_by_average_reference,
-    what_others_could_make,
+    signal_flow,
 )
 from phasecoupling._inference.significance import LEVEL
 from phasecoupling._options import (
@@ -62,15 +63,6 @@ _RIDGE = 0.05  # where the data are too short for a test
 
 
 @dataclass(frozen=True)
-class _Assumptions:
-    """What the user may set."""
-
-    smallest_effect: float
-    sensor_noise: float
-    longest_delay: float
-
-
-@dataclass(frozen=True)
 class _Found:
     """The flow in one span."""
 
@@ -90,6 +82,7 @@ def _bounded(gain: NDArray) -> NDArray:
 def _by_frequency(names: list[str], model: Autoregression, rate: float, top: float) -> pd.DataFrame:
     frequencies = np.linspace(0, top, _FREQUENCIES + 1)[1:]
     gains = np.abs(model.response(frequencies / rate)) * model.spread / model.spread[:, None]
+    gains *= np.sqrt(model.own_power(frequencies / rate))[:, None]
     tables = [
         pair_table(names, strength=_bounded(gain)).assign(frequency=frequency)
         for frequency, gain in zip(frequencies, gains, strict=True)
@@ -115,11 +108,10 @@ def _why_no_verdict(prepared: Broadband) -> str | None:
     return None
 
 
-def _of_signals(selection: Selection, options: Options, assumed: _Assumptions) -> _Found:
+def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assumptions) -> _Found:
     assert options.band is not None
-    names, prepared = selection.names, Broadband.of(selection, options)
-    rate, lags, cautions = prepared.rate, prepared.lags(assumed.longest_delay), []
-    low, high = np.array(options.band, float) / rate
+    selection, names, rate = prepared.selection, prepared.selection.names, prepared.rate
+    band, notes, cautions = np.array(options.band, float) / rate, [], []
     products = prepared.products(lags, options.progress)
     needed = ROWS_PER_COEFFICIENT * len(names) * lags
     if short := products.count < needed:
@@ -133,49 +125,41 @@ def _of_signals(selection: Selection, options: Options, assumed: _Assumptions) -
     elif reason := _why_no_verdict(prepared):
         cautions.append(reason)
     plain = products.fit()
-    mixing = prepared.mixing(plain.noise)
-    unmixed = products.transformed(np.linalg.inv(mixing))
-    model = unmixed.fit()
-    gains = Gains.in_band(model, low, high)
-    leaks = mixing * model.spread / model.spread[:, None]
-    faked, middle = what_others_could_make(gains, leaks, assumed.sensor_noise)
-    if (lost := prepared.lost).size and not cautions:
-        reference = np.linalg.solve(mixing, lost / prepared.sizes[:, None])
-        faked += made_by_average_reference(model, low, high, reference)
-    backwards = Gains.in_band(unmixed.backwards().fit(), low, high)
-    p_direct = np.maximum(
-        gains.p_exceeding(assumed.smallest_effect + faked), (gains - backwards).p_nonzero()
-    )
-    p_value = Gains.in_band(plain, low, high).p_nonzero()
-    middle[faked < gains.sizes / 4] = -1
-    cycles = low + (high - low) * (np.arange(5) + 0.5) / 5
+    noise, averages = plain.noise, prepared.lost[:, : 0 if cautions else None]
+    if not cautions and (noisy := prepared.noisy_references(noise, FEWEST_TO_DECIDE)).size:
+        products, averages = prepared.averaged(products, noisy), np.hstack([averages, noisy])
+        noise = products.fit().noise
+        notes.append("The channels share a signal, as from their reference. It is taken out.")
+    reference, rhythm = averages / prepared.sizes[:, None], prepared.rhythm(options.band)
+    found = signal_flow(products, prepared.mixing(noise), reference, band, rhythm, assumed)
+    model, flat = found.model, band_basis(plain, *band, flat=True)
     edges = pair_table(
         names,
-        strength=_bounded(gains.sizes if short else gains.unbiased_sizes()),
-        granger=conditional_granger(plain, cycles).mean(axis=0),
-        delay=delays_of(model) / rate,
+        strength=_bounded(found.gains.sizes if short else found.gains.unbiased_sizes()),
+        granger=conditional_granger(plain, np.linspace(*band, 11)[1::2]).mean(axis=0),
+        delay=delays_of(model, prepared.lags(assumed.longest_delay)) / rate,
         **verdict_columns(
             names,
-            p_value + (np.nan if short else 0),
-            p_direct + (np.nan if cautions else 0),
-            middle,
+            Gains.of(plain, flat).p_nonzero() + (np.nan if short else 0),
+            found.p_direct + (np.nan if cautions else 0),
+            found.middle,
         ),
     )
     top = min(max(prepared.usable_up_to, options.band[1]), rate / 2)
-    notes = [
+    notes += [
         f"The autoregression has {lags} lags ({1000 * lags / rate:.0f} ms), at {rate:.4g} Hz, on "
         f"{products.count / rate:.0f} s. The signals are usable up to {prepared.usable_up_to:.0f} "
         "Hz.",
         f"A link must have a gain of {assumed.smallest_effect:g}, beyond what sensor noise of "
         f"{assumed.sensor_noise:.0%} of a channel's innovation could fake.",
     ]
-    tested = None if cautions else gains
+    tested = None if cautions else Gains.of(model, flat)
     if options.band[0] > prepared.usable_up_to:
         cautions.append("The band lies above the usable frequencies, so it holds mostly noise.")
     return _Found(selection, edges, tested, notes, cautions, _by_frequency(names, model, rate, top))
 
 
-def _of_angles(selection: Selection, options: Options, assumed: _Assumptions) -> _Found:
+def _of_angles(selection: Selection, options: Options, assumed: Assumptions) -> _Found:
     names, taken = selection.names, filter_selection(selection, options).band_samples
     phases, cautions = (
         taken.samples.phases,
@@ -215,12 +199,19 @@ def _of_angles(selection: Selection, options: Options, assumed: _Assumptions) ->
     return _Found(selection, edges, None if reason else gains, notes, cautions)
 
 
-def _found(source: Any, options: Options, assumed: _Assumptions) -> _Found:
-    selection = open_selection(source, replace(options, leakage="keep"))
+def _in_spans(
+    source: Any, options: Options, annotations: Sequence[Any], assumed: Assumptions
+) -> list[_Found]:
+    """All get one rate and one number of lags, so that they can be compared."""
+    each = [replace(options, leakage="keep", annotation=annotation) for annotation in annotations]
+    selections = [open_selection(source, own) for own in each]
     try:
-        if options.angles:
-            return _of_angles(selection, options, assumed)
-        return _of_signals(without_evoked(selection, options), options, assumed)
+        if options.angles or options.band is None:
+            return [_of_angles(selection, options, assumed) for selection in selections]
+        spans = [Broadband.of(without_evoked(own, options), options) for own in selections]
+        spans = [replace(span, step=min(other.step for other in spans)) for span in spans]
+        lags = min(span.lags_for(options.band, assumed.longest_delay) for span in spans)
+        return [_of_signals(span, lags, options, assumed) for span in spans]
     except np.linalg.LinAlgError as error:
         raise InputError(
             "The data do not determine the flow: some channels are copies of others, or follow "
@@ -235,7 +226,7 @@ def _changes(a: _Found, b: _Found) -> tuple[pd.DataFrame, str]:
             "that do not overlap, and name the channels."
         )
     p_value = np.full((len(a.selection.names),) * 2, np.nan)
-    if a.gains and b.gains and a.gains.values.shape == b.gains.values.shape:
+    if a.gains and b.gains:
         p_value = (b.gains - a.gains).p_nonzero()
     table = pair_table(a.selection.names, p_value=p_value, q_value=adjusted(p_value))
     sides = {
@@ -269,15 +260,15 @@ def answer(
     """Say which channel drives which. A hidden common driver is not excluded."""
     if bool(annotation_a) != bool(annotation_b):
         raise InputError("To compare two spans, give both --annotation-a and --annotation-b.")
-    assumed = _Assumptions(smallest_effect, sensor_noise, longest_delay)
-    found = _found(source, replace(options, annotation=annotation_b or options.annotation), assumed)
+    assumed = Assumptions(smallest_effect, sensor_noise, longest_delay)
+    annotations = [annotation_a, annotation_b] if annotation_a else [options.annotation]
+    *others, found = _in_spans(source, options, annotations, assumed)
     selection, edges, names = found.selection, found.edges, found.selection.names
     tables = {"edges": edges, "nodes": node_table(names, edges)}
     notes = [*selection.notes, *found.notes]
     notes += left_out_notes(selection.left_out)
     cautions, findings = [*selection.warnings, *found.warnings], []
-    if annotation_a:
-        before = _found(source, replace(options, annotation=annotation_a), assumed)
+    for before in others:
         tables["changes"], sentence = _changes(before, found)
         findings.append(sentence)
         cautions += [f"A: {text}" for text in before.warnings]
@@ -330,7 +321,7 @@ def flow(
         band: low and high edge, in Hz. None for angles, in the order of time.
         smallest_effect: the gain below which a link is of no interest.
         sensor_noise: the share of a channel's innovation that may be its sensor's noise.
-        longest_delay: the seconds of lags in the autoregression.
+        longest_delay: the seconds of lags in the autoregression. A strong rhythm gets more.
         annotation_a, annotation_b: two spans to compare. The edges are then B's, and the table
             "changes" has the test.
         {options}
@@ -403,7 +394,7 @@ QUESTION = Question(
         "longest_delay": Declaration(
             LAG_SECONDS,
             positive("The longest delay", "SECONDS"),
-            f"The lags of the autoregression. By default {LAG_SECONDS} s.",
+            f"The fewest lags of the autoregression. By default {LAG_SECONDS} s.",
         ),
         "annotation_a": Declaration(None, TEXTS, "To compare two spans: those of side A."),
         "annotation_b": Declaration(None, TEXTS, "Those of side B."),

@@ -3,8 +3,9 @@
 All channels get one resampling, one whitening filter and one slow gain. None can make a link.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -19,6 +20,7 @@ from phasecoupling._options import Options
 from phasecoupling._runtime.memory import require_memory
 from phasecoupling._runtime.progress import progress
 from phasecoupling._signals.filtering import BandFilter, runs
+from phasecoupling._signals.references import with_recorded_references
 from phasecoupling._signals.selection import Selection, require_rate
 from phasecoupling._signals.survey import Survey, survey
 from phasecoupling._solvers.autoregression import LaggedProducts, symmetric_mixing
@@ -28,6 +30,9 @@ ROWS_PER_COEFFICIENT = 5  # of one channel's equation, for tests and for unmixin
 _SLOWEST, _FASTEST = 80, 250  # Hz: working rates that resolve such delays with few lags
 _ABOVE_FLOOR, _CLIFF = 4, 10  # factors of power
 _WHITENING_SECONDS, _GAIN_SECONDS = 0.04, 0.5
+_SHARED_INNOVATION = 0.05  # the median correlation that shows a reference's own signal
+_STRONG_RHYTHM, _LONGER = 0.3, 4  # its share of the band; a factor on the lags
+_MOST_COEFFICIENTS = 2600  # of one channel's equation, beyond which lags are not added
 _RESAMPLING_EDGE = 5  # samples
 _BLOCK_VALUES = 1 << 22
 
@@ -35,7 +40,7 @@ _BLOCK_VALUES = 1 << 22
 def _usable_up_to(found: Survey) -> float:
     """The frequency at which the signals end: at a low-pass, or in the sensors' white noise."""
     frequencies = found.frequencies[1:-1]
-    power = median_filter(np.median(found.power, axis=0)[1:-1], 9, mode="nearest")
+    power = median_filter(np.median(found.usual_power, axis=0)[1:-1], 9, mode="nearest")
     top, fast = frequencies[-1], frequencies > 20
     flattened = (power * frequencies**2)[fast]
     if (cliff := flattened < np.maximum.accumulate(flattened) / _CLIFF).any():
@@ -73,13 +78,37 @@ class Broadband:
     def lags(self, seconds: float = LAG_SECONDS) -> int:
         return max(2, round(seconds * self.rate))
 
-    @property
+    def rhythm(self, band: Sequence[float]) -> NDArray:
+        """For each channel, the share of the band's power that stands above a 1/f background."""
+        frequencies, (low, high) = self.survey.frequencies, band
+        top = max(min(self.usable_up_to, 0.45 * self.rate), high + frequencies[1])
+        used = (frequencies > 0) & (frequencies >= min(2, low)) & (frequencies <= top)
+        powers = np.log(self.survey.usual_power[:, used] + 1e-300)
+        terms, weights = np.vander(np.log(frequencies[used]), 2), np.ones(powers.shape)
+        for _ in range(10):  # the line of least absolute deviations, which a peak hardly moves
+            normal = np.linalg.pinv(np.einsum("cf,fa,fb->cab", weights, terms, terms))
+            excess = powers - np.einsum("cab,cb->ca", normal, weights * powers @ terms) @ terms.T
+            weights = 1 / np.maximum(np.abs(excess), 0.05)
+        inside = np.abs(frequencies[used] - (low + high) / 2) <= (high - low + frequencies[1]) / 2
+        return 1 - 1 / np.maximum(np.exp(excess[:, inside]).mean(axis=1), 1)
+
+    def lags_for(self, band: Sequence[float], longest_delay: float) -> int:
+        """A strong rhythm remembers for longer, and too few lags would put that down to links."""
+        lags = self.lags(longest_delay)
+        if np.median(self.rhythm(band)) < _STRONG_RHYTHM:
+            return lags
+        spans = np.diff(self.selection.spans()).ravel() / self.step
+        coefficients = min(spans.sum() / (_LONGER * ROWS_PER_COEFFICIENT), _MOST_COEFFICIENTS)
+        most = min(coefficients / len(self.sizes), np.median(spans) / 4)
+        return int(max(lags, min(_LONGER * lags, most)))
+
+    @cached_property
     def sizes(self) -> NDArray:
         """Each channel's typical amplitude, which its slowest drift does not rule."""
         inside = (self.survey.frequencies > 0) & (self.survey.frequencies < self.rate / 2)
-        return np.sqrt(np.median(self.survey.power[:, inside], axis=1) * self.rate / 2)
+        return np.sqrt(np.median(self.survey.usual_power[:, inside], axis=1) * self.rate / 2)
 
-    @property
+    @cached_property
     def lost(self) -> NDArray:
         """(channels, k): the weights of the sums that vanish."""
         return self.survey.lost(np.full(len(self.sizes), NO_GROUP))
@@ -95,7 +124,7 @@ class Broadband:
 
     def _whitening(self) -> NDArray:
         inside = self.survey.frequencies <= self.rate / 2
-        power = np.mean(self.survey.power[:, inside] / self.sizes[:, None] ** 2, axis=0)
+        power = np.mean(self.survey.usual_power[:, inside] / self.sizes[:, None] ** 2, axis=0)
         order = max(2, round(_WHITENING_SECONDS * self.rate))
         turns = np.outer(np.arange(order + 1), self.survey.frequencies[inside] / self.rate)
         covariance = np.cos(2 * np.pi * turns) @ (power + 1e-6 * np.median(power))
@@ -128,7 +157,7 @@ class Broadband:
                 yield part
 
     def products(self, lags: int, show: bool) -> LaggedProducts:
-        """Of the channels at their `sizes`. White noise fills any direction that is lost."""
+        """Of the channels at their `sizes`, with each lost direction filled."""
         d = len(self.sizes)
         task = f"An autoregression of {d:,} channels and {lags} lags"
         require_memory(80 * (d * (lags + 1)) ** 2, task, "Select fewer with --channels.")
@@ -137,11 +166,37 @@ class Broadband:
             raise InputError(
                 f"No span or epoch is long enough for {lags / self.rate:.2g} s of lags. Use longer."
             )
-        if not (lost := self.lost).size:
-            return found
+        return self._filled(found, self.lost)
+
+    def _filled(self, products: LaggedProducts, lost: NDArray) -> LaggedProducts:
+        """Each direction gets an independent signal, of a usual channel's size and spectrum."""
+        if not lost.size:
+            return products
         patterns = orthonormal(lost) / self.sizes[:, None]
-        power = np.median(found.sums[0, :, 0].diagonal() * self.sizes**2) / found.count
-        return found.with_white_noise(power * patterns @ patterns.T)
+        own = np.einsum("kclc->klc", products.sums)
+        usual = np.mean(own / own[0, 0], axis=2) * np.median(own[0, 0] * self.sizes**2)
+        added = usual[:, None, :, None] * (patterns @ patterns.T)[:, None]
+        return replace(products, sums=products.sums + added)
+
+    def noisy_references(self, noise: NDArray, fewest: int) -> NDArray:
+        """(channels, k): the members of each recorded reference that shows in the innovations."""
+        averages, spread = self.survey.averages, np.sqrt(noise.diagonal())
+        members = membership(with_recorded_references(averages, self.selection.kinds)) > 0
+        correlation = noise / np.outer(spread, spread)
+        is_noisy = [
+            own.sum() >= fewest
+            and (averages[own] == NO_GROUP).all()
+            and np.median(correlation[np.ix_(own, own)]) > _SHARED_INNOVATION
+            for own in members.T
+        ]
+        return members[:, np.array(is_noisy, bool)].astype(float)
+
+    def averaged(self, products: LaggedProducts, members: NDArray) -> LaggedProducts:
+        """Under an average reference of each of those groups."""
+        centring = np.eye(len(members)) - members @ (members / members.sum(axis=0)).T
+        return self._filled(
+            products.transformed(centring * self.sizes / self.sizes[:, None]), members
+        )
 
     def mixing(self, noise: NDArray) -> NDArray:
         """Between the channels at their sizes. It is symmetric in the recording's own unit."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +36,7 @@ class Survey:
 
     frequencies: NDArray
     power: NDArray  # (channels, frequencies)
-    pieces: int
+    by_piece: NDArray  # (pieces, channels, frequencies)
     covariance: NDArray | None  # None if the samples are too few for one
     rounding: NDArray
     averages: NDArray  # for each channel, the number of the average reference that it has
@@ -43,6 +44,11 @@ class Survey:
     @property
     def average_reference(self) -> bool:
         return bool((self.averages != NO_GROUP).any())
+
+    @cached_property
+    def usual_power(self) -> NDArray:
+        """From the median piece, which jolts do not reach. A periodogram's median is log 2."""
+        return np.median(self.by_piece, axis=0) / np.log(2) + 1e-9 * self.power
 
     def lost(self, rereferenced: NDArray) -> NDArray:
         """The weights of the sums that vanish, once these groups have lost their own means."""
@@ -98,7 +104,7 @@ class Survey:
                 continue
             floor = np.median(self.power[:, beside], axis=1)
             share = (self.power[:, line] - floor[:, None]) @ gain[line] / total
-            stands_out = self.power[:, line].max(axis=1) > (3 + 16 / self.pieces) * floor
+            stands_out = self.power[:, line].max(axis=1) > (3 + 16 / len(self.by_piece)) * floor
             if np.sum(humming := stands_out & (share > _HUM)) >= 2:
                 yield (
                     f"Mains hum at {hum} Hz is up to {share[humming].max():.0%} of the band's "
@@ -143,20 +149,20 @@ def survey(selection: Selection, band: BandFilter) -> Survey:
     length = min(longest, round(band.sfreq * max(2, 8 / band.width)))
     pieces, window = _pieces(spans, length, d), np.hanning(length + 2)[1:-1]
     stride = max(1, len(pieces) * length // max(4096, 8 * d))
-    power, stored, centred = np.zeros((d, length // 2 + 1)), [], []
+    powers, stored, centred = [], [], []
     for piece in pieces:
         block = selection.recording.read(selection.channels, *piece)
         stored.append(block[:, ::stride].T.copy())
         block = block - block.mean(axis=1, keepdims=True)
         centred.append(block[:, ::stride].T.copy())
-        power += np.abs(np.fft.rfft(block * window)) ** 2
-    power *= 2 / (len(pieces) * band.sfreq * (window @ window))
+        powers.append(np.abs(np.fft.rfft(block * window)) ** 2)
+    power = np.array(powers) * 2 / (band.sfreq * (window @ window))
     rows = np.concatenate(centred)
     covariance = rows.T @ rows / len(rows)
     return Survey(
         np.fft.rfftfreq(length, 1 / band.sfreq),
+        power.mean(axis=0),
         power,
-        len(pieces),
         covariance if len(rows) >= 4 * d else None,
         rounding_variance(np.concatenate(stored)),
         _averages(selection, pieces, covariance),

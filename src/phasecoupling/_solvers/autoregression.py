@@ -30,6 +30,10 @@ class Autoregression:
         lags = np.arange(1, self.coefficients.shape[1] + 1)
         return np.tensordot(np.exp(-2j * np.pi * np.outer(cycles, lags)), self.coefficients, (1, 1))
 
+    def own_power(self, cycles: NDArray) -> NDArray:
+        """(frequency, channel): each spectrum without its inputs, 1 / |1 - A_jj|^2."""
+        return 1 / np.abs(1 - self.response(cycles).diagonal(0, 1, 2)) ** 2
+
 
 @dataclass(frozen=True)
 class LaggedProducts:

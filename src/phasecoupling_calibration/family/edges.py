@@ -8,28 +8,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from phasecoupling import DataWarning, group_test
-from phasecoupling._simulation.voltages import Link
+from phasecoupling import DataWarning, Fit, group_test
 from phasecoupling_calibration.family.nodes import node_signals
 from phasecoupling_calibration.family.recipe import FACTORS, WEAK, Recipe
 from phasecoupling_calibration.family.recording import recorded
-from phasecoupling_calibration.generators import SFREQ, Case, SignalMaker
+from phasecoupling_calibration.generators import Case, SignalMaker
 from phasecoupling_calibration.signals import LEVEL, fit_case
 
 SUBJECTS, SUBJECT_SECONDS = 12, 60
 _BOOTSTRAPS = 1000
 
 
-def link_weights(recipe: Recipe) -> NDArray:
-    """For each pair i < j, the weight of its stronger direction."""
-    weights = np.zeros((recipe.channels,) * 2)
-    for link in recipe.links:
-        weights[link.a, link.b] = link.weight
-    return np.maximum(weights, weights.T)[np.triu_indices(recipe.channels, 1)]
-
-
-def _counts(edges: pd.DataFrame, recipe: Recipe) -> dict[str, int]:
-    weights = link_weights(recipe)
+def counts(edges: pd.DataFrame, weights: NDArray) -> dict[str, int]:
+    """`weights` is (source, target). In a flow's table, a link in the wrong direction is false."""
+    if "source" in edges:
+        weights = weights[~np.eye(len(weights), dtype=bool)]
+    else:
+        weights = np.maximum(weights, weights.T)[np.triu_indices(len(weights), 1)]
     absent, weak = weights == 0, (weights > 0) & (weights <= WEAK)
     direct, dependent = (edges[column].to_numpy() < LEVEL for column in ("q_direct", "q_value"))
     masks = {
@@ -43,46 +38,46 @@ def _counts(edges: pd.DataFrame, recipe: Recipe) -> dict[str, int]:
         "weak_links": weak,
         "weak_found": direct & weak,
     }
-    counts = {name: int(mask.sum()) for name, mask in masks.items()}
-    return counts | {"withheld": int(edges["q_direct"].isna().all())}
+    found = {name: int(mask.sum()) for name, mask in masks.items()}
+    return found | {"withheld": int(edges["q_direct"].isna().all())}
 
 
-def recording_rows(
-    recipe: Recipe, maker: SignalMaker, durations: Sequence[float]
-) -> Iterator[dict]:
-    """One simulation, of which the first seconds are fitted for each duration."""
-    signals = node_signals(recipe, replace(maker, seconds=max(durations)))
-    return counted_rows(recorded(signals, recipe.kinds, maker.rng), recipe, durations)
+def _fit(signals: NDArray, recipe: Recipe) -> Fit:
+    """Leakage is removed where there is some, as for source estimates or on a summary's advice."""
+    leakage = "keep" if recipe.kinds["mixing"] == "none" else "remove"
+    return fit_case(Case(signals, []), band=recipe.band, sfreq=recipe.sfreq, leakage=leakage)
+
+
+def simulated(recipe: Recipe, maker: SignalMaker, cleaning_seed: int | None = None) -> NDArray:
+    return recorded(node_signals(recipe, maker), recipe.kinds, maker, cleaning_seed)
 
 
 def counted_rows(signals: NDArray, recipe: Recipe, durations: Sequence[float]) -> Iterator[dict]:
+    """The first seconds of one simulation are fitted, for each duration."""
     for seconds in durations:
         with warnings.catch_warnings(action="ignore", category=DataWarning):
-            edges = fit_case(Case(signals[:, : round(seconds * SFREQ)], [])).edges()
-        yield {"data": f"{seconds:g} s", **recipe.kinds, **_counts(edges, recipe)}
+            edges = _fit(signals[:, : round(seconds * recipe.sfreq)], recipe).edges()
+        yield {"data": f"{seconds:g} s", **recipe.kinds, **counts(edges, recipe.weights)}
 
 
-def study_row(recipe: Recipe, maker: SignalMaker) -> dict:
+def study_row(recipe: Recipe, rng: np.random.Generator) -> dict:
     """People who share the links. Their weights and noise are their own.
 
     In half of the studies all are cleaned alike, as when all blink, or one electrode is always bad.
     """
-    rng, fits = maker.rng, []
-    cleaning_seed = int(rng.integers(2**31)) if rng.random() < 0.5 else None
+    cleaning_seed, fits = int(rng.integers(2**31)) if rng.random() < 0.5 else None, []
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         for _ in range(SUBJECTS):
-            links = [
-                Link(k.a, k.b, k.weight * rng.uniform(0.75, 1.25), k.delay) for k in recipe.links
-            ]
+            links = [k._replace(weight=k.weight * rng.uniform(0.75, 1.25)) for k in recipe.links]
             own = replace(recipe, links=links)
-            signals = node_signals(own, replace(maker, seconds=SUBJECT_SECONDS))
-            fits.append(fit_case(Case(recorded(signals, recipe.kinds, rng, cleaning_seed), [])))
+            fits.append(_fit(simulated(own, own.maker(SUBJECT_SECONDS, rng), cleaning_seed), own))
         edges = group_test(fits, permutations=19, progress=False)
-    return {"data": f"{SUBJECTS} subjects", **recipe.kinds, **_counts(edges, recipe)}
+    return {"data": f"{SUBJECTS} subjects", **recipe.kinds, **counts(edges, recipe.weights)}
 
 
 def pooled_rates(draws: pd.DataFrame) -> dict[str, float]:
-    total = draws.sum(numeric_only=True)
+    """Recordings without any verdict count in `power`, and not in `power_if_judged`."""
+    total, judged = draws.sum(numeric_only=True), draws[draws["withheld"] == 0]
     # False edges come in clusters, so the interval resamples whole networks.
     again = np.random.default_rng(0).integers(len(draws), size=(_BOOTSTRAPS, len(draws)))
     false, called = (draws[c].to_numpy()[again].sum(axis=1) for c in ("false_direct", "direct"))
@@ -94,10 +89,12 @@ def pooled_rates(draws: pd.DataFrame) -> dict[str, float]:
         "false_share": total["false_direct"] / max(total["direct"], 1),
         "false_low": low,
         "false_high": high,
-        "power": total["found"] / total["links"],
+        "power": total["found"] / max(total["links"], 1),
+        "power_if_judged": total["found"] / max(judged["links"].sum(), 1),
+        "any_false": np.mean(draws["false_direct"] > 0),
         "weak_power": total["weak_found"] / max(total["weak_links"], 1),
         "false_share_dependent": total["false_dependent"] / max(total["dependent"], 1),
-        "power_dependent": total["found_dependent"] / total["links"],
+        "power_dependent": total["found_dependent"] / max(total["links"], 1),
     }
 
 
@@ -105,9 +102,18 @@ def family_rates(draws: pd.DataFrame) -> pd.DataFrame:
     """Over all networks, over those without any nuisance, and over each kind."""
     rows = []
     for data, own in draws.groupby("data", sort=False):
-        plain = own.query("noise == 'none' and cleaning == 'none' and reference == 'quiet'")
-        parts = [("all", "all", own), ("all", "no noise, cleaning or reference", plain)]
-        parts += [(f, kind, own[own[f] == kind]) for f, kinds in FACTORS.items() for kind in kinds]
+        parts = [("all", "all", own)]
+        own = own.dropna(axis=1, how="all")
+        if "mixing" in own:
+            nuisances = own[["noise", "cleaning", "mixing", "jolts", "reference"]]
+            plain = own[nuisances.isin(["none", "quiet"]).all(axis=1)]
+            parts += [
+                ("all", "no nuisance", plain),
+                ("mixing", "any", own.query("mixing != 'none'")),
+            ]
+        for factor in own.columns.intersection(list(FACTORS)):
+            kinds = dict.fromkeys([*FACTORS[factor], *own[factor]])
+            parts += [(factor, kind, own[own[factor] == kind]) for kind in kinds]
         for factor, kind, part in parts:
             if len(part):
                 rows.append({"data": data, "factor": factor, "kind": kind, **pooled_rates(part)})

@@ -1,14 +1,12 @@
 """Networks beyond the family: each kind takes one of its properties further, or adds a nuisance."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling_calibration.family.edges import counted_rows
 from phasecoupling_calibration.family.nodes import node_signals
-from phasecoupling_calibration.family.recipe import CHANNELS, LINKS_PER_CHANNEL, draw_recipe
+from phasecoupling_calibration.family.recipe import CHANNELS, LINKS_PER_CHANNEL, Recipe, draw_recipe
 from phasecoupling_calibration.family.recording import noise_like, recorded
 from phasecoupling_calibration.generators import SignalMaker
 
@@ -34,21 +32,20 @@ HARDER = {
 }
 
 
-def _with_nuisance(signals: NDArray, kind: Harder, rng: np.random.Generator) -> NDArray:
-    d, count = len(signals), kind.common_sources
-    noise = rng.uniform(0, kind.noise, (d, 1)) * noise_like(signals, d, rng)
+def _with_nuisance(signals: NDArray, kind: Harder, maker: SignalMaker) -> NDArray:
+    d, count, rng = len(signals), kind.common_sources, maker.rng
+    noise = rng.uniform(0, kind.noise, (d, 1)) * noise_like(signals, d, maker)
     if not count:
         return signals + noise
     loadings = rng.uniform(0, 1, (d, count)) / np.sqrt(count)
-    return signals + noise + loadings @ noise_like(signals, count, rng)
+    return signals + noise + loadings @ noise_like(signals, count, maker)
 
 
-def harder_rows(kind: Harder, seconds: float, rng: np.random.Generator) -> Iterator[dict]:
-    """The counts of one network."""
-    recipe = draw_recipe(rng, 0, False, kind.channels, kind.links_per_channel)
-    if kind.noise:
-        recipe.kinds["noise"] = "none"
+def harder_case(kind: Harder, seconds: float, rng: np.random.Generator) -> tuple[NDArray, Recipe]:
+    fixed = {"mixing": "none"} | ({"noise": "none"} if kind.noise else {})
     if kind.as_recorded:
-        recipe.kinds.update(cleaning="none", reference="quiet")
-    signals = _with_nuisance(node_signals(recipe, SignalMaker(0, seconds, rng)), kind, rng)
-    return counted_rows(recorded(signals, recipe.kinds, rng), recipe, [seconds])
+        fixed |= {"cleaning": "none", "reference": "quiet"}
+    recipe = draw_recipe(rng, 0, False, kind.channels, kind.links_per_channel, **fixed).in_alpha()
+    maker = recipe.maker(seconds, rng)
+    signals = _with_nuisance(node_signals(recipe, maker), kind, maker)
+    return recorded(signals, recipe.kinds, maker), recipe

@@ -1,7 +1,6 @@
 """What each node of a network does: the signals before they are recorded."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +10,13 @@ from phasecoupling import InputError
 from phasecoupling._runtime.compiled import compiled
 from phasecoupling._simulation.voltages import rhythmic_noise
 from phasecoupling_calibration.family.recipe import Recipe
-from phasecoupling_calibration.generators import BAND, SFREQ, SignalMaker
+from phasecoupling_calibration.generators import SignalMaker
 
 _LARGEST_LOOP_GAIN = 0.85
-_OSCILLATOR_STEP = 1 / SFREQ  # in the oscillators' own time, which runs at 2 units a second
-_STEPS_PER_SAMPLE, _BURN_IN_SECONDS = 2, 10
+_PACE = 2  # units of the oscillators' own time in a second
+_BURN_IN_SECONDS = 10
+_MASS_RATE = 1000  # Hz: of the neural masses' activity, before it is resampled
+_COLUMN_GAIN = 10  # gives linked columns about the coherence of linked linear nodes
 
 
 def _weights(recipe: Recipe) -> tuple[NDArray, NDArray]:
@@ -26,13 +27,13 @@ def _weights(recipe: Recipe) -> tuple[NDArray, NDArray]:
     return weights, delays
 
 
-def through_network(sources: NDArray, recipe: Recipe, sfreq: float = SFREQ) -> NDArray:
+def through_network(sources: NDArray, recipe: Recipe) -> NDArray:
     """Solve x = A x + sources at each frequency. Loops are weakened until they are stable."""
     weights, delays = _weights(recipe)
     loop_gain = np.abs(np.linalg.eigvals(weights)).max()
     weights = weights / max(1, loop_gain / _LARGEST_LOOP_GAIN)
     times, child, parent = sources.shape[1], *np.nonzero(weights)
-    spectrum, frequencies = np.fft.rfft(sources).T, np.fft.rfftfreq(times, 1 / sfreq)
+    spectrum, frequencies = np.fft.rfft(sources).T, np.fft.rfftfreq(times, 1 / recipe.sfreq)
     for part in np.array_split(np.arange(len(frequencies)), 1 + len(frequencies) // 2000):
         system = np.tile(np.eye(recipe.channels, dtype=complex), (len(part), 1, 1))
         turns = np.outer(frequencies[part], delays[child, parent])
@@ -44,7 +45,7 @@ def through_network(sources: NDArray, recipe: Recipe, sfreq: float = SFREQ) -> N
 def _linear(recipe: Recipe, maker: SignalMaker) -> NDArray:
     """Sources of unequal size, of which some have an alpha peak."""
     sources, peaked = maker.sources(), maker.rng.random(maker.channels) < maker.rng.random()
-    rhythms = rhythmic_noise(maker.channels, maker.times, SFREQ, maker.rng)
+    rhythms = rhythmic_noise(maker.channels, maker.times, maker.sfreq, maker.rng)
     sources[peaked] = 0.6 * rhythms[peaked]
     return through_network(sources * maker.rng.uniform(0.7, 1.4, (maker.channels, 1)), recipe)
 
@@ -67,31 +68,86 @@ def real_signals(maker: SignalMaker) -> NDArray:
     return np.array(sources)
 
 
+def _inputs(recipe: Recipe, rate: int) -> tuple[NDArray, NDArray, NDArray]:
+    """Each link's parent, child and delay in steps, as rows. Then its weight and its delay."""
+    parents, children, weights, delays = np.transpose(recipe.links)
+    steps = np.maximum(np.rint(delays * rate), 1)
+    return np.array([parents, children, steps], np.int64), weights, delays
+
+
 @compiled
-def _integrate(path: NDArray, coupling: NDArray, phases_alone: bool) -> None:
+def _integrate_oscillators(
+    path: NDArray, links: NDArray, coupling: NDArray, step: float, phases_alone: bool
+) -> None:
     """Each row of `path` holds its step's noise, and is replaced by its state."""
-    z = np.ones(path.shape[1], np.complex128)
-    for row in range(len(path)):
-        pull = coupling @ z
-        if phases_alone:
-            z = z * np.exp(1j * (_OSCILLATOR_STEP * (z.conj() * pull).imag + path[row].real))
-        else:
-            z = z + _OSCILLATOR_STEP * ((1 - np.abs(z) ** 2) * z + pull) + path[row]
-        path[row] = z
+    path[: links[2].max()] = 1
+    for row in range(links[2].max(), len(path)):
+        pull = np.zeros(path.shape[1], np.complex128)
+        for k in range(len(coupling)):
+            pull[links[1, k]] += coupling[k] * path[row - links[2, k], links[0, k]]
+        for node in range(path.shape[1]):
+            z, noise = path[row - 1, node], path[row, node]
+            if phases_alone:
+                z *= np.exp(1j * (step * (z.conjugate() * pull[node]).imag + noise.real))
+            else:
+                z += step * ((1 - z.real**2 - z.imag**2) * z + pull[node]) + noise
+            path[row, node] = z
 
 
 def _oscillators(recipe: Recipe, maker: SignalMaker, phases_alone: bool) -> NDArray:
-    """Noisy oscillators on a 10 Hz carrier. A link's delay is the phase lag that it makes there."""
-    weights, delays = _weights(recipe)
+    """Noisy oscillators, on a carrier in the middle of the band."""
+    links, weights, delays = _inputs(recipe, maker.sfreq)
     # A Stuart-Landau oscillator's squared amplitude, of about 2, multiplies its coupling.
     gain = 2 if phases_alone else 1
-    coupling = gain * weights * np.exp(-2j * np.pi * np.mean(BAND) * delays)
-    steps = _STEPS_PER_SAMPLE * (maker.times + _BURN_IN_SECONDS * SFREQ)
-    noise = maker.rng.standard_normal((steps, 2 * maker.channels)).view(complex)
-    path = np.sqrt(2 * _OSCILLATOR_STEP) * noise
-    _integrate(path, coupling, phases_alone)
-    values = path[::_STEPS_PER_SAMPLE][-maker.times :].T
+    coupling = gain * weights * np.exp(-2j * np.pi * np.mean(maker.band) * delays)
+    steps, step = maker.times + _BURN_IN_SECONDS * maker.sfreq, _PACE / maker.sfreq
+    path = np.sqrt(2 * step) * maker.rng.standard_normal((steps, 2 * maker.channels)).view(complex)
+    _integrate_oscillators(path, links, coupling, step, phases_alone)
+    values = path[-maker.times :].T
     return maker.on_carrier(values * maker.envelopes(maker.channels) if phases_alone else values)
+
+
+@compiled
+def _firing(potential: float) -> float:
+    return 5 / (1 + np.exp(0.56 * (6 - potential)))
+
+
+@compiled
+def _integrate_columns(path: NDArray, links: NDArray, coupling: NDArray, paces: NDArray) -> None:
+    """Jansen and Rit's (1995) columns. A row of `path` holds the input, and then the potential."""
+    d, contacts, usual_firing = path.shape[1], 135, 3.5
+    y, speed, firing = np.zeros((d, 3)), np.zeros((d, 3)), np.zeros((links[2].max() + 1, d))
+    heights, rates, drive = np.array([3.25, 3.25, 22.0]), np.array([100, 100, 50.0]), np.zeros(3)
+    for row in range(len(path)):
+        for k in range(len(coupling)):
+            sent = firing[(row - links[2, k]) % len(firing), links[0, k]]
+            path[row, links[1, k]] += coupling[k] * (sent - usual_firing)
+        for node in range(d):
+            drive[0] = firing[row % len(firing), node] = _firing(y[node, 1] - y[node, 2])
+            drive[1] = path[row, node] + 0.8 * contacts * _firing(contacts * y[node, 0])
+            drive[2] = 0.25 * contacts * _firing(0.25 * contacts * y[node, 0])
+            step = paces[node] / _MASS_RATE
+            for k in range(3):
+                push = heights[k] * drive[k] - 2 * speed[node, k] - rates[k] * y[node, k]
+                speed[node, k] += step * rates[k] * push
+                y[node, k] += step * speed[node, k]
+            path[row, node] = y[node, 1] - y[node, 2]
+
+
+def _at_the_recordings_rate(activity: NDArray, maker: SignalMaker) -> NDArray:
+    signals = resample_poly(activity, maker.sfreq, _MASS_RATE, axis=1, padtype="mean")
+    signals = signals[:, -maker.times :]
+    return signals - signals.mean(axis=1, keepdims=True)
+
+
+def _jansen_rit(recipe: Recipe, maker: SignalMaker) -> NDArray:
+    """Cortical columns in their alpha rhythm. Each has a slightly different pace."""
+    links, weights, _ = _inputs(recipe, _MASS_RATE)
+    steps = round((maker.seconds + _BURN_IN_SECONDS) * _MASS_RATE)
+    path = maker.rng.uniform(120, 320, (steps, maker.channels))  # pulses a second
+    paces = maker.rng.uniform(0.97, 1.03, maker.channels)
+    _integrate_columns(path, links, _COLUMN_GAIN * weights, paces)
+    return _at_the_recordings_rate(path.T, maker)
 
 
 def _wilson_cowan(recipe: Recipe, maker: SignalMaker) -> NDArray:
@@ -105,18 +161,17 @@ def _wilson_cowan(recipe: Recipe, maker: SignalMaker) -> NDArray:
         ) from error
 
     weights, delays = _weights(recipe)
-    steps_per_sample, piece_seconds = 48, 10
+    steps_per_value, piece_seconds = 3, 10
     model = WCModel(Cmat=weights / weights.max(), Dmat=1000 * delays, seed=0)
     model.params.update(exc_ext=0.65, K_gl=0.6, sigma_ou=0.01, signalV=1.0)
-    model.params.update(dt=1000 / (SFREQ * steps_per_sample), duration=1000 * piece_seconds)
+    model.params.update(dt=1000 / (_MASS_RATE * steps_per_value), duration=1000 * piece_seconds)
     pieces = []
-    for _ in range(2 + maker.times // (piece_seconds * SFREQ)):  # the first one is burn-in
+    for _ in range(2 + int(maker.seconds // piece_seconds)):  # the first one is burn-in
         model.params["seed"] = int(maker.rng.integers(2**31))
         model.run(continue_run=True)
-        activity = model.exc[:, : piece_seconds * SFREQ * steps_per_sample]
-        pieces.append(activity.reshape(maker.channels, -1, steps_per_sample // 6).mean(axis=2))
-    signals = resample_poly(np.hstack(pieces), 1, 6, axis=1, padtype="mean")[:, -maker.times :]
-    return signals - signals.mean(axis=1, keepdims=True)
+        activity = model.exc[:, : piece_seconds * _MASS_RATE * steps_per_value]
+        pieces.append(activity.reshape(maker.channels, -1, steps_per_value).mean(axis=2))
+    return _at_the_recordings_rate(np.hstack(pieces), maker)
 
 
 _NODES: dict[str, Callable[[Recipe, SignalMaker], NDArray]] = {
@@ -126,9 +181,10 @@ _NODES: dict[str, Callable[[Recipe, SignalMaker], NDArray]] = {
     "Stuart-Landau": lambda recipe, maker: _oscillators(recipe, maker, phases_alone=False),
     "Kuramoto": lambda recipe, maker: _oscillators(recipe, maker, phases_alone=True),
     "Wilson-Cowan": _wilson_cowan,
+    "Jansen-Rit": _jansen_rit,
 }
 
 
 def node_signals(recipe: Recipe, maker: SignalMaker) -> NDArray:
     """(channels, times)."""
-    return _NODES[recipe.kinds["nodes"]](recipe, replace(maker, channels=recipe.channels))
+    return _NODES[recipe.kinds["nodes"]](recipe, maker)

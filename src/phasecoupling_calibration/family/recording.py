@@ -1,31 +1,54 @@
-"""What a lab does to signals before we see them: sensor noise, a reference, and cleaning."""
+"""What a lab does to signals before we see them: mixing, noise, a reference, and cleaning."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._simulation.voltages import pink_noise
-from phasecoupling_calibration.generators import BAND, SFREQ
+from phasecoupling_calibration.family.head import through_a_head
+from phasecoupling_calibration.generators import SignalMaker
+
+_JOLT_SIZE, _JOLT_SECONDS, _SECONDS_PER_JOLT = 30, 0.25, 10
 
 
-def _band_size(signals: NDArray) -> NDArray:
-    """Each channel's amplitude within the band, up to a factor that all share."""
-    frequencies = np.fft.rfftfreq(signals.shape[1], 1 / SFREQ)
-    inside = (BAND[0] <= frequencies) & (frequencies <= BAND[1])
-    return np.linalg.norm(np.fft.rfft(signals)[:, inside], axis=1, keepdims=True)
+def _band_size(signals: NDArray, maker: SignalMaker) -> NDArray:
+    """Each channel's amplitude within the band, in its first minute, up to a shared factor."""
+    start = signals[:, : 60 * maker.sfreq]
+    frequencies = np.fft.rfftfreq(start.shape[1], 1 / maker.sfreq)
+    inside = (maker.band[0] <= frequencies) & (frequencies <= maker.band[1])
+    return np.linalg.norm(np.fft.rfft(start)[:, inside], axis=1, keepdims=True)
 
 
-def noise_like(signals: NDArray, count: int, rng: np.random.Generator) -> NDArray:
+def noise_like(signals: NDArray, count: int, maker: SignalMaker) -> NDArray:
     """In the band, each is as large as a quiet channel, which is about the size of one source."""
-    noise = pink_noise(count, signals.shape[1], SFREQ, rng)
-    return noise * np.quantile(_band_size(signals), 0.25) / _band_size(noise)
+    noise = maker.sources(count)
+    return noise * np.quantile(_band_size(signals, maker), 0.25) / _band_size(noise, maker)
 
 
-def with_noise(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray:
+def mixed(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray:
+    d = len(signals)
+    if kind == "neighbours":  # on a grid, each picks up a share of those beside it
+        places = np.column_stack(np.divmod(np.arange(d), round(d**0.5)))
+        beside = np.abs(places[:, None] - places).sum(axis=2) == 1
+        return signals + rng.uniform(0.1, 0.3) * beside @ signals
+    return through_a_head(d, rng) @ signals if kind == "head model" else signals
+
+
+def with_noise(signals: NDArray, kind: str, maker: SignalMaker) -> NDArray:
     if kind == "none":
         return signals
-    d = len(signals)
+    d, rng = len(signals), maker.rng
     sizes = rng.uniform(0.2, 0.7) if kind == "equal" else rng.uniform(0, 0.9, (d, 1))
-    return signals + sizes * noise_like(signals, d, rng)
+    return signals + sizes * noise_like(signals, d, maker)
+
+
+def with_jolts(signals: NDArray, maker: SignalMaker) -> NDArray:
+    """Brief, loud and unmarked. Each has a pattern of its own over the channels."""
+    (d, times), rng = signals.shape, maker.rng
+    length, size = round(_JOLT_SECONDS * maker.sfreq), _JOLT_SIZE * np.median(signals.std(axis=1))
+    jolted = signals.copy()
+    for start in rng.integers(times - length, size=round(maker.seconds / _SECONDS_PER_JOLT)):
+        course = np.hanning(length) * rng.standard_normal(length)
+        jolted[:, start : start + length] += size * rng.standard_normal((d, 1)) * course
+    return jolted
 
 
 def cleaned(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray:
@@ -46,9 +69,9 @@ def cleaned(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray:
     return signals - patterns @ np.linalg.solve(weights.T @ patterns, weights.T @ signals)
 
 
-def referenced(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray:
+def referenced(signals: NDArray, kind: str, maker: SignalMaker) -> NDArray:
     if kind == "noisy":
-        return signals - rng.uniform(0.3, 1.5) * noise_like(signals, 1, rng)
+        return signals - maker.rng.uniform(0.3, 1.5) * noise_like(signals, 1, maker)
     if kind == "average":
         return signals - signals.mean(axis=0)
     if kind == "two averages":
@@ -57,14 +80,13 @@ def referenced(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray
 
 
 def recorded(
-    signals: NDArray,
-    kinds: dict[str, str],
-    rng: np.random.Generator,
-    cleaning_seed: int | None = None,
+    signals: NDArray, kinds: dict[str, str], maker: SignalMaker, cleaning_seed: int | None = None
 ) -> NDArray:
     """Labs clean before they change the reference, or after. One seed cleans recordings alike."""
-    signals = with_noise(signals, kinds["noise"], rng)
-    cleaner = rng if cleaning_seed is None else np.random.default_rng(cleaning_seed)
+    signals = with_noise(mixed(signals, kinds["mixing"], maker.rng), kinds["noise"], maker)
+    if kinds["jolts"] != "none":
+        signals = with_jolts(signals, maker)
+    cleaner = maker.rng if cleaning_seed is None else np.random.default_rng(cleaning_seed)
     if kinds["reference"] == "noisy" or cleaner.random() < 0.5:
-        return cleaned(referenced(signals, kinds["reference"], rng), kinds["cleaning"], cleaner)
-    return referenced(cleaned(signals, kinds["cleaning"], cleaner), kinds["reference"], rng)
+        return cleaned(referenced(signals, kinds["reference"], maker), kinds["cleaning"], cleaner)
+    return referenced(cleaned(signals, kinds["cleaning"], cleaner), kinds["reference"], maker)
