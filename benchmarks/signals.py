@@ -53,7 +53,7 @@ def against_plv() -> Iterator[Row]:
         fit.lagged_test()
 
     baseline = timed(plv, 2)[0]
-    for model, limit in [("auto", 2), ("amplitude", 1)]:
+    for model, limit in [("auto", 1.5), ("amplitude", 0.7)]:
         seconds = timed(partial(ours, model), 2)[0]
         yield Row(
             f"128 channels, 10 minutes, model {model}, against mne-connectivity's PLV",

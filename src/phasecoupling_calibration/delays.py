@@ -33,7 +33,7 @@ def _on_tree(maker: SignalMaker, delayed: bool = True) -> Wired:
         )
         for b in range(1, maker.channels)
     ]
-    return Wired(maker.channels, maker.seconds, rng, maker.real_sources, links)
+    return Wired(maker.channels, maker.seconds, rng, maker.real_sources, links=links)
 
 
 def _peaked(maker: SignalMaker) -> Case:

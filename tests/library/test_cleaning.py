@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import phasecoupling as pc
-from phasecoupling._inference import candidates, direct, slopes
+from phasecoupling._core.direct_rule import RULE
+from phasecoupling._inference import direct
 from phasecoupling._simulation.voltages import Link, pink_noise, wired
 from phasecoupling._solvers import low_rank
 from phasecoupling._solvers.common_source import common_source_term
@@ -62,7 +63,7 @@ def test_several_starts_find_the_term_where_one_does_not(rng, monkeypatch):
         )
 
     several = failures()
-    monkeypatch.setattr(low_rank, "_MOST_STARTS", 1)
+    monkeypatch.setattr(RULE, "starts", 1)
     assert several <= failures() / 2 > 1
 
 
@@ -108,7 +109,7 @@ def test_few_links_in_a_short_and_cleaned_recording(rng, monkeypatch):
     true, false = true_and_false()
     assert true >= 0.8 * len(recordings) * len(linked)
     assert false <= 0.1 * (true + false)  # the calibration's limit for one kind of network
-    monkeypatch.setattr(candidates, "_LEAST_GAINS", (np.inf, np.inf))
+    monkeypatch.setattr(RULE, "least_gains", (np.inf, np.inf))
     true, false = true_and_false()
     assert false > 0.1 * (true + false)  # the control: no hidden cleaning is ever assumed
 
@@ -165,7 +166,7 @@ def test_a_common_source_makes_fewer_direct_edges(rng, monkeypatch):
     ]
     found = [called(edges_of(data)) for data in recordings]
     assert all(each >= LINKED for each in found)
-    monkeypatch.setattr(direct, "_SOURCE_WEIGHT", 0)
+    monkeypatch.setattr(RULE, "common_source", 0)
     without = sum(len(called(edges_of(data)) - LINKED) for data in recordings)
     assert sum(len(each - LINKED) for each in found) <= without / 2 > 0
 
@@ -176,5 +177,5 @@ def test_a_noisy_sub_band_makes_few_direct_edges_in_delays(monkeypatch):
         return delay_rates(DELAY_SCENARIOS["noise_and_delays"], maker, 6)["false_among_direct"]
 
     allowed_for = false_share()
-    monkeypatch.setattr(slopes, "_NOISY_BAND_WEIGHT", 0)
+    monkeypatch.setattr(RULE, "noisy_sub_band", 0)
     assert allowed_for < false_share() / 2

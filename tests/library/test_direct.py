@@ -14,9 +14,9 @@ from phasecoupling._signals.references import averaged_groups, bipolar_chains
 from phasecoupling._simulation.voltages import Link, pink_noise, wired
 from phasecoupling._solvers.low_rank import restored
 from phasecoupling._solvers.precision import precision
-from phasecoupling_calibration.family.edges import family_rates, recording_rows
+from phasecoupling_calibration.family.edges import counted_rows, family_rates, simulated
 from phasecoupling_calibration.family.recipe import Recipe, draw_recipe
-from phasecoupling_calibration.generators import SFREQ, SignalMaker
+from phasecoupling_calibration.generators import SFREQ
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
 TWO_PARENTS = [Link(0, 2, 0.8, 0.02), Link(1, 2, 0.8, 0.01)]
@@ -105,11 +105,10 @@ def test_the_order_of_channels_and_their_polarity_do_not_matter(seed):
 
 
 def test_few_direct_edges_are_false_in_random_networks(rng):
-    rows = [
-        row
-        for _ in range(12)
-        for row in recording_rows(draw_recipe(rng, neurolib=False), SignalMaker(0, 0, rng), [300])
-    ]
+    rows = []
+    for _ in range(12):
+        recipe = draw_recipe(rng, neurolib=False, mixing="none", rate="125 Hz")
+        rows += counted_rows(simulated(recipe, recipe.maker(200, rng)), recipe, [200])
     overall = family_rates(pd.DataFrame(rows)).iloc[0]
     assert overall["false_share"] <= 0.05 < 0.2 < overall["false_share_dependent"]
     assert overall["power"] > 0.5
@@ -119,9 +118,10 @@ def test_few_direct_edges_are_false_in_random_networks(rng):
 def test_neurolibs_network_is_recovered(rng):
     pytest.importorskip("neurolib", reason="neurolib is the extra `calibration`")
     plain = {"noise": "none", "cleaning": "none", "reference": "quiet"}
+    plain |= {"mixing": "none", "jolts": "none"}
     pairs = rng.permutation(np.column_stack(np.triu_indices(20, 1)))[:30].tolist()
     recipe = Recipe({"nodes": "Wilson-Cowan", **plain}, 20, [Link(*p, 1, 0.002) for p in pairs])
-    (row,) = recording_rows(recipe, SignalMaker(0, 0, rng), [300])
+    (row,) = counted_rows(simulated(recipe, recipe.maker(300, rng)), recipe, [300])
     assert row["false_direct"] <= 0.1 * row["direct"]
     assert row["found"] >= 0.5 * row["links"]
 

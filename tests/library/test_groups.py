@@ -175,3 +175,22 @@ def test_a_link_planted_in_real_recordings_is_the_top_change(shared):
         real_people(shared / "study/recordings.tsv"), 2, np.random.default_rng(0)
     )
     assert {row["measure"]: row["top"] for row in rows}["complex, weight 0.5"] == 1
+
+
+def test_a_wide_band_is_tested_in_sub_bands_across_subjects(rng):
+    """A delay of 50 ms turns the phase once round across 20 Hz, so the link's mean vanishes."""
+
+    def subject(weight):
+        signals = rng.standard_normal((6000, 4))
+        signals[:, 1] += weight * np.roll(signals[:, 0], 5)
+        return pc.fit_recording(signals, (15, 35), 100, model="amplitude", penalty=0, check=False)
+
+    rest, task = ([subject(weight) for _ in range(8)] for weight in (0, 0.7))
+    assert np.mean([fit.kappa[0, 1] for fit in task]) < 0.15
+    present, change = pc.group_test(task), pc.group_test(rest, task, paired=True)
+    assert list(present["verdict"] == "direct") == [True] + [False] * 5
+    for table in (present, change):
+        assert list(table["p_fwer"] < 0.05) == [True] + [False] * 5
+        assert table["effect"][0] == pytest.approx(0.7 / np.hypot(1, 0.7), abs=0.06)
+        assert 15 < table["frequency"][0] < 35
+    assert (pc.group_test(rest)["q_value"] > 0.05).all()

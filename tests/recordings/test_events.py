@@ -124,3 +124,15 @@ def test_a_study_compares_two_windows_of_each_recording(rng, tmp_path):
     found = pc.ask("study", tmp_path / "study.csv", compare=["before", "after"], **options)
     changes = next(iter(found.tables.values())).query("test == 'after minus before'")
     assert changes.nlargest(1, "effect")[["channel_a", "channel_b"]].values.tolist() == [["0", "7"]]
+
+
+def test_paired_windows_of_a_wide_band_show_a_link_whose_mean_cancels(rng):
+    import mne
+
+    trials = rng.standard_normal((40, 4, 400))
+    trials[:, 1, 200:] += np.roll(trials[:, 0], 5, axis=1)[:, 200:]
+    epochs = mne.EpochsArray(trials, mne.create_info(4, 100, "seeg"), tmin=-2, verbose="error")
+    windows = {"window_a": (-1.3, -0.3), "window_b": (0.3, 1.3)}
+    edges = pc.ask("compare", epochs, band=(15, 35), **windows).tables["edges"]
+    assert list(edges["q_value"] < 0.01) == [True] + [False] * 5
+    assert edges["change"][0] < 0.3 and edges["partial_coherence_b"][0] > 0.55

@@ -30,9 +30,9 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   min_repeats: 4           # ...and at least this often
   real_study: ../shared/data/study/recordings.tsv  # from the checkout; if absent, `real` scenarios are skipped
   family:                  # networks drawn at random. The test of directness was tuned on other draws
-    networks: 300
+    networks: 240
     durations: [60, 300, 1200]
-    studies: 120
+    studies: 60
     neurolib: true         # some networks are neurolib's; it is the extra `calibration`
     batches: 4             # changes no result
   harder: {networks: 40, duration: 1200}  # of each kind beyond the family
@@ -40,7 +40,7 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   signals: {durations: [60, 300, 1200], pairs: 2500, min_repeats: 12}
   groups: {pool: 160, studies: 400}  # each study draws its subjects from the pool
   delays: {durations: [60, 300], repeats: 60}
-  directed: {networks: 140, duration: 300, steps: 20000}  # these two are the target
+  directed: {networks: 210, duration: 300, steps: 20000}  # these two are the target
   events: {repeats: 200}                                  # `directed_calibration`
   scenarios:
     harder: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources]

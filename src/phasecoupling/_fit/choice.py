@@ -12,6 +12,7 @@ from phasecoupling._inference.edges import edge_uncertainty, why_withheld
 from phasecoupling._inference.significance import LEVEL, false_discovery, tests_of
 from phasecoupling._models.cross_validation import cross_validate
 from phasecoupling._models.model import FitData
+from phasecoupling._models.phase.factored import MAX_CHANNELS
 from phasecoupling._models.registry import COHERENCY_MODEL, MODELS, able_models, estimator_for
 from phasecoupling._options import Options
 from phasecoupling._runtime.progress import progress
@@ -53,7 +54,10 @@ def model_spec(model: str, options: Options, reference_free: bool) -> ModelSpec:
 
 def fit_data(recording: FilteredRecording, model: str) -> FitData:
     spec = model_spec(model, recording.options, recording.reference_free)
-    found = recording.band_samples
+    found, d = recording.band_samples, len(recording.correlation)
+    # With this many channels, the other model's test would take most of the time.
+    if model == COHERENCY_MODEL and d > MAX_CHANNELS and not found.sample_size.shortfall(d):
+        spec = replace(spec, tests=spec.tests if spec.named else (model,))
     return FitData(found.samples, spec, recording.correlation, found.sample_size)
 
 

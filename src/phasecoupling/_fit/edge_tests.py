@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.names import listed
 from phasecoupling._fit.lazy import EdgeUncertainties
 from phasecoupling._inference.angle_flow import ROWS_PER_COEFFICIENT, angle_flow
@@ -15,15 +16,18 @@ from phasecoupling._inference.direct import direct_columns, direct_p_values
 from phasecoupling._inference.edges import why_withheld
 from phasecoupling._inference.flow import SMALLEST_EFFECT, Gains
 from phasecoupling._inference.significance import (
+    LEVEL,
     edge_statistics,
     false_discovery,
     partial_coherence,
+    tests_of,
 )
 from phasecoupling._inference.sub_bands import (
     NarrowTest,
     combined,
     mean_strength,
     possible_count,
+    too_few_sub_bands,
     usual_via,
     wanted_count,
 )
@@ -38,7 +42,6 @@ NO_AMPLITUDES = (
 )
 Columns = dict[str, NDArray]
 _MOST_FLOW_WORK = 1e12  # rows times channels cubed: some minutes
-_DOUBT_OF_HIDDEN_LINKS = 100  # a factor on the p-value, which rests on a fitted term alone
 
 
 def _in_sub_bands(parts: Sequence[NarrowTest]) -> tuple[Columns, Columns]:
@@ -63,16 +66,18 @@ def _of_signals(fit: "Fit", found: EdgeUncertainties, columns: Columns) -> tuple
     if parts := fit.lazy.in_sub_bands(fit.settings, count, fit.names):
         dependence, directness = _in_sub_bands(parts)
         return columns | dependence, directness
-    coherencies, p_value = fit.lazy.coherencies, columns["p_value"]
-    covariance, dof = found.coherency.under_test()[1], found.coherency.dof
-    p_alone, via = direct_p_values(coherencies, covariance, dof, 0.0, fit.names)
-    if coherencies.lost_share and COHERENCY_MODEL in found.by_model:
+    (value, covariance), dof = found.coherency.under_test(), found.coherency.dof
+    p_alone, via = direct_p_values(fit.lazy.coherencies, covariance, dof, 0.0, fit.names)
+    p_dependent = tests_of(value, covariance, dof)[0]
+    if fit.lazy.coherencies.lost_share:
         # A cleaning's term can cancel a link. The pair still depends, once that is taken out.
-        p_value = np.minimum(p_value, _DOUBT_OF_HIDDEN_LINKS * p_alone)
-    q_value, strength = (
-        false_discovery(p_value),
-        partial_coherence({COHERENCY_MODEL: found.coherency}),
-    )
+        p_dependent = np.minimum(p_dependent, RULE.cancelled_link * p_alone)
+    p_alone, p_value = np.maximum(p_alone, p_dependent), columns["p_value"]
+    # No other model has a veto. What is direct is dependent, whatever that model's test says.
+    is_vetoed = false_discovery(np.maximum(p_alone, p_value)) >= LEVEL
+    p_value = np.where(is_vetoed & (false_discovery(p_alone) < LEVEL), p_dependent, p_value)
+    q_value = false_discovery(p_value)
+    strength = partial_coherence({COHERENCY_MODEL: found.coherency})
     columns = columns | {"p_value": p_value, "q_value": q_value, "partial_coherence": strength}
     return columns, direct_columns(q_value, np.maximum(p_value, p_alone), via)
 
@@ -126,12 +131,7 @@ def how_tested(fit: "Fit") -> tuple[list[str], list[str]]:
             f"The edges are tested in {count} sub-bands, in the amplitude model, and "
             "partial_coherence is their mean. kappa and mu are those of the whole band."
         )
-    if wanted >= 3 * count:
-        cautions.append(
-            f"These data allow {count} sub-band(s), where {wanted} would be narrow enough. Delays "
-            "of some tens of ms can then make false direct edges. Fit a narrower band."
-        )
-    return notes, cautions
+    return notes, [*cautions, *too_few_sub_bands(count, wanted)]
 
 
 def edge_table(fit: "Fit", independent: bool = False) -> tuple[pd.DataFrame, str | None]:

@@ -14,8 +14,13 @@ from phasecoupling._errors import InputError
 from phasecoupling._fit.alignment import common_spec, lost_tests
 from phasecoupling._fit.result import Fit
 from phasecoupling._inference.comparable import Run
-from phasecoupling._inference.sub_bands import NARROW, wanted_count
-from phasecoupling._models.registry import effect_model
+from phasecoupling._inference.sub_bands import (
+    possible_count,
+    sub_bands,
+    too_few_sub_bands,
+    wanted_count,
+)
+from phasecoupling._models.registry import COHERENCY_MODEL, effect_model
 
 Subjects = dict[str, list[Fit]]
 MISSING = ("channel", "subject")
@@ -125,10 +130,13 @@ def timed(fits: Sequence[Fit]) -> bool:
     return all(fit.settings.get("decimation") and fit.settings.get("sfreq") for fit in fits)
 
 
-def run_of(fit: Fit, columns: Sequence[int], in_seconds: bool) -> Run:
+def run_of(fit: Fit, columns: Sequence[int], in_seconds: bool, count: int = 1) -> Run:
+    """`count` is that of the sub-bands."""
     step = fit.settings["decimation"] / fit.settings["sfreq"] if in_seconds else 1
-    samples = fit.data.samples.of_channels(columns)
-    return Run(samples, len(fit.phases) * step, fit.data.sample_size.effective)
+    samples, length = fit.data.samples.of_channels(columns), len(fit.phases) * step
+    parts = sub_bands(replace(fit.data, samples=samples), fit.settings, count) if count > 1 else []
+    narrow = [Run(part.samples, length, part.sample_size.effective) for part in parts]
+    return Run(samples, length, fit.data.sample_size.effective, narrow)
 
 
 @dataclass(frozen=True)
@@ -142,6 +150,7 @@ class Cohort:
     left_out: set[str]  # channels that some recording has, but the cohort lacks
     cautions: list[str]
     of_signals: bool  # and not of angles alone
+    frequencies: Sequence[float] = ()  # the centres of the sub-bands, if the band is wide
 
     @classmethod
     def of(cls, sides: Sequence[Subjects], missing: str) -> "Cohort":
@@ -157,11 +166,6 @@ class Cohort:
         # Angles that prefer a direction would all seem coupled.
         marginals = spec.marginals or any(fit.lazy.preferring.any() for fit in fits)
         spec = replace(spec, model=effect_model(spec.tests), marginals=marginals)
-        if wanted_count(fits[0].data, fits[0].settings) >= 3:
-            cautions.append(
-                "Across subjects, this wide band is tested whole. Delays of some tens of ms can "
-                f"then hide an edge, or fake a direct one. Bands of about {NARROW} Hz are safer."
-            )
         if spec.of_a_state:
             cautions.append(
                 "Some fits are of hidden states, whose samples were chosen for their network. A "
@@ -176,17 +180,23 @@ class Cohort:
                 "model. On signals it calls indirect edges too: fit all recordings again for the "
                 "full test."
             )
-        in_seconds = timed(fits)
+        in_seconds, count, centres = timed(fits), 1, []
+        if len(bands) == 1:
+            count = min(possible_count(fit.data, fit.settings) for fit in fits)
+            cautions += too_few_sub_bands(count, wanted_count(fits[0].data, fits[0].settings))
+        if count > 1:
+            spec = replace(spec, tests=(COHERENCY_MODEL,))
+            low, high = fits[0].settings["band"]
+            centres = np.linspace(low, high, 2 * count + 1)[1::2].tolist()
 
         def run(fit: Fit) -> Run:
-            return run_of(fit, channels.columns(fit), in_seconds)
+            return run_of(fit, channels.columns(fit), in_seconds, count)
 
         runs = [{name: list(map(run, side[name])) for name in side} for side in sides]
         left_out = {*channels.dropped, *(name for fit in fits for name in fit.left_out)}
         of_signals = any(fit.settings.get("band") for fit in fits)
-        return cls(
-            runs, channels, spec, "s" if in_seconds else "samples", left_out, cautions, of_signals
-        )
+        unit = "s" if in_seconds else "samples"
+        return cls(runs, channels, spec, unit, left_out, cautions, of_signals, centres)
 
     @property
     def runs(self) -> list[Run]:

@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -144,6 +144,13 @@ class DesignedCohort:
         return [self._of_subject(int(first_row[opposite[subject]])) for subject in design.subjects]
 
     def values(self, strength: bool, penalty: float, show: bool) -> SubjectValues:
+        values = self.in_whole_band(strength, penalty, show)
+        for part in range(len(self.cohort.frequencies)):
+            narrow = replace(self, runs=[[run.sub_bands[part] for run in row] for row in self.runs])
+            values.sub_bands.append(narrow.in_whole_band(strength, penalty, show))
+        return values
+
+    def in_whole_band(self, strength: bool, penalty: float, show: bool) -> SubjectValues:
         """All that are compared are estimated from pieces of equal length and rank."""
         spec, design = self.cohort.spec, self.design
         estimator, shortest = (

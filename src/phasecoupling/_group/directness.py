@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._group.cohort import Cohort
 from phasecoupling._group.values import SubjectValues
 from phasecoupling._inference.assumptions import too_few_to_decide
@@ -11,16 +12,14 @@ from phasecoupling._inference.direct import direct_columns, direct_p_values, squ
 from phasecoupling._inference.significance import false_discovery
 from phasecoupling._inference.subjects import GroupSample
 
-_COMMON_TERM_WEIGHT, _LOST_RANK_WEIGHT = 0.5, 0.75
-
 
 def _allowance_for_terms(cohort: Cohort) -> NDArray:
     """For effects that still hold the terms that a reference or a cleaning adds."""
     free, d = cohort.spec.reference_free, len(cohort.channels.names)
-    allowance = _LOST_RANK_WEIGHT * cohort.ranks_lost(cohort.runs).mean() / d
+    allowance = RULE.unfitted_rank * cohort.ranks_lost(cohort.runs).mean() / d
     if free:
         members = cohort.runs[0].samples.reference_members
-        allowance += _COMMON_TERM_WEIGHT * members @ (members / members.sum(axis=0)).T
+        allowance += RULE.unfitted_reference * members @ (members / members.sum(axis=0)).T
     undecidable = [too_few_to_decide(run.samples, free) for run in cohort.runs]
     return allowance + (np.mean(undecidable, axis=0) > 0.5)
 

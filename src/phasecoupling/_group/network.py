@@ -23,7 +23,7 @@ def change_in_cohort(designed: DesignedCohort, permutations: int, seed: int) -> 
     cohort, design = designed.cohort, designed.design
     cohort = replace(cohort, spec=replace(cohort.spec, tests=(cohort.spec.model,)))
     names, estimator = cohort.channels.names, CommonEstimator(cohort.spec, RIDGE)
-    values = replace(designed, cohort=cohort).values(False, RIDGE, False)
+    values = replace(designed, cohort=cohort).in_whole_band(False, RIDGE, False)
     try:
         found = across_subjects(edge_test(values, 0), len(names), permutations, seed)
     except InputError:  # the complex value takes more subjects than the strength alone

@@ -1,7 +1,7 @@
 """The one test across subjects: of an edge's presence, or of a term of a design."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,11 @@ from phasecoupling._core.design import Design
 from phasecoupling._group.cohort import Cohort
 from phasecoupling._group.directness import direct_in_group
 from phasecoupling._group.values import SubjectValues
+from phasecoupling._inference.direct import verdicts
 from phasecoupling._inference.families import families
 from phasecoupling._inference.linear_model import TermTest
 from phasecoupling._inference.region_pairs import RegionPairs
-from phasecoupling._inference.significance import LEVEL, false_discovery
+from phasecoupling._inference.significance import LEVEL, false_discovery, in_any_band
 from phasecoupling._inference.subjects import GroupSample
 
 
@@ -24,6 +25,7 @@ class GroupTables:
 
     edges: pd.DataFrame
     regions: pd.DataFrame | None
+    values: SubjectValues  # that the effects are of
 
 
 def statistical_test(
@@ -101,6 +103,39 @@ def _effects(values: SubjectValues, model: int, by_formula: bool) -> dict[str, o
     return {**first, "subjects": count, **second}
 
 
+def _joined(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, NDArray]:
+    """Each row from its clearest sub-band, with p-values that allow for that choice."""
+    clearest = np.argmin([table["p_value"] for table in tables], axis=0)
+    rows = np.arange(len(clearest))
+    table = pd.concat(tables).iloc[clearest * len(rows) + rows].reset_index(drop=True)
+    for column in table.columns[table.columns.str.startswith("p_")]:
+        if column in ("p_fwer", "p_network"):
+            table[column] = np.minimum(len(tables) * table[column], 1)
+        else:
+            table[column] = in_any_band([each[column].to_numpy() for each in tables])
+        if (adjusted := f"q{column[1:]}") in table:
+            table[adjusted] = false_discovery(table[column].to_numpy())
+    return table, clearest
+
+
+def _over_sub_bands(
+    parts: Sequence[GroupTables], whole: SubjectValues, frequencies: Sequence[float]
+) -> GroupTables:
+    """The same subjects are in every sub-band, so Fisher's method would count them too often."""
+    edges, clearest = _joined([part.edges for part in parts])
+    edges["frequency"] = np.array(frequencies)[clearest]
+    if "verdict" in edges:
+        edges["verdict"] = verdicts(edges["q_value"].to_numpy(), edges["q_direct"].to_numpy())
+    in_sets = edges[edges["component"] > 0].sort_values("p_network")
+    numbers = in_sets.groupby(["frequency", "component"], sort=False).ngroup() + 1
+    edges["component"] = numbers.reindex(edges.index, fill_value=0)
+    by_region = [part.regions for part in parts if part.regions is not None]
+    regions = _joined(by_region)[0] if by_region else None
+    values = np.array([part.values.values for part in parts])
+    chosen = np.take_along_axis(values, clearest[None, None, None], 0)[0]
+    return GroupTables(edges, regions, replace(whole, values=chosen, sub_bands=[]))
+
+
 def tested(
     cohort: Cohort,
     values: SubjectValues,
@@ -110,6 +145,11 @@ def tested(
     by_formula: bool = False,
 ) -> GroupTables:
     """Each model is tested, and a p-value is the larger of theirs."""
+    if values.sub_bands:
+        parts = [
+            tested(cohort, v, regions, permutations, seed, by_formula) for v in values.sub_bands
+        ]
+        return _over_sub_bands(parts, values, cohort.frequencies)
     models, own = range(len(cohort.spec.tests)), cohort.spec.tests.index(cohort.spec.model)
     whole, lagged = ([edge_test(values, model, part) for model in models] for part in (False, True))
     found = [families(test, permutations, seed, regions.edges if regions else ()) for test in whole]
@@ -137,4 +177,4 @@ def tested(
     }
     p_regions = largest(each.p_regions for each in found)
     by_region = regions.table(found[own].region_scores, p_regions) if regions else None
-    return GroupTables(pd.DataFrame(edges), by_region)
+    return GroupTables(pd.DataFrame(edges), by_region, values)

@@ -39,6 +39,7 @@ class SubjectValues:
     # For presence: the place of the partial coherency among the models, and each subject's network.
     coherency: int | None = None
     networks: list[Coherencies] = field(default_factory=list)
+    sub_bands: list["SubjectValues"] = field(default_factory=list)  # of a wide band
 
     @property
     def side_rows(self) -> list[NDArray]:
@@ -68,6 +69,16 @@ def default_penalty(cohort: Cohort) -> float:
 def presence(
     cohort: Cohort, side: Side, strength: bool, penalty: float, show: bool
 ) -> SubjectValues:
+    values = _presence(cohort, side, strength, penalty, show)
+    for part in range(len(cohort.frequencies)):
+        narrow = {name: [run.sub_bands[part] for run in runs] for name, runs in side.items()}
+        values.sub_bands.append(_presence(cohort, narrow, strength, penalty, show))
+    return values
+
+
+def _presence(
+    cohort: Cohort, side: Side, strength: bool, penalty: float, show: bool
+) -> SubjectValues:
     require_subjects(len(side), "subjects")
     spec, d = cohort.spec, len(cohort.channels.names)
     runs = [run for each in side.values() for run in each]
@@ -83,7 +94,7 @@ def presence(
     )
     if has_amplitudes:
         values.coherency = spec.tests.index(COHERENCY_MODEL)
-        if not strength and min(run.effective for run in runs) >= d:
+        if not (strength or runs[0].sub_bands) and min(run.effective for run in runs) >= d:
             # Without these, the test of directness makes a broad allowance instead.
             with suppress(np.linalg.LinAlgError):
                 values.networks = [estimation.network(own) for own in side.values()]

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.names import listed
 from phasecoupling._core.samples import NO_GROUP, ModelSpec, Samples
 from phasecoupling._signals.references import bipolar_chains
@@ -12,9 +13,6 @@ from phasecoupling._signals.references import bipolar_chains
 FEWEST_FREE_CHANNELS = 16  # that share a reference, for its term to be found well
 # Below this many channels, that also takes this many independent samples for each.
 AMPLE_FREE_CHANNELS, FREE_SAMPLES_PER_CHANNEL = 24, 8
-FEWEST_TO_DECIDE = 10  # channels
-# A smaller group of channels may share a reference if the recording has this many samples.
-_FEWEST_IN_A_GROUP, _SAMPLES_FOR_SMALL_GROUPS = 5, 600
 
 
 def too_few_to_decide(samples: Samples, reference_free: bool, count: float = 0) -> NDArray:
@@ -24,11 +22,11 @@ def too_few_to_decide(samples: Samples, reference_free: bool, count: float = 0) 
     pairs with channels outside a small group show its term well enough.
     """
     d = samples.phases.shape[1]
-    if d < FEWEST_TO_DECIDE and samples.lost is not None and samples.lost.size:
+    if d < RULE.fewest_to_decide and samples.lost is not None and samples.lost.size:
         return np.ones((d, d), bool)
     members = samples.reference_members if reference_free else np.zeros((d, 0))
-    is_ample = count >= _SAMPLES_FOR_SMALL_GROUPS and d >= FEWEST_TO_DECIDE
-    fewest = _FEWEST_IN_A_GROUP if is_ample else FEWEST_TO_DECIDE
+    is_ample = count >= RULE.samples_for_small_groups and d >= RULE.fewest_to_decide
+    fewest = RULE.fewest_in_a_group if is_ample else RULE.fewest_to_decide
     small = members[:, members.sum(axis=0) < fewest]
     return small @ small.T > 0
 

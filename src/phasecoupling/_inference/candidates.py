@@ -1,25 +1,19 @@
 """The networks that could lie behind a recording, given a guess at its reference and cleaning."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.samples import orthonormal
 from phasecoupling._solvers.low_rank import (
     can_restore,
-    fullness,
+    density,
     possible_precisions,
 )
 from phasecoupling._solvers.precision import partial_coherency, precision
-
-_DOUBT = 0.1  # a candidate that is fuller by this much for each channel counts e times less
-# The fullness for each channel that one more pattern must take away, at two levels of noise.
-# In a long recording, a pattern gains much by standing in for a hub's true links.
-_NOISE_LEVELS, _LEAST_GAINS = (0.015, 0.045), (4, 1.5)
-_REFERENCE_SIZES = np.linspace(0, 1.5, 61)
-_MOST_SEARCHED_PAIRS = 20_000
 
 
 @dataclass(frozen=True)
@@ -59,40 +53,21 @@ class Candidates:
         return cls(recorded, references, lost, ignored, blind, np.concatenate(found))
 
     @cached_property
-    def fullness(self) -> NDArray:
+    def density(self) -> NDArray:
         """Of each candidate, divided by the number of channels."""
         d = len(self.blind)
         a, b = np.triu_indices(d, 1)
-        return fullness(partial_coherency(self.precisions)[:, a, b], self.recorded.noise) / d
+        return density(partial_coherency(self.precisions)[:, a, b], self.recorded.noise) / d
 
-    def are_emptier_than(self, other: "Candidates") -> bool:
-        least_gain = np.interp(self.recorded.noise, _NOISE_LEVELS, _LEAST_GAINS)
-        return bool(other.fullness.min() - self.fullness.min() > least_gain)
-
-    def without_recorded(self, references: NDArray) -> "Candidates":
-        noise = self.recorded.noise
-        mended = [_without_recorded(each, references, noise) for each in self.precisions]
-        return replace(self, precisions=np.array(mended))
+    def are_sparser_than(self, other: "Candidates") -> bool:
+        least_gain = np.interp(self.recorded.noise, RULE.noise_levels, RULE.least_gains)
+        return bool(other.density.min() - self.density.min() > least_gain)
 
     def mean_and_spread(self) -> tuple[NDArray, NDArray]:
-        """Of the partial coherencies. The emptier a candidate, the more it counts."""
+        """Of the partial coherencies. The sparser a candidate, the more it counts."""
         coherencies = partial_coherency(self.precisions)
         if len(coherencies) == 1:
             return coherencies[0], np.zeros(self.blind.shape)
-        weights = np.exp((self.fullness.min() - self.fullness) / _DOUBT)
+        weights = np.exp((self.density.min() - self.density) / RULE.doubt)
         mean = np.average(coherencies, 0, weights)
         return mean, np.sqrt(np.average(np.abs(coherencies - mean) ** 2, 0, weights))
-
-
-def _without_recorded(inverse: NDArray, references: NDArray, noise: float) -> NDArray:
-    """A recorded reference takes s u u^H away. The data give u; find the s that fits best."""
-    root = np.sqrt(inverse.diagonal().real)
-    a, b = np.triu_indices(len(root), 1)
-    some = slice(None, None, 1 + len(a) // _MOST_SEARCHED_PAIRS)
-    a, b, units = a[some], b[some], np.outer(root, root)
-    for pattern in references.T:
-        direction = inverse @ pattern / root
-        term = np.outer(direction, direction.conj()) / np.linalg.norm(direction) ** 2
-        left = -(inverse / units)[a, b] - np.outer(_REFERENCE_SIZES, term[a, b])
-        inverse = inverse + _REFERENCE_SIZES[fullness(left, noise).argmin()] * term * units
-    return inverse

@@ -11,20 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import null_space
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.samples import Samples, orthonormal
-from phasecoupling._inference.assumptions import FEWEST_TO_DECIDE, too_few_to_decide
+from phasecoupling._inference.assumptions import too_few_to_decide
 from phasecoupling._inference.candidates import Candidates, Recorded
 from phasecoupling._models.model import FitData
 from phasecoupling._solvers.low_rank import can_restore, term_without_network
 from phasecoupling._solvers.precision import Moments, coherency_noise
-
-_UNFITTED_TERM_WEIGHT = 1.5  # a network can make the term this much larger than its guess
-# A channel is set aside if it has this share of an interpolation, or of any lost directions.
-_INTERPOLATED_SHARE, _MOST_LOST_SHARE = 0.55, 0.9
-_NEARLY_ALL = 0.99  # of a channel's signal
-_ZERO_SUM = 0.1  # of weights whose squares sum to 1
-_MOST_HIDDEN_PATTERNS = 2
-_WIDEST_SIZES = 30  # channels that differ more from the median are in another unit
 
 
 @dataclass(frozen=True)
@@ -57,18 +50,21 @@ def _sizes(samples: Samples) -> NDArray:
     groups = np.zeros(len(sizes)) if groups is None else groups
     for group in np.unique(groups):
         sizes[groups == group] /= np.median(sizes[groups == group])
-    return np.clip(sizes, 1 / _WIDEST_SIZES, _WIDEST_SIZES)
+    return np.clip(sizes, 1 / RULE.widest_sizes, RULE.widest_sizes)
 
 
 def _summing_to_zero(lost: NDArray) -> NDArray:
     """The lost directions whose weights sum to zero, as those of an interpolation do."""
     sums = lost.sum(axis=0)
-    return lost if np.linalg.norm(sums) < _ZERO_SUM else lost @ null_space(sums[None])
+    return lost if np.linalg.norm(sums) < RULE.zero_sum else lost @ null_space(sums[None])
 
 
 def _made_of_others(lost: NDArray) -> int | None:
     """A channel that has hardly any signal of its own, if there is one."""
-    for directions, most in (_summing_to_zero(lost), _INTERPOLATED_SHARE), (lost, _MOST_LOST_SHARE):
+    for directions, most in (
+        (_summing_to_zero(lost), RULE.interpolated_share),
+        (lost, RULE.most_lost_share),
+    ):
         shares = (directions**2).sum(axis=1)
         if shares.max() > most:
             return int(shares.argmax())
@@ -89,19 +85,19 @@ def _can_ignore(recorded: Recorded, references: NDArray, lost: NDArray) -> bool:
     """Whether the term of all these could be fitted, and each channel would keep some signal."""
     patterns = np.hstack([lost, orthonormal(references * recorded.sizes[:, None])])
     shares = (orthonormal(patterns, 1e-4) ** 2).sum(axis=1)
-    return can_restore(*patterns.shape) and bool(shares.max() < _NEARLY_ALL)
+    return can_restore(*patterns.shape) and bool(shares.max() < 0.99)
 
 
 def _with_hidden_patterns(found: Candidates) -> Candidates:
     """An average that follows a cleaning refills a lost direction, but only faintly."""
     sizes = found.recorded.sizes
-    for _ in range(_MOST_HIDDEN_PATTERNS):
+    for _ in range(RULE.most_hidden_steps):
         faintest = np.linalg.eigh(found.blind.real / np.outer(sizes, sizes))[1][:, -1]
         lost = np.column_stack([found.lost, faintest])
         if not _can_ignore(found.recorded, found.references, lost):
             break
         further = Candidates.ignoring(found.recorded, found.references, lost)
-        if not further.are_emptier_than(found):
+        if not further.are_sparser_than(found):
             break
         found = further
     return found
@@ -111,13 +107,15 @@ def _with_reference(recorded: Recorded, references: NDArray, lost: NDArray) -> C
     """For a fit that is not reference-free. It may still have a noisy reference, or an average."""
     found = Candidates.ignoring(recorded, references[:, :0], lost)
     d = len(lost)
-    if can_restore(d, 1):
-        found = found.without_recorded(references)
-    if d < FEWEST_TO_DECIDE or not references.size or not _can_ignore(recorded, references, lost):
+    if (
+        d < RULE.fewest_to_decide
+        or not references.size
+        or not _can_ignore(recorded, references, lost)
+    ):
         return found
     # Once a channel is dropped from an average reference, the rank no longer shows that average.
     free = Candidates.ignoring(recorded, references, lost)
-    return free if free.are_emptier_than(found) else found
+    return free if free.are_sparser_than(found) else found
 
 
 def _lost_in_volts(samples: Samples, cleaned: NDArray, sizes: NDArray, free: bool) -> NDArray:
@@ -152,7 +150,7 @@ def recording_coherencies(data: FitData) -> Coherencies:
     values[among_kept], allowance[among_kept] = found.mean_and_spread()
     if found.ignored.size and not can_restore(*found.ignored.shape):
         guess = term_without_network(found.blind, found.ignored)
-        allowance[among_kept] = _UNFITTED_TERM_WEIGHT * np.abs(guess @ guess.T)
+        allowance[among_kept] = RULE.unfitted_term * np.abs(guess @ guess.T)
     allowance[too_few_to_decide(samples, free, min(data.sample_size.nominal, n))] = 1
     hidden = found.lost.shape[1] - lost.shape[1]
     return Coherencies(values, allowance, (cleaned.shape[1] + hidden) / d)

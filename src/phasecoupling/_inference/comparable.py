@@ -26,6 +26,7 @@ class Run:
     samples: Samples
     length: float  # seconds or, where some recording has no rate, samples
     effective: float  # independent samples
+    sub_bands: Sequence["Run"] = ()  # the same recording in each part of a wide band
 
     def lost(self, spec: ModelSpec) -> NDArray:
         """Orthonormal weights on the unscaled channels."""

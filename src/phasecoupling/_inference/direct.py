@@ -12,20 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.samples import NO_GROUP
 from phasecoupling._inference.coherencies import Coherencies
 from phasecoupling._inference.significance import LEVEL, false_discovery, hotelling, wald
 from phasecoupling._signals.references import bipolar_chains
 from phasecoupling._solvers.common_source import common_source_term
-from phasecoupling._solvers.low_rank import fullness
+from phasecoupling._solvers.low_rank import density
 from phasecoupling._solvers.precision import precision
-
-RULE_VERSION = 2  # raise it with any change that can alter a verdict
-_PATH_WEIGHT, _SOURCE_WEIGHT = 0.17, 0.5
-_WEIGHT_PER_LEG, _LOST_RANK_WEIGHT = 0.025, 0.2
-_MOST_LEGS = 12  # for each channel: in a long enough recording, every pair is one
-_LEAST_SOURCE_GAIN = 1.2  # of fullness for each channel: fitting noise gains less
-_FEWEST_FOR_BACKGROUND = 10  # channels: with fewer, a channel's median pair may well be a link
 
 
 def square(pairs: NDArray) -> NDArray:
@@ -36,14 +30,14 @@ def square(pairs: NDArray) -> NDArray:
     return upper + upper.conj().T
 
 
-def _two_step_paths(legs: NDArray) -> tuple[NDArray, NDArray]:
+def _two_step_paths(links: NDArray) -> tuple[NDArray, NDArray]:
     """Two matrices on the paths i - k - j between each pair.
 
-    A path is as wide as its weaker leg, and the first matrix holds the widest path's width. The
-    second holds the k whose two legs have the largest product, or -1 if there is no path.
+    A path is as wide as its weaker link, and the first matrix holds the widest path's width. The
+    second holds the k whose two links have the largest product, or -1 if there is no path.
     """
-    widest, largest, middle = np.zeros(legs.shape), np.zeros(legs.shape), np.full(legs.shape, -1)
-    for k, row in enumerate(legs):
+    widest, largest, middle = np.zeros(links.shape), np.zeros(links.shape), np.full(links.shape, -1)
+    for k, row in enumerate(links):
         ends, own = np.ix_(*[np.flatnonzero(row)] * 2), row[row > 0]
         products = np.outer(own, own)
         middle[ends] = np.where(products > largest[ends], k, middle[ends])
@@ -75,7 +69,7 @@ def _background(strength: NDArray, variance: NDArray) -> NDArray:
     Most pairs have no link. What they still have comes from something that all channels share.
     """
     d = len(strength)
-    if d < _FEWEST_FOR_BACKGROUND:
+    if d < RULE.fewest_to_decide:
         return np.zeros((d, d))
     others = ~np.eye(d, dtype=bool)
     seen, noise = (np.median(m[others].reshape(d, -1), axis=1) for m in (strength**2, variance))
@@ -87,25 +81,25 @@ def _background(strength: NDArray, variance: NDArray) -> NDArray:
 def _made_by_common_source(coherency: NDArray, noise: float) -> NDArray:
     """What an unrecorded source adds to each pair, along the pair's own phase, if there is one."""
     term, pairs = common_source_term(coherency, noise), np.triu_indices(len(coherency), 1)
-    gain = fullness(coherency[pairs], noise) - fullness((coherency - term)[pairs], noise)
-    if not gain > _LEAST_SOURCE_GAIN * len(coherency):
+    gain = density(coherency[pairs], noise) - density((coherency - term)[pairs], noise)
+    if not gain > RULE.least_source_gain * len(coherency):
         return np.zeros(term.shape)
     return np.maximum(term * np.cos(np.angle(coherency)), 0)
 
 
-def typical_link(legs: NDArray) -> float:
-    """The median strongest leg, of the channels that have one. That is most likely a true link."""
-    strongest = legs.max(axis=1)
+def typical_link(links: NDArray) -> float:
+    """The median over channels of each one's strongest significant pair, which is likely true."""
+    strongest = links.max(axis=1)
     return float(np.median(strongest[strongest > 0])) if strongest.any() else 0.0
 
 
-def _floor(legs: NDArray, lost_share: float) -> float:
+def _floor(links: NDArray, lost_share: float) -> float:
     """The partial coherence that any pair may have from longer paths, or from a cleaning.
 
-    Both grow with the strength of the links. The more legs there are, the more such paths.
+    Both grow with the strength of the links. The more links there are, the more such paths.
     """
-    paths = _WEIGHT_PER_LEG * min(np.count_nonzero(legs) / len(legs), _MOST_LEGS)
-    return typical_link(legs) * (paths + _LOST_RANK_WEIGHT * lost_share**0.5)
+    paths = RULE.per_link * min(np.count_nonzero(links) / len(links), RULE.most_links)
+    return typical_link(links) * (paths + RULE.lost_rank * lost_share**0.5)
 
 
 def exceeds_p_value(size: NDArray, bound: NDArray, error: NDArray, dof: float) -> NDArray:
@@ -135,15 +129,17 @@ def direct_p_values(
     strength, phase = np.minimum(np.abs(found.values), 1 - 1e-9), np.angle(found.values[pairs])
     size, direction = np.arctanh(strength[pairs]), np.array([np.cos(phase), np.sin(phase)])
     p_nonzero = hotelling(wald(size * direction, covariance), 2, dof)
-    legs = square(np.where(false_discovery(p_nonzero) < LEVEL, strength[pairs], 0.0))
-    widest_path, middle = _two_step_paths(legs)
+    links = square(np.where(false_discovery(p_nonzero) < LEVEL, strength[pairs], 0.0))
+    widest_path, middle = _two_step_paths(links)
     variance = np.trace(covariance)
     if found.has_phases:
-        bound = _PATH_WEIGHT * widest_path + _floor(legs, found.lost_share)
+        bound = RULE.path * widest_path + _floor(links, found.lost_share)
         bound += _made_by_conditioning(found.values)
-        bound += _SOURCE_WEIGHT * _made_by_common_source(found.values, np.median(variance) ** 0.5)
+        bound += RULE.common_source * _made_by_common_source(
+            found.values, np.median(variance) ** 0.5
+        )
     else:
-        bound = legs @ legs + _background(strength, square(variance))
+        bound = links @ links + _background(strength, square(variance))
     bound += found.allowance
 
     error = np.sqrt(np.einsum("ip,ijp,jp->p", direction, covariance, direction))

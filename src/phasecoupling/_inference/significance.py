@@ -21,6 +21,12 @@ def false_discovery(p_values: NDArray) -> NDArray:
     return q_values
 
 
+def in_any_band(p_values: Sequence[NDArray] | NDArray) -> NDArray:
+    """Simes's test that no sub-band has an effect. It holds where their errors go together."""
+    ranks = np.arange(1, len(p_values) + 1)[:, None]
+    return np.min(np.sort(p_values, axis=0) * len(p_values) / ranks, axis=0)
+
+
 def uncertainty_of(influence: Influence, blocks: int | None) -> Uncertainty:
     """`blocks` is None where the errors are those of independent samples."""
     groups = [slice(0, 1)]  # K, for the standard errors

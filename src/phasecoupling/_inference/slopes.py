@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.results import Influence
 from phasecoupling._inference.coherencies import Coherencies
 from phasecoupling._inference.direct import direct_columns, direct_p_values, square, typical_link
-from phasecoupling._inference.significance import LEVEL, false_discovery, tests_of
-
-_NOISY_BAND_WEIGHT = 0.2
+from phasecoupling._inference.significance import LEVEL, false_discovery, in_any_band, tests_of
 
 
 def delay_statistics(
@@ -53,7 +52,7 @@ def delay_statistics(
         direct_p_values(own, covariance[:, :, band], dof, p_bands[band], names)
         for band, own in enumerate(_allowing_for_noise(coherencies, p_bands))
     ]
-    p_link, p_direct = _in_any_band(p_bands), _in_any_band(np.array([p for p, _ in direct]))
+    p_link, p_direct = in_any_band(p_bands), in_any_band(np.array([p for p, _ in direct]))
     via = np.array([own for _, own in direct])[p_bands.argmin(axis=0), np.arange(len(p_link))]
     p_value, seconds = np.maximum(p_slope, p_link), 1 / (2 * np.pi * spacing)
     return {
@@ -75,11 +74,11 @@ def _allowing_for_noise(coherencies: Sequence[Coherencies], p_bands: NDArray) ->
 
     Its own links are weak, and so is its bound. So each bound grows with the clearest links.
     """
-    legs = [
+    links = [
         np.abs(own.values) * square(false_discovery(p_values) < LEVEL)
         for own, p_values in zip(coherencies, p_bands, strict=True)
     ]
-    more = _NOISY_BAND_WEIGHT * typical_link(np.max(legs, axis=0))
+    more = RULE.noisy_sub_band * typical_link(np.max(links, axis=0))
     return [replace(own, allowance=own.allowance + more) for own in coherencies]
 
 
@@ -87,9 +86,3 @@ def _covariance(squares: NDArray) -> NDArray:
     """Of the real and imaginary parts, from the sums of the errors' |e|^2 and e^2."""
     total, (difference, cross) = squares[0].real, (squares[1].real, squares[1].imag)
     return np.array([[total + difference, cross], [cross, total - difference]]) / 2
-
-
-def _in_any_band(p_values: NDArray) -> NDArray:
-    """Simes's test that no sub-band has an edge."""
-    ranks = np.arange(1, len(p_values) + 1)[:, None]
-    return (np.sort(p_values, axis=0) * len(p_values) / ranks).min(axis=0)

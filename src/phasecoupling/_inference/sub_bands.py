@@ -4,7 +4,7 @@ A delay turns a link's phase across a wide band. Its mean then shrinks, and what
 paths through other channels no longer cancels. Within a few hertz, neither happens.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.results import Uncertainty
 from phasecoupling._core.sample_size import MINIMUM, NOMINAL_PER_CHANNEL, SampleSize
 from phasecoupling._core.samples import Samples
@@ -23,9 +24,6 @@ from phasecoupling._inference.significance import tests_of
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import COHERENCY_MODEL
 
-NARROW = 4  # Hz: the width at which the rule of directness was calibrated
-_MOST_SUB_BANDS = 12
-_MARGIN = 1.5  # each sub-band holds this many times the fewest samples that allow a test
 _BLOCK_ROWS = 1 << 14
 
 
@@ -41,16 +39,24 @@ def wanted_count(data: FitData, settings: Mapping[str, Any]) -> int:
     band = settings.get("band")
     if not band or data.samples.amplitudes is None or COHERENCY_MODEL not in data.spec.tests:
         return 1
-    return int(np.clip((band[1] - band[0]) / NARROW + 0.4, 1, _MOST_SUB_BANDS))
+    return int(np.clip((band[1] - band[0]) / RULE.sub_band + 0.4, 1, RULE.most_sub_bands))
 
 
 def possible_count(data: FitData, settings: Mapping[str, Any]) -> int:
     """As many of the wanted sub-bands as have enough data. Across trials there is just one."""
     if (wanted := wanted_count(data, settings)) == 1 or not settings.get("decimation"):
         return 1
-    needed = _MARGIN * max(NOMINAL_PER_CHANNEL * data.samples.phases.shape[1], MINIMUM)
+    needed = RULE.sample_margin * max(NOMINAL_PER_CHANNEL * data.samples.phases.shape[1], MINIMUM)
     nominal = min(data.sample_size.nominal, len(data.samples.phases))
     return int(np.clip(nominal / needed, 1, wanted))
+
+
+def too_few_sub_bands(count: int, wanted: int) -> Iterator[str]:
+    if wanted >= 3 * count:
+        yield (
+            f"These data allow {count} sub-band(s), where {wanted} would be narrow enough. Delays "
+            "of some tens of ms can then make false direct edges. Fit a narrower band."
+        )
 
 
 def _series(samples: Samples, low: float, high: float, count: int) -> list[NDArray]:
@@ -65,8 +71,15 @@ def _series(samples: Samples, low: float, high: float, count: int) -> list[NDArr
     return [np.concatenate(parts) for parts in found]
 
 
+def band_per_row(settings: Mapping[str, Any]) -> NDArray:
+    """The band's edges, in cycles for each row of the samples, or 0 across trials."""
+    if not (settings.get("band") and settings.get("decimation")):
+        return np.zeros(2)
+    return np.array(settings["band"]) * settings["decimation"] / settings["sfreq"]
+
+
 def sub_bands(data: FitData, settings: Mapping[str, Any], count: int) -> list[FitData]:
-    low, high = np.array(settings["band"]) * settings["decimation"] / settings["sfreq"]
+    low, high = band_per_row(settings)
     return [
         narrow_data(values, data, SampleSize(len(values)))
         for values in _series(data.samples, low, high, count)

@@ -1,7 +1,7 @@
 """Tests of windows of the same trials. What is locked to the event is taken out of each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -33,9 +33,15 @@ class Trials:
         table = pd.DataFrame(layout, columns=["number", "first", "count"])
         table["row"] = table["count"].cumsum() - table["count"]
         usual = table[["first", "count"]].value_counts().index[0]
-        table = table[(table[["first", "count"]] == usual).all(axis=1)]
+        table = table[(table[["first", "count"]] == list(usual)).all(axis=1)]
         rows = table["row"].to_numpy()[:, None] + np.arange(usual[1])
         return cls(table["number"].to_numpy(), samples.values(slice(None))[rows], samples.lost)
+
+    def sub_bands(self, band: NDArray, count: int) -> list["Trials"]:
+        """The band's edges are in cycles for each row. Each part holds Fourier coefficients."""
+        spectrum, rows = np.fft.fft(self.values, axis=1), self.values.shape[1]
+        bins = np.arange(*np.rint(band * rows).astype(int)) % rows
+        return [replace(self, values=spectrum[:, own]) for own in np.array_split(bins, count)]
 
     def blocks(self, numbers: NDArray, times: int | None = None) -> NDArray:
         """The sums of z z^H over groups of those trials, with their mean taken out."""

@@ -22,7 +22,7 @@ from phasecoupling._inference.significance import (
     false_discovery,
     reordered,
 )
-from phasecoupling._inference.sub_bands import combined, mean_strength, possible_count
+from phasecoupling._inference.sub_bands import band_per_row, combined, mean_strength, possible_count
 from phasecoupling._inference.trials import paired_tests, shared_trials
 from phasecoupling._options import INTERVAL, TEXTS, Declaration, Options
 from phasecoupling._output.exports import graphml, network_tables
@@ -117,7 +117,18 @@ def _test_columns(
 
 
 def _paired(a: Fit, b: Fit) -> dict[str, np.ndarray]:
-    (p_value, p_lagged), before, after = paired_tests(*trials_of(a, b))
+    sides = [[side] for side in trials_of(a, b)]
+    edges = [band_per_row(fit.settings) for fit in (a, b)]
+    # A short window tells few frequencies apart, and each sub-band takes two.
+    count = min(
+        min(possible_count(fit.data, fit.settings), int(np.ptp(own) * side.values.shape[1] / 2))
+        for fit, own, (side,) in zip((a, b), edges, sides, strict=True)
+    )
+    if count > 1 and a.settings["band"] == b.settings["band"]:
+        sides = [side.sub_bands(own, count) for (side,), own in zip(sides, edges, strict=True)]
+    tests, *strengths = zip(*map(paired_tests, *sides), strict=True)
+    p_value, p_lagged = (combined(each) for each in zip(*tests, strict=True))
+    before, after = (np.sqrt(np.mean(np.square(each), axis=0)) for each in strengths)
     return _test_columns(p_value, p_lagged, before, after) | {"p_phase": p_value * np.nan}
 
 

@@ -9,6 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.sample_size import MINIMUM, NOMINAL_PER_CHANNEL, SampleSize
 from phasecoupling._errors import InputError
 from phasecoupling._fit.choice import model_spec
@@ -36,7 +37,6 @@ from phasecoupling._signals.selection import Selection
 from phasecoupling._signals.survey import survey
 
 _SPACING = 2.0  # Hz between sub-bands, where the data allow: delays are then known up to 0.5 s
-_MOST_SUB_BANDS = 12
 _MOST_NAMED = 10
 
 
@@ -62,7 +62,7 @@ def _sub_bands(selection: Selection, band: BandFilter) -> list[tuple[float, floa
     widest = max(
         _SPACING, needed / lengths.sum(), 6.2 / np.median(lengths[lengths >= lengths.mean()])
     )
-    count = int(np.clip(band.width / widest + 1e-9, 2, _MOST_SUB_BANDS))
+    count = int(np.clip(band.width / widest + 1e-9, 2, RULE.most_sub_bands))
     return list(pairwise(np.linspace(band.low, band.high, count + 1).tolist()))
 
 

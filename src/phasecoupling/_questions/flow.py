@@ -9,12 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.names import listed
 from phasecoupling._core.samples import NO_GROUP
 from phasecoupling._errors import InputError, warn
 from phasecoupling._fit.reading import filter_selection, open_selection
 from phasecoupling._inference import angle_flow
-from phasecoupling._inference.assumptions import FEWEST_TO_DECIDE
 from phasecoupling._inference.flow import (
     SENSOR_NOISE,
     SMALLEST_EFFECT,
@@ -98,10 +98,10 @@ def _why_no_verdict(prepared: Broadband) -> str | None:
             "after ICA, a projection or an interpolation, and that alone makes false links. Use "
             "the data from before that step, with the artefacts marked bad."
         )
-    if lost and len(names) < FEWEST_TO_DECIDE * lost:
+    if lost and len(names) < RULE.fewest_to_decide * lost:
         return (
-            f"There is no verdict: an average reference of fewer than {FEWEST_TO_DECIDE} channels "
-            "makes false links. Use the recorded reference."
+            f"There is no verdict: an average reference of fewer than {RULE.fewest_to_decide} "
+            "channels makes false links. Use the recorded reference."
         )
     if (bipolar_chains(names) != NO_GROUP).any():
         return "There is no verdict: bipolar channels share contacts. Use the contacts themselves."
@@ -126,17 +126,17 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
         cautions.append(reason)
     plain = products.fit()
     noise, averages = plain.noise, prepared.lost[:, : 0 if cautions else None]
-    if not cautions and (noisy := prepared.noisy_references(noise, FEWEST_TO_DECIDE)).size:
+    if not cautions and (noisy := prepared.noisy_references(noise, RULE.fewest_to_decide)).size:
         products, averages = prepared.averaged(products, noisy), np.hstack([averages, noisy])
         noise = products.fit().noise
         notes.append("The channels share a signal, as from their reference. It is taken out.")
     reference, rhythm = averages / prepared.sizes[:, None], prepared.rhythm(options.band)
     found = signal_flow(products, prepared.mixing(noise), reference, band, rhythm, assumed)
-    model, flat = found.model, band_basis(plain, *band, flat=True)
+    model, flat = found.model, band_basis(plain, band[0], band[1], flat=True)
     edges = pair_table(
         names,
         strength=_bounded(found.gains.sizes if short else found.gains.unbiased_sizes()),
-        granger=conditional_granger(plain, np.linspace(*band, 11)[1::2]).mean(axis=0),
+        granger=conditional_granger(plain, np.linspace(band[0], band[1], 11)[1::2]).mean(axis=0),
         delay=delays_of(model, prepared.lags(assumed.longest_delay)) / rate,
         **verdict_columns(
             names,

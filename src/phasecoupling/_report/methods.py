@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from phasecoupling import __version__
 from phasecoupling._core.design import Design, levels_of
-from phasecoupling._inference.direct import RULE_VERSION
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._inference.families import NETWORK_THRESHOLD
 from phasecoupling._inference.network import RIDGE
 from phasecoupling._inference.significance import LEVEL
@@ -59,6 +59,11 @@ def _estimates(answer: StudyAnswer) -> Iterator[str]:
         else "no penalty"
     )
     yield f"A pair's coupling was {MODELS[spec.model].effect_description}, with {penalty}."
+    if "frequency" in answer.tests[0].edges:
+        yield (
+            "Edges were tested in narrow sub-bands, whose p-values were combined by Simes's method "
+            "and, if family-wise, by Bonferroni's. Effects are those of the clearest sub-band."
+        )
     for other in spec.tests:
         if other != spec.model:
             effect = MODELS[other].effect_description
@@ -86,7 +91,7 @@ def _test(test: StudyTest, strength: bool) -> str:
             direct = (
                 " An edge was called direct only if its mean partial coherence also exceeded a "
                 "bound on what two-step paths, the reference and cleaning could produce. That rule "
-                f"(version {RULE_VERSION}) is calibrated by simulation, and has no proven error "
+                f"(version {RULE.version}) is calibrated by simulation, and has no proven error "
                 "rate."
             )
         return f"The presence of each edge was tested across subjects by {how}.{direct}"

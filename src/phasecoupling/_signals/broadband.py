@@ -238,7 +238,7 @@ def without_leakage(selection: Selection, options: Options) -> Selection:
 
     note = (
         f"Leakage is removed: the signals are unmixed by their innovations, at {prepared.rate:.3g} "
-        "Hz. True links without lag go too. --leakage keep (leakage=) leaves the signals as they "
-        "are."
+        "Hz. True links without lag go too. Sensor noise or a cleaning hides some leakage, and "
+        "then many direct edges stay false. --leakage keep (leakage=) leaves the signals alone."
     )
     return replace(selection, recording=replace(source, read=read), notes=[*selection.notes, note])

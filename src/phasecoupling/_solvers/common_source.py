@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.direct_rule import RULE
+
 _POWER_STEPS, _FIT_STEPS = 20, 25
-_LARGEST_LOADING = 1.5  # against the upper quartile: a larger one would stand for a channel's links
 
 
 def _leading_factor(symmetric: NDArray) -> NDArray:
@@ -27,6 +28,6 @@ def common_source_term(coherency: NDArray, noise: float) -> NDArray:
         weights = 1 / (residual**2 + width**2)
         np.fill_diagonal(weights, 0)
         loadings += (weights * residual) @ loadings / (weights @ loadings**2 + 1e-300) / 2
-        largest = _LARGEST_LOADING * np.quantile(np.abs(loadings), 0.75)
+        largest = RULE.largest_loading * np.quantile(np.abs(loadings), 0.75)
         loadings = np.clip(loadings, -largest, largest)
     return np.outer(loadings, loadings)

@@ -9,13 +9,12 @@ local optima, so it is run from several starts.
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._solvers.precision import partial_coherency
 
 _MOST_STEPS, _SEARCH_STEPS, _STEPS_PER_WIDTH = 200, 40, 10
 _SETTLED = 1e-4  # of the noise
-_FEWEST_CHANNELS, _CHANNELS_PER_DIRECTION = 6, 3
-_MOST_STARTS, _MOST_SEARCHED_ENTRIES = 16, 16_384  # many channels leave little doubt
-_SCATTER = 0.5  # of the starts, against the guess
+_MOST_SEARCHED_ENTRIES = 16_384  # many channels leave little doubt
 _NO_COLUMNS = np.zeros((1, 0))
 
 
@@ -57,17 +56,16 @@ def _refined(
 
 
 def _starts(coherency: NDArray, guess: NDArray) -> NDArray:
-    """The guess, and others scattered about it. The channels' order and polarity play no part."""
-    d = len(guess)
-    count = min(_MOST_STARTS, _MOST_SEARCHED_ENTRIES // d**2)
-    if count < 2:
-        return guess[None] + 0j
-    place = np.argsort(np.argsort(np.abs(coherency).sum(axis=1)))
-    draws = np.random.default_rng(0).standard_normal((count, d, 2 * d)).view(complex)
-    shifts = (draws[:, place][:, :, place] * np.exp(1j * np.angle(coherency))) @ guess
-    shifts[0] = 0
-    own_size = np.linalg.norm(guess, axis=1, keepdims=True) / np.sqrt(2 * guess.shape[1])
-    return guess + _SCATTER * own_size * shifts
+    """The guess, and others that lean towards the pattern of one well-connected channel each.
+
+    They follow from the data alone: no seed, nor the channels' order or polarity, plays a part.
+    """
+    count = np.clip(_MOST_SEARCHED_ENTRIES // len(guess) ** 2, 1, RULE.starts)
+    leading = np.argsort(-np.abs(coherency).sum(axis=1))[: count - 1]
+    sizes = np.linalg.norm(guess, axis=1) + 1e-300
+    patterns = np.exp(1j * np.angle(coherency[:, leading].T)) * sizes
+    shifts = patterns[:, :, None] * (guess[leading] / sizes[leading, None])[:, None]
+    return np.concatenate([guess[None], guess + RULE.scatter * shifts])
 
 
 def _search(
@@ -89,7 +87,7 @@ def _with_terms(inverse: NDArray, factors: NDArray, fixed: NDArray = _NO_COLUMNS
     return inverse + terms * np.outer(root, root)
 
 
-def fullness(coherencies: NDArray, noise: float) -> NDArray:
+def density(coherencies: NDArray, noise: float) -> NDArray:
     """A sum along the last axis, which is least where most pairs are empty."""
     return np.log(coherencies.real**2 + coherencies.imag**2 + noise**2).sum(axis=-1)
 
@@ -97,7 +95,8 @@ def fullness(coherencies: NDArray, noise: float) -> NDArray:
 def can_restore(channels: int, directions: int) -> bool:
     """Whether there are enough pairs to tell the term from the network."""
     return (
-        channels >= max(_FEWEST_CHANNELS, _CHANNELS_PER_DIRECTION * directions) and directions > 0
+        channels >= max(RULE.fewest_to_fit, RULE.channels_per_direction * directions)
+        and directions > 0
     )
 
 
@@ -118,7 +117,7 @@ def restored(
         factors = _search(coherency, term_without_network(inverse, ignored), noise)
         a, b = np.triu_indices(len(inverse), 1)
         left = (coherency - factors @ _adjoint(factors))[:, a, b]
-        start = factors[fullness(left, noise).argmin()]
+        start = factors[density(left, noise).argmin()]
     factors = _refined(coherency, start[None], noise, _MOST_STEPS)
     return _with_terms(inverse, factors)[0], factors[0]
 

@@ -104,7 +104,7 @@ class _Study:
         )
         if self.settings["formula"] and values.design:
             labels = values.design.table.iloc[rows].reset_index(drop=True)
-            return table.join(labels, rsuffix="_label")
+            return table.join(labels.rename(columns={name: f"{name}_label" for name in table}))
         parts = []
         for side, own_rows in zip(sides, values.side_rows, strict=True):
             part = table[np.isin(rows, own_rows)]
@@ -144,8 +144,8 @@ class _Study:
             edges = edges.assign(
                 **{f"power_change_{e}": edges[f"channel_{e}"].map(change) for e in "ab"}
             )
-        subjects = self._subject_table(values, sides)
-        return StudyTest(name, sides, values, edges, subjects, found.regions, power, network)
+        subjects = self._subject_table(found.values, sides)
+        return StudyTest(name, sides, found.values, edges, subjects, found.regions, power, network)
 
     def tests(self, designed: DesignedCohort | None, penalty: float) -> Iterator[StudyTest]:
         """That of the design's term and, without a formula, that of presence on each side."""

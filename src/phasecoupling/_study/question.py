@@ -122,6 +122,7 @@ _TABLES = {
         "contrast": "The comparison that the effect belongs to.",
         "standardised": "The effect in standard deviations among subjects.",
         "offset": "The effect's phase.",
+        "frequency": "In a wide band: the centre of the clearest sub-band, whose effect is given.",
         "p_value, q_value": "The test across subjects, and its false discovery rate.",
         "p_network, component": (
             "The p-value of the connected set of edges with p < 0.01 that this edge is in, and "

@@ -1,18 +1,18 @@
 """How many of the links that `flow` calls are false, on the family's networks."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling import DataWarning, flow
-from phasecoupling_calibration.family.edges import counts
+from phasecoupling_calibration.family.edges import counts, simulated
 from phasecoupling_calibration.family.nodes import real_signals
-from phasecoupling_calibration.family.recipe import Recipe
+from phasecoupling_calibration.family.recipe import CHANNELS, Recipe, draw_recipe
 
-SLOW, FAST, MIXTURES = "a sample or more", "under a sample", "mixtures"
+SLOW, FAST = "a sample or more", "under a sample"
 
 
 def with_delays(recipe: Recipe, speed: str, rng: np.random.Generator) -> Recipe:
@@ -30,10 +30,17 @@ def flow_counts(signals: NDArray, recipe: Recipe) -> dict[str, int]:
     return counts(edges, recipe.weights)
 
 
-def mixture_counts(
-    recipe: Recipe, seconds: float, rng: np.random.Generator, people: Sequence[NDArray]
-) -> dict[str, int]:
-    """Of independent real sources, mixed at random and without lag. Every link is false."""
-    sources = real_signals(recipe.maker(seconds, rng, people))
-    mixing = np.eye(len(sources)) + rng.uniform(0.1, 1) * rng.standard_normal((len(sources),) * 2)
-    return flow_counts(mixing @ sources, replace(recipe, links=[]))
+def flow_rows(
+    number: int, seconds: float, rng: np.random.Generator, people: Sequence[NDArray], neurolib: bool
+) -> Iterator[dict]:
+    """Every third draw also gives a network of fast links, and every second one a mixture."""
+    for speed in [SLOW] if number % 3 else [SLOW, FAST]:
+        recipe = with_delays(draw_recipe(rng, len(people), neurolib), speed, rng)
+        signals = simulated(recipe, recipe.maker(seconds, rng, people))
+        yield {"data": speed, **recipe.kinds, **flow_counts(signals, recipe)}
+    if number % 2 and len(people) >= CHANNELS[0]:
+        # Independent real sources, mixed at random and without lag. Every link is false.
+        recipe = replace(draw_recipe(rng, len(people), nodes="real EEG"), links=[])
+        d, sources = recipe.channels, real_signals(recipe.maker(seconds, rng, people))
+        mixing = np.eye(d) + rng.uniform(0.1, 1) * rng.standard_normal((d, d))
+        yield {"data": "mixtures", **flow_counts(mixing @ sources, recipe)}

@@ -25,14 +25,15 @@ rule directed:
 
 
 rule directed_calibration:
-    """The error rates of the flow, of wide bands, leakage and jolts, and of events."""
+    """The error rates of the flow, of angles and of events."""
     input:
         supplement("calibration_directed"),
+        supplement("calibration_angles"),
         supplement("calibration_events"),
 
 
 rule calibrate_directed:
-    """Draw a batch of networks at any rate and band, and count their true and false links."""
+    """Draw a batch of the family's networks, and count the true and false links of the flow."""
     input:
         REAL_STUDY,
     output:
@@ -44,28 +45,41 @@ rule calibrate_directed:
     resources:
         **LONG,
     params:
-        **tracked_extra("calibrate_directed", "seed", "replicate", "calibration.directed"),
+        **tracked_extra(
+            "calibrate_directed",
+            "seed",
+            "replicate",
+            "calibration.directed",
+            "calibration.family.neurolib",
+        ),
         batches=DIRECTED_BATCHES,
     script:
         "../scripts/calibrate_directed.py"
 
 
-rule directed_rates:
-    """Sum the counts over each kind of network."""
+use rule family_rates as directed_rates with:
     input:
-        [out(f"results/calibration/directed_{batch}.csv") for batch in range(DIRECTED_BATCHES)],
+        counts=supplement("calibration_directed_counts"),
     output:
         rates=supplement("calibration_directed"),
     log:
         **logs("directed_rates"),
+
+
+rule calibrate_angles:
+    """Fit independent angles of several shapes."""
+    output:
+        rates=supplement("calibration_angles"),
+    log:
+        **logs("calibrate_angles"),
     conda:
         ENVIRONMENT
     resources:
-        **SMALL,
+        **LONG,
     params:
-        **tracked_extra("directed_rates"),
+        **tracked_extra("calibrate_angles", "seed", "replicate", "calibration.events"),
     script:
-        "../scripts/directed_rates.py"
+        "../scripts/calibrate_angles.py"
 
 
 rule calibrate_events:

@@ -10,6 +10,7 @@ PARTS = {
     "calibration_family_counts": [
         f"calibration/family_{batch}" for batch in range(CONFIG["calibration"]["family"]["batches"])
     ],
+    "calibration_directed_counts": [f"calibration/directed_{k}" for k in range(DIRECTED_BATCHES)],
     "calibration_events": [f"calibration/events_{name}" for name in EVENT_SCENARIOS],
     "sparse": [f"sparse/{network}" for network in ("tree", "grid", "dense")],
     "readings": [

@@ -1,22 +1,25 @@
-"""A batch of networks at any rate and band, and of oscillators: their true and false links."""
+"""A batch of the family's networks, and of oscillators: the true and false links of the flow."""
 
 from pathlib import Path
 
 import pandas as pd
 
 from phasecoupling._workflow.job import Job, run
-from phasecoupling_calibration.directed import angle_rows, draw_case, signal_rows
+from phasecoupling_calibration.family.angles import oscillator_rows
+from phasecoupling_calibration.family.flows import flow_rows
+from phasecoupling_calibration.family.recipe import REAL_SFREQ
 from phasecoupling_calibration.real_data import real_sources
 
 
 def main(job: Job) -> None:
     settings, rows = job["calibration.directed"], list[dict]()
-    people = real_sources(Path(job.input[0])) if job.input else []
+    people = real_sources(Path(job.input[0]), REAL_SFREQ) if job.input else []
+    neurolib = job["calibration.family.neurolib"]
     for number in range(int(job.wildcards.batch), settings["networks"], job.params.batches):
         rng = job.noise_rng(f"calibration/directed/{number}")
-        rows += signal_rows(*draw_case(rng, settings["duration"], people))
-        if number % 4 < 2:
-            rows += angle_rows(rng, settings["steps"])
+        rows += flow_rows(number, settings["duration"], rng, people, neurolib)
+        if number % 3 == 0:
+            rows += oscillator_rows(settings["steps"], rng)
     job.save_tables({"counts": pd.DataFrame(rows)})
 
 

@@ -5,26 +5,26 @@ from pathlib import Path
 import pandas as pd
 
 from phasecoupling._workflow.job import Job, run
-from phasecoupling_calibration.family.edges import recording_rows, study_row
-from phasecoupling_calibration.family.recipe import draw_recipe
-from phasecoupling_calibration.generators import SignalMaker
+from phasecoupling_calibration.family.edges import counted_rows, simulated, study_row
+from phasecoupling_calibration.family.recipe import REAL_SFREQ, draw_recipe
 from phasecoupling_calibration.real_data import real_sources
 
 
 def main(job: Job) -> None:
     settings, rows = job["calibration.family"], []
-    sources = real_sources(Path(job.input[0])) if job.input else []
+    sources = real_sources(Path(job.input[0]), REAL_SFREQ) if job.input else []
     first, step = int(job.wildcards.batch), settings["batches"]
     for draw in range(first, settings["networks"], step):
         rng = job.noise_rng(f"calibration/family/{draw}")
         recipe = draw_recipe(rng, len(sources), settings["neurolib"])
-        found = recording_rows(recipe, SignalMaker(0, 0, rng, sources), settings["durations"])
+        signals = simulated(recipe, recipe.maker(max(settings["durations"]), rng, sources))
+        found = counted_rows(signals, recipe, settings["durations"])
         rows += [{"draw": draw, **row} for row in found]
     for draw in range(first, settings["studies"], step):
         # Real sources are left out here: each subject would need a whole set of people.
         rng = job.noise_rng(f"calibration/family/study/{draw}")
         recipe = draw_recipe(rng, neurolib=settings["neurolib"])
-        rows.append({"draw": draw, **study_row(recipe, SignalMaker(0, 0, rng))})
+        rows.append({"draw": draw, **study_row(recipe, rng)})
     job.save_tables({"counts": pd.DataFrame(rows)})
 
 

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from phasecoupling._workflow.job import Job, run
-from phasecoupling_calibration.family.edges import pooled_rates
-from phasecoupling_calibration.family.harder import HARDER, harder_rows
+from phasecoupling_calibration.family.edges import counted_rows, pooled_rates
+from phasecoupling_calibration.family.harder import HARDER, harder_case
 
 
 def main(job: Job) -> None:
@@ -12,7 +12,8 @@ def main(job: Job) -> None:
     rows: list[dict] = []
     for draw in range(settings["networks"]):
         rng = job.noise_rng(f"calibration/harder/{name}/{draw}")
-        rows += harder_rows(HARDER[name], settings["duration"], rng)
+        signals, recipe = harder_case(HARDER[name], settings["duration"], rng)
+        rows += counted_rows(signals, recipe, [settings["duration"]])
     rates = pooled_rates(pd.DataFrame(rows))
     job.save_tables({"rates": pd.DataFrame([{"scenario": name, **rates}])})
 
