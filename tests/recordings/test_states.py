@@ -191,3 +191,18 @@ def test_the_transitions_follow_the_order_of_the_states(monkeypatch):
         found = pc.states(data, sfreq=SFREQ, n_states=2, check=False)
         leaving = 1 - found.transitions.diagonal()
         assert found.occupancy[0] > 0.7 and leaving[1] > 2 * leaving[0]
+
+
+def test_the_tutorials_one_weak_link_makes_two_states():
+    from phasecoupling._simulation.example import example_recording
+
+    found = pc.states(example_recording(0), check=False)
+    assert found.n_states == 2 and share_right(found.path, (found.times // 300).astype(int)) > 0.9
+    assert pc.states(example_recording(0), annotation="rest", check=False).n_states == 1
+
+
+def test_many_channels_and_little_data_still_show_the_states(shared):
+    both = [mne.io.read_raw_edf(shared / f"eeg/S001R0{n}.edf", verbose="error") for n in (1, 2)]
+    pieces = [each.get_data(start=1600 * k, stop=1600 * (k + 1)) for k in range(3) for each in both]
+    found = pc.states(np.hstack(pieces), sfreq=160, n_states=2, check=False)
+    assert share_right(found.path, (found.times // 10 % 2).astype(int)) > 0.9

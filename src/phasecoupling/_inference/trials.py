@@ -53,14 +53,19 @@ class Trials:
         )
         return np.array([part.T @ part.conj() for part in parts], complex)
 
-    def pseudo_values(self, numbers: NDArray, ridge: float = 0.0) -> tuple[NDArray, NDArray]:
-        """The partial coherences, and the jackknife's (blocks, pairs), on Fisher's scale."""
+    def shares(self, numbers: NDArray) -> NDArray:
+        """Each block's share of the covariance, with the channels at unit power."""
         blocks = self.blocks(numbers)
+        sizes = np.sqrt(blocks.sum(axis=0).diagonal().real)
+        return blocks / np.outer(sizes, sizes)
+
+    def pseudo_values(self, numbers: NDArray) -> tuple[NDArray, NDArray]:
+        """The partial coherences, and the jackknife's (blocks, pairs), on Fisher's scale."""
+        blocks = self.shares(numbers)
         total, pairs = blocks.sum(axis=0), np.triu_indices(blocks.shape[1], 1)
 
-        def estimate(sums: NDArray) -> NDArray:
-            shrunk = (sums + ridge * np.diag(sums.diagonal())) / np.trace(sums).real
-            found = partial_coherency(precision(shrunk, self.lost))[pairs]
+        def estimate(covariance: NDArray) -> NDArray:
+            found = partial_coherency(precision(covariance, self.lost))[pairs]
             size = np.clip(np.abs(found), 1e-12, 1 - 1e-12)
             return found * np.arctanh(size) / size
 
@@ -89,6 +94,28 @@ def paired_tests(a: Trials, b: Trials) -> tuple[Tests, NDArray, NDArray]:
     centred = parts - mean[:, None]
     covariance = np.einsum("ibp,jbp->ijp", centred, centred) / (count * (count - 1))
     return tests_of(mean, covariance, count - 1), before, after
+
+
+def changes_by_block(
+    a: Trials, b: Trials, numbers: NDArray, ridge: float
+) -> tuple[NDArray, NDArray]:
+    """The change of each partial coherence from a to b, and (blocks, pairs) of its complex parts.
+
+    The parts are those of the derivative, midway between the two covariances. So swapping a block's
+    windows just flips its sign, as a permutation test needs, however loud some trials are.
+    """
+    first, second = a.shares(numbers), b.shares(numbers)
+    ends, (i, j) = (
+        np.array([first.sum(axis=0), second.sum(axis=0)]),
+        np.triu_indices(len(first[0]), 1),
+    )
+    before, after = (np.abs(partial_coherency(precision(end, a.lost, ridge))) for end in ends)
+    inverse = precision(ends.mean(axis=0), a.lost, ridge)
+    scaled = inverse / np.sqrt(inverse.diagonal().real)[:, None]
+    moved = scaled @ (second - first) @ scaled.conj().T
+    powers = moved.diagonal(0, 1, 2).real
+    parts = moved[:, i, j] + partial_coherency(inverse)[i, j] * (powers[:, i] + powers[:, j]) / 2
+    return (after - before)[i, j], parts
 
 
 def cluster_p_values(changes: NDArray) -> NDArray:

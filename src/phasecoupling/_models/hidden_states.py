@@ -15,7 +15,8 @@ from scipy.ndimage import uniform_filter1d
 from phasecoupling._core.samples import Samples, chunks
 from phasecoupling._solvers.markov import Posterior, forward_backward
 
-_RIDGE = 0.01  # on the covariance of channels of unit power
+# On the covariance of channels of unit power: the least, and a share of channels / samples.
+_LEAST_RIDGE, _RIDGE_SHARE = 0.01, 0.25
 _TAIL = 10  # half of the degrees of freedom of the t distribution
 _FOLDS = 4
 _LOUDNESS_VALUES = 16  # independent values, over channels and time, that give the loudness
@@ -25,9 +26,11 @@ _RANDOM_STARTS, _TRIAL_STEPS, _MOST_STEPS = 3, 4, 25
 _SETTLED = 2e-3  # the mean change of a probability in one step
 
 
-def _whitening(values: NDArray, lost: int) -> NDArray:
+def _whitening(values: NDArray, lost: int, independent: float) -> NDArray:
+    """With many channels and few samples, the weakest directions would drown a state's mark."""
+    ridge = max(_LEAST_RIDGE, _RIDGE_SHARE * values.shape[1] / independent)
     powers, directions = np.linalg.eigh((values.conj().T @ values).astype(complex) / len(values))
-    whitening = directions[:, lost:] / np.sqrt(powers[lost:] + _RIDGE)
+    whitening = directions[:, lost:] / np.sqrt(powers[lost:] + ridge)
     # At full rank each whitened channel can stay near its own, so that a sparse change is sparse.
     return whitening if lost else whitening @ directions.conj().T
 
@@ -54,14 +57,14 @@ class Series:
         lost = 0 if samples.lost is None else samples.lost.shape[1]
         rows_per_independent = max(1.0, n / independent)
         if samples.amplitudes is not None:
-            white = values @ _whitening(values, lost).astype(np.complex64)
+            white = values @ _whitening(values, lost, independent).astype(np.complex64)
             window = rows_per_independent * max(1, _LOUDNESS_VALUES / white.shape[1])
             power = uniform_filter1d(
                 np.mean(np.abs(white) ** 2, axis=1, dtype=float), round(window) | 1
             )
             values /= np.sqrt(np.maximum(power, 1e-12)).astype(np.float32)[:, None]
             values /= np.sqrt(np.mean(np.abs(values) ** 2, axis=0))
-        return cls(values, starts, rows_per_independent, _whitening(values, lost))
+        return cls(values, starts, rows_per_independent, _whitening(values, lost, independent))
 
     @cached_property
     def white(self) -> NDArray:

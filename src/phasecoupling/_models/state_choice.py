@@ -9,7 +9,10 @@ from phasecoupling._solvers.markov import Posterior
 MOST_STATES = 8
 _BLOCKS, _HELD_EVERY = 36, 3  # so a third of the samples is held out, in 12 blocks
 _CLEAR = 2.5  # standard errors
-_LEAST_GAIN = 0.02  # nats for each independent sample
+# A state must gain this many nats in all, and this many for each independent sample. One link
+# with a partial coherence of 0.15 gains about the second.
+_LEAST_EVIDENCE, _LEAST_GAIN = 5, 0.005
+_LEAST_SHARE = 0.15  # of what the earlier states gain, which the last of 7 equal states adds
 
 
 class HeldOutBlocks:
@@ -34,17 +37,23 @@ class HeldOutBlocks:
         """States are added while that clearly helps. One step that does not help is looked past."""
         best = 1
         for states in range(2, MOST_STATES + 1):
-            if _is_clear(self.scores(states) - self.scores(best)):
-                best = states
+            if self._beats(states, best):
+                best = states if self._beats(states, states - 1) else states - 1
             elif states - best == 2:
                 break
         return best
 
+    def _beats(self, states: int, fewer: int) -> bool:
+        """No real state is quite steady, so splitting one always gains a little."""
+        so_far = np.mean(self.scores(fewer) - self.scores(1))
+        gains = self.scores(states) - self.scores(fewer)
+        return self._is_clear(gains) and bool(gains.mean() > _LEAST_SHARE * so_far)
+
     def beats_one_state(self, states: int) -> bool:
-        return _is_clear(self.scores(states) - self.scores(1))
+        return self._beats(states, 1)
 
     def differ_in_network(self, states: int) -> bool:
-        return _is_clear(self.scores(states) - self.scores(states, power_only=True))
+        return self._is_clear(self.scores(states) - self.scores(states, power_only=True))
 
     def gains(self) -> dict[int, float]:
         """Over one state, of each number of states that was tried."""
@@ -52,11 +61,11 @@ class HeldOutBlocks:
             k: float(np.mean(self.scores(k) - self.scores(1))) for k in sorted({1, *self._fitted})
         }
 
+    def _is_clear(self, gains: NDArray) -> bool:
+        """Chance would give losses as large as its gains, so the losses show how large it is.
 
-def _is_clear(gains: NDArray) -> bool:
-    """Chance would give losses as large as its gains, so the losses show how large it is.
-
-    The gains' own spread would not do: a true state helps only in the blocks where it occurs.
-    """
-    error = np.sqrt(2 * np.mean(np.minimum(gains, 0) ** 2) / len(gains))
-    return bool(gains.mean() > max(_LEAST_GAIN, _CLEAR * error))
+        The gains' own spread would not do: a true state helps only in the blocks where it occurs.
+        """
+        error = np.sqrt(2 * np.mean(np.minimum(gains, 0) ** 2) / len(gains))
+        independent = len(self._blocks) / self._held_out.rows_per_independent
+        return bool(gains.mean() > max(_LEAST_GAIN, _LEAST_EVIDENCE / independent, _CLEAR * error))

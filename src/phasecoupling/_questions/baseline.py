@@ -8,7 +8,12 @@ import pandas as pd
 from phasecoupling._fit.reading import FilteredRecording
 from phasecoupling._inference.network import RIDGE
 from phasecoupling._inference.significance import LEVEL
-from phasecoupling._inference.trials import Trials, cluster_p_values, shared_trials
+from phasecoupling._inference.trials import (
+    Trials,
+    changes_by_block,
+    cluster_p_values,
+    shared_trials,
+)
 from phasecoupling._questions.slices import Slices, Timing
 from phasecoupling._report.findings import pair_names
 from phasecoupling._runtime.memory import require_memory
@@ -47,13 +52,12 @@ def with_changes(table: pd.DataFrame, slices: Slices, timing: Timing) -> pd.Data
     baselines = {band: _trials(slices.baselines[band]()) for band in bands}
     windows = {(band, time): _trials(slices.by_band[band][time]()) for band, time in cells}
     numbers = shared_trials([*baselines.values(), *windows.values()])
-    before = {band: each.pseudo_values(numbers, RIDGE) for band, each in baselines.items()}
-    changes = np.zeros((len(before[bands[0]][1]), len(bands), len(times), pairs), np.complex64)
+    shape = len(baselines[bands[0]].blocks(numbers)), len(bands), len(times), pairs
+    changes = np.zeros(shape, np.complex64)
     places = {(b, t): (bands.index(b), int(np.searchsorted(times, t))) for b, t in cells}
     for (band, time), window in windows.items():
-        strength, values = window.pseudo_values(numbers, RIDGE)
-        changes[:, *places[band, time]] = values - before[band][1]
-        table.loc[cells[band, time], "change"] = strength - before[band][0]
+        change, parts = changes_by_block(baselines[band], window, numbers, RIDGE)
+        table.loc[cells[band, time], "change"], changes[:, *places[band, time]] = change, parts
     p_values = cluster_p_values(changes)
     for cell, rows in cells.items():
         table.loc[rows, "p_cluster"] = p_values[places[cell]]
