@@ -1,6 +1,7 @@
 """How well hidden states are found, and the drivers of envelopes and units."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,15 @@ def switching(
     return each[truth, np.arange(len(truth))], truth
 
 
+def _state_row(name: str, counts: Sequence[bool], shares: Sequence[float]) -> dict:
+    return {
+        "scenario": name,
+        "found": np.mean(counts),
+        "right": np.mean(shares),
+        "least_right": min(shares),
+    }
+
+
 def state_rates(repeats: int, rng: np.random.Generator) -> Iterator[dict]:
     for bursts in (False, True):
         for count in (1, 2, 3):
@@ -46,12 +56,25 @@ def state_rates(repeats: int, rng: np.random.Generator) -> Iterator[dict]:
                     share_right(found.path, truth[np.rint(found.times * SFREQ).astype(int)])
                 )
             name = f"{count} states" + (", bursts" if bursts else "")
-            yield {
-                "scenario": name,
-                "found": np.mean(counts),
-                "right": np.mean(shares),
-                "least_right": min(shares),
-            }
+            yield _state_row(name, counts, shares)
+
+
+def real_state_rates(people: Sequence[Sequence[NDArray]]) -> dict:
+    """Each person's first two recordings, spliced in turns."""
+    counts, shares, rows = [], [], DWELL * SFREQ
+    for first, second, *_ in people:
+        starts = range(0, min(first.shape[1], second.shape[1]) - rows + 1, rows)
+        spliced = np.hstack([each[:, k : k + rows] for k in starts for each in (first, second)])
+        options: dict[str, Any] = {
+            "sfreq": SFREQ,
+            "penalty": 0.1,
+            "check": False,
+            "progress": False,
+        }
+        counts.append(states(spliced, **options).n_states == 2)
+        found = states(spliced, n_states=2, **options)
+        shares.append(share_right(found.path, (found.times // DWELL % 2).astype(int)))
+    return _state_row("real recordings, spliced", counts, shares)
 
 
 def _rhythm(band: tuple[float, float], shape: tuple[int, ...], rng: np.random.Generator) -> NDArray:

@@ -41,7 +41,7 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   groups: {pool: 160, studies: 400}  # each study draws its subjects from the pool
   delays: {durations: [60, 300], repeats: 60}
   directed: {networks: 210, duration: 300, steps: 20000}  # these two are the target
-  events: {repeats: 200}                                  # `directed_calibration`
+  events: {repeats: 400}                                  # `directed_calibration`
   scenarios:
     harder: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources]
     signals: [loops, bursts, oscillators, stuart_landau, real, average, noisy_reference, ica,

@@ -250,6 +250,8 @@ rule calibrate_designs:
 
 rule calibrate_hidden:
     """Find hidden states, and the drivers of envelopes and units, where they are known."""
+    input:
+        REAL_STUDY,
     output:
         rates=supplement("calibration_hidden"),
     log:

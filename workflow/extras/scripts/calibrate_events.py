@@ -6,12 +6,12 @@ import pandas as pd
 
 from phasecoupling._workflow.job import Job, run
 from phasecoupling_calibration.events import event_row
-from phasecoupling_calibration.real_data import real_sources
+from phasecoupling_calibration.real_data import real_people
 
 
 def main(job: Job) -> None:
     name, repeats = job.wildcards.scenario, job["calibration.events"]["repeats"]
-    people = real_sources(Path(job.input[0])) if job.input else []
+    people = [x for person in real_people(Path(job.input[0])) for x in person] if job.input else []
     rng = job.noise_rng(f"calibration/events/{name}")
     rows = pd.DataFrame([event_row(name, rng, people) for _ in range(repeats)])
     job.save_tables(
