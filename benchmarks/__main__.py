@@ -1,4 +1,4 @@
-"""Print the table. The exit status is 1 if a target is missed."""
+"""Print the table, and with --write put it in the manual. It exits 1 if a target is missed."""
 
 import multiprocessing
 import sys
@@ -8,7 +8,12 @@ from threadpoolctl import threadpool_info
 
 from benchmarks import commands, fits, questions, sampler, signals
 from benchmarks.measure import Row, collect
+from phasecoupling._runtime.files import write_text
+from phasecoupling_paper.pages import with_section
 
+_PAGE = commands.ROOT / "docs/performance.md"
+_HEADING = "| Name | Work | Measured | Target | Met |\n| --- | --- | --- | --- | --- |\n"
+_MET = {None: "", True: "yes", False: "NO"}
 BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in [
@@ -36,23 +41,34 @@ BENCHMARKS = {
 }
 
 
-def main(names: list[str]) -> int:
+def _write(name: str, lines: list[str]) -> None:
+    """Replace one benchmark's rows in the manual, and keep those of the others."""
+    page = _PAGE.read_text(encoding="utf-8")
+    rows = [row for row in page.splitlines(True) if not row.startswith(f"| `{name}` |")] + lines
+    table = [row for each in BENCHMARKS for row in rows if row.startswith(f"| `{each}` |")]
+    write_text(_PAGE, with_section(page, "benchmarks", "".join([_HEADING, *table])))
+
+
+def main(names: list[str], write: bool) -> int:
     if not set(names) <= set(BENCHMARKS):
         sys.exit(f"Choose among: {' '.join(BENCHMARKS)}")
     blas = next(library for library in threadpool_info() if library["user_api"] == "blas")
     print(*(blas.get(key) for key in ("internal_api", "version", "architecture")), end=", ")
-    print(f"{blas['num_threads']} threads\n\n| Work | Measured | Target | Met |\n|---|---|---|---|")
+    print(f"{blas['num_threads']} threads\n\n{_HEADING}", end="")
     missed = False
     for name in names or BENCHMARKS:
         # A process for each, so that its peak memory is its own.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             rows: list[Row] = pool.submit(collect, BENCHMARKS[name]).result()
-        for row in rows:
-            verdict = "" if row.met is None else "yes" if row.met else "NO"
-            print(f"| {row.work} | {row.measured} | {row.target} | {verdict} |", flush=True)
-            missed |= verdict == "NO"
+        lines = [
+            f"| `{name}` | {r.work} | {r.measured} | {r.target} | {_MET[r.met]} |\n" for r in rows
+        ]
+        print(*lines, sep="", end="", flush=True)
+        missed |= any(row.met is not None and not row.met for row in rows)
+        if write:
+            _write(name, lines)
     return int(missed)
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main([word for word in sys.argv[1:] if word != "--write"], "--write" in sys.argv))

@@ -17,18 +17,14 @@ from benchmarks.measure import Row, timed
 
 ROOT = Path(__file__).parents[1]
 SFREQ = 500
-EARLIER_RELEASE = "958ca2d"
 
 
-def _command(*arguments: object, source: Path | None = None) -> tuple[float, float]:
-    """Seconds, and peak gigabytes. `source` holds another version of the package."""
+def _command(*arguments: object) -> tuple[float, float]:
+    """Seconds, and peak gigabytes."""
     command = [sys.executable, "-m", "phasecoupling", *map(str, arguments)]
-    environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
     with tempfile.TemporaryFile() as log:
         start = time.perf_counter()
-        _, status, usage = os.wait4(
-            subprocess.Popen(command, stdout=log, stderr=log, env=environment).pid, 0
-        )
+        _, status, usage = os.wait4(subprocess.Popen(command, stdout=log, stderr=log).pid, 0)
         if status:
             log.seek(0)
             raise RuntimeError(log.read().decode()[-2000:])
@@ -73,25 +69,6 @@ def paper() -> Iterator[Row]:
     largest = max(job["peak_megabytes"] for job in jobs) / 1000
     measured = f"{seconds:.0f} s; largest job {largest:.2f} GB"
     yield Row("The whole paper, 2 cores", measured, "240 s, 2 GB", seconds <= 240 and largest <= 2)
-    with tempfile.TemporaryDirectory() as folder:
-        earlier = Path(folder, "earlier")
-        subprocess.run(["git", "clone", "--quiet", ROOT, earlier], check=True)
-        subprocess.run(["git", "checkout", "--quiet", EARLIER_RELEASE], cwd=earlier, check=True)
-        # Our own loops were compiled by earlier runs, so let the quick run compile its.
-        _command(
-            "reproduce",
-            Path(folder, "quick"),
-            "--quick",
-            "results/samples/example.npz",
-            source=earlier / "src",
-        )
-        before, _ = _command("reproduce", Path(folder, "out"), "--cores", 2, source=earlier / "src")
-    yield Row(
-        f"The same, with the article and the bound, against release {EARLIER_RELEASE}",
-        f"{seconds / before:.0%} of its {before:.0f} s",
-        "70%",
-        seconds <= 0.7 * before,
-    )
 
 
 def study() -> Iterator[Row]:

@@ -1,5 +1,7 @@
 """Who drives whom."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -189,3 +191,26 @@ def test_flow_is_tested_across_subjects():
     for table, link in [(pc.group_test(rest), "FzCz"), (paired, "PzOz"), (by_formula, "PzOz")]:
         found = table.query("q_value < 0.01")
         assert list(found["source"] + found["target"]) == [link] and found["effect"].item() > 0.5
+
+
+def test_the_command_tests_a_studys_flow_among_the_channels_that_all_have(tmp_path):
+    from click.testing import CliRunner
+
+    from phasecoupling._command.main import main
+
+    rows = []
+    for subject, (condition, weight) in product(range(6), [("rest", 0), ("task", 1)]):
+        data = signals(20, subject + 10 * weight)
+        data[:, 3] += weight * np.roll(data[:, 2], 2)
+        path = f"{subject}{condition}_raw.fif"
+        raw(data).pick(NAMES[bool(subject) :]).save(tmp_path / path, verbose="error")
+        rows.append({"subject": subject, "condition": condition, "path": path})
+    pd.DataFrame(rows[:-1]).to_csv(table := tmp_path / "study.csv", index=False)
+    command = f"flow-study {table} --band 8 12 --compare rest task --out {tmp_path / 'out'}"
+    output = CliRunner().invoke(main, command.split(), catch_exceptions=False).output
+    assert "1 shows a change, task minus rest" in output and ": Pz to Oz (+" in output
+    largest = pd.read_csv(tmp_path / "out/edges.csv")["effect"].max()
+    assert largest == pytest.approx(0.5**0.5, abs=0.05)
+    assert "lack these channels, so all do: Fz" in output and "not in the contrast: 5" in output
+    net = pc.ask("flow-study", table, where=["condition=task"]).tables["edges"]
+    assert net.query("q_value < 0.01")[["source", "target"]].values.tolist() == [["Pz", "Oz"]]

@@ -38,6 +38,7 @@ def results(tmp_path_factory):
         "delays": pc.ask("delays", one, band=(8, 30), **rate),
         "spectrum": pc.ask("spectrum", one, **rate),
         "flow": pc.ask("flow", one, **rate),
+        "flow-study": pc.ask("flow-study", study / "recordings.tsv", formula="~ condition"),
         "states": pc.ask("states", switching(np.random.default_rng(0)), sfreq=100),
         "study": pc.ask(
             "study", study / "recordings.tsv", compare=["task", "rest"], permutations=99

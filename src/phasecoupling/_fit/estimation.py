@@ -104,6 +104,8 @@ def _settings(recording: FilteredRecording, data: FitData) -> dict[str, Any]:
     for name in ("leakage", "jolts"):
         if (value := getattr(recording.options, name)) != DECLARATIONS[name].default:
             settings[name] = value
+    if recording.selection.unmixed:  # as source estimates are by default
+        settings["leakage"] = "remove"
     for name in _ECHOED:
         value = getattr(recording.options, name)
         if value is not None and value is not False:

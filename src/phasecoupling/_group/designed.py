@@ -86,7 +86,7 @@ class DesignedCohort:
         if paired:
             subjects = [[name for name in first if name in second]] * 2
             require_subjects(len(subjects[0]), "subjects with both conditions")
-            cautions += _lacking_a_condition([n for n in (*first, *second) if n not in subjects[0]])
+            cautions += lacking_a_condition([n for n in (*first, *second) if n not in subjects[0]])
         require_subjects(min(map(len, subjects)), "subjects in each group")
         design = two_sides(tuple(labels), tuple(map(len, subjects)), paired)
         runs = [
@@ -123,7 +123,7 @@ class DesignedCohort:
         names = [cell[0] for cell in kept]
         runs = [[cohort.sides[0][cell[0]][place] for place in cells[cell]] for cell in kept]
         design = Design.of(formula, table.iloc[[first_rows[cell] for cell in kept]], names)
-        return cls(cohort, design, names, runs, [*design.notes, *_lacking_a_condition(alone)])
+        return cls(cohort, design, names, runs, [*design.notes, *lacking_a_condition(alone)])
 
     def _of_subject(self, row: int) -> list[Run]:
         own = np.flatnonzero(self.design.subjects == self.design.subjects[row])
@@ -202,7 +202,7 @@ class DesignedCohort:
             )
 
 
-def _lacking_a_condition(subjects: Sequence[str]) -> Iterator[str]:
+def lacking_a_condition(subjects: Sequence[str]) -> Iterator[str]:
     if subjects:
         yield (
             f"These subjects lack a condition, and are not in the contrast: {listed(subjects, 50)}."

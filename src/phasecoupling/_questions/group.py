@@ -91,7 +91,9 @@ def group_test(
     if are_flows(fits):
         if regions is not None or penalty is not None:
             raise InputError("Flows are tested as they are. Leave out regions and penalty.")
-        return flow_across_subjects(fits, others, bool(paired), design, formula, term)
+        table, cautions = flow_across_subjects(fits, others, bool(paired), design, formula, term)
+        warn(cautions)
+        return table
     designed = None
     if design is None and formula is None and term is None:
         cohort = Cohort.of(sides_of(fits, others, paired), missing)

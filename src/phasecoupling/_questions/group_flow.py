@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from phasecoupling._core.design import Design
 from phasecoupling._core.formula import read_formula
@@ -23,38 +24,44 @@ def _listed(flows: Any) -> list[Any]:
     return list(flows.values() if isinstance(flows, Mapping) else flows)
 
 
+def _runs(entry: Any) -> list[Any]:
+    return list(entry) if isinstance(entry, list | tuple) else [entry]
+
+
 def are_flows(entries: Any) -> bool:
     return isinstance(entries, list | tuple | Mapping) and any(
-        isinstance(entry, Flow) for entry in _listed(entries)
+        isinstance(run, Flow) for entry in _listed(entries) for run in _runs(entry)
     )
 
 
-def _strengths(flows: list[Any], keys: list[str]) -> np.ndarray:
-    """(subjects, target, source). A strength depends on all channels, so they must be the same."""
-    found = np.zeros((len(flows), len(keys), len(keys)))
-    for matrix, flow in zip(found, flows, strict=True):
-        own = channel_keys(list(flow.tables["nodes"]["channel"])) if isinstance(flow, Flow) else []
-        if set(own) != set(keys):
-            raise InputError("Give one flow for each entry, all of the same channels (channels=).")
-        matrix.T[~np.eye(len(keys), dtype=bool)] = flow.tables["edges"]["strength"]
-        order = [own.index(key) for key in keys]
-        matrix[:] = matrix[np.ix_(order, order)]
-    if len(flows) < FEWEST_SUBJECTS:
+def _strength(flow: Any, keys: list[str]) -> NDArray:
+    """(target, source). A strength depends on all channels, so they must be the same."""
+    own = channel_keys(list(flow.tables["nodes"]["channel"])) if isinstance(flow, Flow) else []
+    if set(own) != set(keys):
+        raise InputError("Give one flow for each entry, all of the same channels (channels=).")
+    matrix, order = np.zeros((len(keys),) * 2), [own.index(key) for key in keys]
+    matrix.T[~np.eye(len(keys), dtype=bool)] = flow.tables["edges"]["strength"]
+    return matrix[np.ix_(order, order)]
+
+
+def _strengths(entries: list[Any], keys: list[str]) -> NDArray:
+    """(entries, target, source). The runs of an entry are averaged."""
+    if len(entries) < FEWEST_SUBJECTS:
         raise InputError(f"A test across subjects takes at least {FEWEST_SUBJECTS} on each side.")
-    return found
+    return np.array([np.mean([_strength(f, keys) for f in _runs(e)], axis=0) for e in entries])
 
 
 def flow_across_subjects(
     flows: Any, others: Any, paired: bool, design: Any, formula: str | None, term: str | None
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, list[str]]:
     """One list tests the net flow, since a strength alone is above zero even for noise."""
     if paired and isinstance(flows, Mapping) and isinstance(others, Mapping):
         others = [others[name] for name in flows] if others.keys() == flows.keys() else []
     sides = [_listed(side) for side in (flows, others) if side is not None]
     if paired and len({len(side) for side in sides}) + len(sides) != 3:
         raise InputError("A paired test takes the same subjects on both sides.")
-    first = next(flow for flow in sides[0] if isinstance(flow, Flow))
-    names = list(first.tables["nodes"]["channel"])
+    given = [run for side in sides for e in side for run in _runs(e) if isinstance(run, Flow)]
+    names = list(given[0].tables["nodes"]["channel"])
     matrices = [_strengths(side, channel_keys(names)) for side in sides]
     if others is None and formula is None:
         matrices = [matrices[0] - matrices[0].swapaxes(1, 2)]
@@ -78,4 +85,11 @@ def flow_across_subjects(
         effects = largest_contrast(planned, test)
     with np.errstate(divide="ignore", invalid="ignore"):
         p_value = np.nan_to_num(test.p_values(), nan=1)  # a pair that is zero in everyone
-    return pair_table(names).assign(**effects, p_value=p_value, q_value=false_discovery(p_value))
+    cautions = []
+    if unjudged := sum(flow.tables["edges"]["q_direct"].isna().all() for flow in given):
+        cautions.append(
+            f"{unjudged} of the {len(given)} recordings get no verdict of their own, as after a "
+            "cleaning or with too little data. Their strengths may hold false links."
+        )
+    columns = {**effects, "p_value": p_value, "q_value": false_discovery(p_value)}
+    return pair_table(names).assign(**columns), cautions

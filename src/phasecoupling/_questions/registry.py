@@ -20,6 +20,7 @@ QUESTIONS = {
     "flow": "_questions.flow",
     "states": "_questions.states",
     "study": "_study.question",
+    "flow-study": "_study.flow",
 }
 
 

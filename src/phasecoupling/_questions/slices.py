@@ -20,10 +20,11 @@ from phasecoupling._runtime.memory import require_memory
 from phasecoupling._signals.cuts import FEWEST_ROWS, cut, rows_in_windows, window_centres
 from phasecoupling._signals.extraction import BandSamples, Extraction, FilterPlan, extract_together
 from phasecoupling._signals.filtering import BandFilter
-from phasecoupling._signals.selection import require_rate
+from phasecoupling._signals.selection import Selection, require_rate
 from phasecoupling._signals.survey import survey
 
 Band = tuple[float, float]
+Slice = Callable[[], FilteredRecording]
 _BYTES_PER_EDGE = 500
 
 
@@ -74,53 +75,72 @@ def as_bands(bands: Any) -> list[Band]:
     return list(dict.fromkeys((low, high) for low, high in edges.tolist()))
 
 
+@dataclass(frozen=True)
+class _Pass:
+    """One band's samples along time or, across trials, at one time."""
+
+    band: Band
+    options: Options
+    plan: FilterPlan | None
+    extraction: Extraction
+
+
+def _passes(
+    selection: Selection, bands: Sequence[Band], timing: Timing, options: Options
+) -> Iterator[_Pass]:
+    sfreq = require_rate(selection.recording, "the band-pass")
+    filters = [BandFilter.design(band, sfreq, options.transition) for band in bands]
+    # One look at the signals serves all bands, if it resolves the narrowest.
+    known = survey(selection, min(filters, key=lambda band: band.width))
+    moments = timing.times if timing.across_trials and timing.times else [options.across_trials_at]
+    for band in bands:
+        plan = plan_filtering(selection, replace(options, band=band), known)
+        for moment in moments:
+            own = replace(options, band=band, across_trials_at=moment, progress=False)
+            yield _Pass(band, own, plan, Extraction(selection, own, plan))
+
+
+def _require_trials(selection: Selection, timing: Timing) -> None:
+    if selection.recording.epoch_times is not None:
+        return
+    if timing.across_trials:
+        raise InputError(
+            "Times without a window mean across trials, and this recording has no epochs. "
+            "Give a window too."
+        )
+    if timing.baseline:
+        raise InputError("A baseline needs trials. Cut them with --events and --epoch.")
+
+
 class Slices:
-    """Every band's samples at every time, from one read."""
+    """Every band's samples at every time, from one read.
+
+    Windows overlap, and would not all fit in memory. So each is a function that cuts it on demand.
+    """
 
     def __init__(self, source: Any, bands: list[Band], timing: Timing, options: Options) -> None:
-        widest = replace(options, band=max(bands, key=lambda b: b[1]), other_bands=bands)
-        self.selection = selection = open_selection(source, widest)
-        sfreq = require_rate(selection.recording, "the band-pass")
-        filters = [BandFilter.design(band, sfreq, options.transition) for band in bands]
-        if timing.across_trials and selection.recording.epoch_times is None:
-            raise InputError(
-                "Times without a window mean across trials, and this recording has no epochs. "
-                "Give a window too."
-            )
-        if timing.baseline and selection.recording.epoch_times is None:
-            raise InputError("A baseline needs trials. Cut them with --events and --epoch.")
-        known = survey(selection, min(filters, key=lambda band: band.width))
-        plans: list[tuple[Band, Options, FilterPlan | None]] = []
-        for band in bands:
-            filtering = plan_filtering(selection, replace(options, band=band), known)
-            moments = (
-                timing.times
-                if timing.across_trials and timing.times
-                else [options.across_trials_at]
-            )
-            plans += [
-                (band, replace(options, band=band, across_trials_at=t), filtering) for t in moments
-            ]
-        extractions = [Extraction(selection, own, filtering) for _, own, filtering in plans]
-        extract_together(selection, extractions, options.progress)
-        self.by_band: dict[Band, dict[float, Callable[[], FilteredRecording]]] = {
-            band: {} for band in bands
-        }
-        self.baselines: dict[Band, Callable[[], FilteredRecording]] = {}
+        highest = max(bands, key=lambda band: band[1])
+        self.selection = open_selection(source, replace(options, band=highest, other_bands=bands))
+        self.by_band: dict[Band, dict[float, Slice]] = {band: {} for band in bands}
+        self.baselines: dict[Band, Slice] = {}
         self.notes, self.cautions = list[str](), list[str]()
-        for (band, own, filtering), extraction in zip(plans, extractions, strict=True):
-            whole = extraction.finish()
-            self.notes, self.cautions = self.notes + whole.notes, self.cautions + whole.warnings
-            prepare = partial(
-                FilteredRecording.of, selection, replace(own, progress=False), filtering
-            )
-            if timing.window is None:
-                time = np.nan if own.across_trials_at is None else own.across_trials_at
-                self.by_band[band][time] = partial(prepare, whole)
-            else:
-                self.by_band[band] = dict(self._windows(whole, timing, prepare))
-            if timing.baseline:
-                self.baselines[band] = partial(prepare, self._baseline(whole, timing.baseline))
+        _require_trials(self.selection, timing)
+        passes = list(_passes(self.selection, bands, timing, options))
+        extract_together(self.selection, [each.extraction for each in passes], options.progress)
+        for each in passes:
+            self._add(each, timing)
+
+    def _add(self, done: _Pass, timing: Timing) -> None:
+        whole, moment = done.extraction.finish(), done.options.across_trials_at
+        self.notes += whole.notes
+        self.cautions += whole.warnings
+        prepare = partial(FilteredRecording.of, self.selection, done.options, done.plan)
+        if timing.window is None:
+            self.by_band[done.band][np.nan if moment is None else moment] = partial(prepare, whole)
+        else:
+            self.by_band[done.band] = dict(self._windows(whole, timing, prepare))
+        if timing.baseline:
+            self.baselines[done.band] = partial(prepare, self._baseline(whole, timing.baseline))
 
     def _baseline(self, whole: BandSamples, limits: tuple[float, float]) -> BandSamples:
         seconds = self.selection.recording.seconds_at(whole.times)
@@ -137,7 +157,7 @@ class Slices:
         whole: BandSamples,
         timing: Timing,
         prepare: Callable[[BandSamples], FilteredRecording],
-    ) -> Iterator[tuple[float, Callable[[], FilteredRecording]]]:
+    ) -> Iterator[tuple[float, Slice]]:
         assert timing.window and timing.step
         centres = timing.times or window_centres(self.selection, timing.window, timing.step)
         seconds = self.selection.recording.seconds_at(whole.times)

@@ -35,7 +35,6 @@ from phasecoupling._report.findings import pair_names, tally, with_warnings
 from phasecoupling._results import Result
 from phasecoupling._runtime.progress import progress
 from phasecoupling._signals.channels import left_out_notes
-from phasecoupling._signals.epochs import EVOKED_NOTE
 from phasecoupling._signals.extraction import FilterPlan
 from phasecoupling._signals.fourier import Transforms, transforms
 from phasecoupling._signals.jolts import jolt_gains, jolt_notes
@@ -145,7 +144,7 @@ def answer(source: Any, *, options: Options, resolution: float = RESOLUTION) -> 
     plan = plan_filtering(selection, replace(options, band=(sfreq / 8, sfreq / 4)))
     assert plan is not None
     notes, cautions = list(selection.notes), list(selection.warnings)
-    if recording.epoch_times is not None and EVOKED_NOTE not in notes:
+    if recording.epoch_times is not None and not selection.evoked_removed:
         cautions += _locking_warning(found, len(recording.epoch_times))
     if options.jolts == "weigh":
         notes += _weigh_down_jolts(found, selection)

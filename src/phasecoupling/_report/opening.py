@@ -106,7 +106,7 @@ def fit_findings(
     yield with_warnings(_headline(fit, edges, conducted, bool(warnings)), warnings)
     if signs:
         yield conduction_sentence(which, signs)
-    if of_signals and tested and not any(note.startswith("Leakage is") for note in fit.notes):
+    if of_signals and tested and fit.settings.get("leakage") != "remove":
         yield from leakage_hint(direct, fit.names, layout_of(fit))
     if len(shown):
         lagged = (

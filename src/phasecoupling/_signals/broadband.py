@@ -241,4 +241,5 @@ def without_leakage(selection: Selection, options: Options) -> Selection:
         "Hz. True links without lag go too. Sensor noise or a cleaning hides some leakage, and "
         "then many direct edges stay false. --leakage keep (leakage=) leaves the signals alone."
     )
-    return replace(selection, recording=replace(source, read=read), notes=[*selection.notes, note])
+    unmixed = replace(source, read=read)
+    return replace(selection, recording=unmixed, notes=[*selection.notes, note], unmixed=True)

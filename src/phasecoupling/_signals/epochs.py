@@ -16,7 +16,6 @@ from phasecoupling._signals.selection import Selection, require_rate
 _BLOCK = 1 << 20
 _FEWEST_OF_A_KIND = 10  # trials, for an evoked response of their own
 _MOSTLY_LOCKED = 0.25  # of the band's power
-EVOKED_NOTE = "The evoked response is taken out."
 
 
 def _triggers(recording: Recording) -> list[tuple[str, int]]:
@@ -161,7 +160,7 @@ def _band_power(block: NDArray, sfreq: float, options: Options) -> NDArray:
 def without_evoked(selection: Selection, options: Options) -> Selection:
     """Each epoch less the mean of its kind, which would link all channels that respond."""
     source, channels = selection.recording, selection.channels
-    if source.epoch_times is None or options.angles or EVOKED_NOTE in selection.notes:
+    if source.epoch_times is None or options.angles or selection.evoked_removed:
         return selection
     length, sfreq = len(source.epoch_times), require_rate(source, "an evoked response")
     usable = selection.usable.reshape(-1, length)
@@ -206,6 +205,7 @@ def without_evoked(selection: Selection, options: Options) -> Selection:
     return replace(
         selection,
         recording=replace(source, read=read),
-        notes=[*selection.notes, EVOKED_NOTE],
+        notes=[*selection.notes, "The evoked response is taken out."],
+        evoked_removed=True,
         warnings=cautions,
     )

@@ -20,7 +20,6 @@ from phasecoupling._readers.recording import Recording
 from phasecoupling._runtime.memory import spilled_array
 from phasecoupling._runtime.progress import progress
 from phasecoupling._signals.derived import ENVELOPE, UNIT
-from phasecoupling._signals.epochs import EVOKED_NOTE
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.jolts import jolt_gains, jolt_notes
 from phasecoupling._signals.selection import Selection, account
@@ -258,8 +257,7 @@ class Extraction:
         if not judge_band:
             cautions = []
         notes, cautions = notes + loss_notes + jolts, cautions + loss_warnings
-        keeps_evoked = EVOKED_NOTE not in selection.notes
-        if across is None and keeps_evoked and recording.epoch_times is not None:
+        if across is None and not selection.evoked_removed and recording.epoch_times is not None:
             moments = times % len(recording.epoch_times)
             cautions += _locking_warning(samples.phases, moments, selection.names)
         sample_size = SampleSize(

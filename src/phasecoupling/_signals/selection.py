@@ -35,6 +35,8 @@ class Selection:
     losses: dict[str, int]  # samples that were, by the reason that they are skipped
     window: NDArray | None = None  # the times of an epoch that are fitted, once it is filtered
     room: int | None = None  # samples beside that window, if the filter must reach no further
+    evoked_removed: bool = False
+    unmixed: bool = False
 
     @cached_property
     def chosen(self) -> NDArray:

@@ -41,10 +41,6 @@ class Survey:
     rounding: NDArray
     averages: NDArray  # for each channel, the number of the average reference that it has
 
-    @property
-    def average_reference(self) -> bool:
-        return bool((self.averages != NO_GROUP).any())
-
     @cached_property
     def usual_power(self) -> NDArray:
         """From the median piece, which jolts do not reach. A periodogram's median is log 2."""

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -189,20 +189,17 @@ def _layout(cohort: Cohort, fits: Mapping[str, Fit]) -> Layout:
     return find_layout(cohort.channels.names)
 
 
-def _shared_warnings(fits: Mapping[str, Fit]) -> Iterator[str]:
-    """What most recordings warn of in the same words concerns the study as a whole.
+def shared_warnings(each: Sequence[Iterable[str]]) -> list[str]:
+    """What most recordings warn of in the same words concerns the study as a whole."""
+    counts = Counter(text for own in each for text in own)
+    most = {text: n for text, n in counts.items() if n > len(each) / 2}
+    return [f"In {n} of {len(each)} recordings: {text}" for text, n in most.items()]
 
-    The study has its own tests, so what limits a recording's does not matter.
-    """
-    counts: Counter[str] = Counter()
-    for fit in fits.values():
-        of_its_tests = [why_withheld(fit.data), *limits_of_tests(fit.data, fit.names)]
-        counts.update(text for text in fit.warnings if text not in of_its_tests)
-    yield from (
-        f"In {n} of {len(fits)} recordings: {text}"
-        for text, n in counts.items()
-        if n > len(fits) / 2
-    )
+
+def _of_the_data(fit: Fit) -> list[str]:
+    """The study has its own tests, so what limits a recording's does not matter."""
+    of_its_tests = [why_withheld(fit.data), *limits_of_tests(fit.data, fit.names)]
+    return [text for text in fit.warnings if text not in of_its_tests]
 
 
 def answer_study(
@@ -223,7 +220,8 @@ def answer_study(
         tests = list(_Study(plan, settings, cohort, regions).tests(designed, penalty))
     except InputError as error:
         raise InputError("\n".join([*cautions, str(error)])) from error
-    cautions += [*cohort.cautions, *(regions.cautions if regions else ()), *_shared_warnings(fits)]
+    cautions += [*cohort.cautions, *(regions.cautions if regions else ())]
+    cautions += shared_warnings(list(map(_of_the_data, fits.values())))
     cautions += [f"{text} (Test: {test.name}.)" for test in tests for text in test.values.cautions]
     labels = pd.DataFrame(plan.labels.values()).drop(columns="subject")
     quality = _quality(plan, fits, failures, cohort)

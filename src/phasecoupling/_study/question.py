@@ -1,7 +1,6 @@
 """What holds across the subjects of a study?"""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -80,19 +79,22 @@ def study_result(
     return result
 
 
+def planned(source: Any, options: Options, own: Mapping[str, Any]) -> tuple[Plan, dict[str, dict]]:
+    """The study's plan, and the source and options of each recording that it uses."""
+    if not isinstance(source, str | Path):
+        raise InputError(
+            "A study is the path of a table or a BIDS folder. For fits, use group_test."
+        )
+    plan, members = plan_study({**own, "source": str(source)})
+    return plan, {name: entry_of(member, vars(options)) for name, member in members.items()}
+
+
 def answer(source: Any, *, options: Options, **own: Any) -> Result:
     """Fit every recording of a study, and test the edges across its subjects.
 
     The table has the columns subject and path, and any others.
     """
-    if not isinstance(source, str | Path):
-        raise InputError(
-            "A study is the path of a table or a BIDS folder. For fits, use group_test."
-        )
-    given = {each.name: getattr(options, each.name) for each in fields(options)}
-    settings = own | {"source": str(source), "options": given}
-    plan, members = plan_study(settings)
-    entries = {name: entry_of(member, given) for name, member in members.items()}
+    plan, entries = planned(source, options, own)
     check_study(entries, own["regions"])
     fits, failures = {}, {}
     for name, entry in progress(entries.items(), "Fitting", options.progress):
@@ -100,6 +102,7 @@ def answer(source: Any, *, options: Options, **own: Any) -> Result:
             fits[name] = fit_source(*from_config(entry))
         except (InputError, OSError) as error:
             failures[name] = str(error)
+    settings = own | {"source": str(source), "options": vars(options)}
     return study_result(plan, settings, fits, failures)
 
 

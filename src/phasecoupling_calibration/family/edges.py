@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling import DataWarning, Fit, group_test
+from phasecoupling._simulation.voltages import Link
 from phasecoupling_calibration.family.nodes import node_signals
 from phasecoupling_calibration.family.recipe import FACTORS, WEAK, Recipe
 from phasecoupling_calibration.family.recording import recorded
@@ -68,7 +69,9 @@ def study_row(recipe: Recipe, rng: np.random.Generator) -> dict:
     cleaning_seed, fits = int(rng.integers(2**31)) if rng.random() < 0.5 else None, []
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         for _ in range(SUBJECTS):
-            links = [k._replace(weight=k.weight * rng.uniform(0.75, 1.25)) for k in recipe.links]
+            links = [
+                Link(k.a, k.b, k.weight * rng.uniform(0.75, 1.25), k.delay) for k in recipe.links
+            ]
             own = replace(recipe, links=links)
             fits.append(_fit(simulated(own, own.maker(SUBJECT_SECONDS, rng), cleaning_seed), own))
         edges = group_test(fits, permutations=19, progress=False)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling import DataWarning, flow
+from phasecoupling._simulation.voltages import Link
 from phasecoupling_calibration.family.edges import counts, simulated
 from phasecoupling_calibration.family.nodes import real_signals
 from phasecoupling_calibration.family.recipe import CHANNELS, Recipe, draw_recipe
@@ -19,8 +20,10 @@ def with_delays(recipe: Recipe, speed: str, rng: np.random.Generator) -> Recipe:
     """Each link takes one sample longer than in the family, or else a part of one sample."""
     sample = 1 / recipe.sfreq
     if speed == SLOW:
-        return replace(recipe, links=[k._replace(delay=k.delay + sample) for k in recipe.links])
-    links = [k._replace(delay=rng.uniform(0, sample)) for k in recipe.links]
+        return replace(
+            recipe, links=[Link(k.a, k.b, k.weight, k.delay + sample) for k in recipe.links]
+        )
+    links = [Link(k.a, k.b, k.weight, rng.uniform(0, sample)) for k in recipe.links]
     return replace(recipe, links=links)
 
 

@@ -3,6 +3,8 @@
 # Scenarios whose names start with "real" draw on real recordings, and are skipped without them.
 REAL_TABLE = CONFIG["calibration"]["real_study"]
 REAL_STUDY = [str(ROOT / REAL_TABLE)] if REAL_TABLE and (ROOT / REAL_TABLE).is_file() else []
+PAGE_TABLES = ["family", "harder", "directed", "angles", "events", "signals", "networks", "groups"]
+PAGE_TABLES += ["hidden", "delays", "designs_simulated", *(["designs_real"] if REAL_STUDY else [])]
 
 
 rule calibration:
@@ -18,6 +20,26 @@ rule calibration:
         supplement("calibration_hidden"),
         supplement("calibration_designs_simulated"),
         [supplement("calibration_designs_real")] if REAL_STUDY else [],
+
+
+rule calibration_page:
+    """Write the tables of docs/calibration.md, and the README's headline. It always runs."""
+    input:
+        tables=[
+            supplement("calibration"),
+            *(supplement(f"calibration_{name}") for name in PAGE_TABLES),
+        ],
+        figures=[out(f"figures/{name}.png") for name in ("calibration", "calibration_family")],
+    log:
+        **logs("calibration_page"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **SMALL,
+    params:
+        root=lambda wildcards: str(ROOT),
+    script:
+        "../scripts/calibration_page.py"
 
 
 rule calibrate:

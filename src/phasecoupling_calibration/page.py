@@ -1,0 +1,276 @@
+"""The tables of docs/calibration.md, and the README's headline, from the calibration's data."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from phasecoupling_calibration.generators import SCENARIOS
+from phasecoupling_paper.pages import markdown_table
+
+Tables = Mapping[str, pd.DataFrame]
+_FEWEST_EDGES = 20  # that a kind must have called, for its false share to mean anything
+_TITLES = {
+    "few_channels": "5 to 9 channels, as recorded",
+    "many_channels": "48 to 80 channels",
+    "many_links": "2 to 3 links for each channel, where the family has 0.8 to 1.5",
+    "heavy_noise": "Sensor noise of up to twice a source, where the family has up to 0.9 times",
+    "common_source": "An unrecorded source that reaches all channels",
+    "common_sources": "Three such sources",
+    "lag_noise": "Lag: none, in simulated sources",
+    "real_lag": "Lag: none, in real sources",
+    "real_lag_cleaned": "Lag: none, in real sources after a cleaning",
+    "lag_power": "Lag: one lagged link",
+    "change_gains": "Change: none, but other gains and lengths",
+    "change_cleaned_together": "Change: none, and cleaned together",
+    "change_cleaned_apart": "Change: none, and cleaned apart",
+    "change_paired": "Change: none, in paired subjects",
+    "change_groups": "Change: none, in groups of subjects",
+    "change_power": "Change: one added link",
+    "real_halves": "Change: the two halves of a real recording",
+    "present": "Presence: Gaussian signals",
+    "present_oscillators": "Presence: oscillators",
+    "present_polarity": "Presence: random polarity",
+    "present_average": "Presence: average reference, 24 channels",
+    "paired": "Paired: 20 s against 100 s",
+    "paired_rank": "Paired, and one side lacks two components",
+    "groups": "Groups: 6 of 20 s against 18 of 100 s",
+    "groups_rank": "Groups, and one lacks two components",
+    "real_split": "Real: a sixth of a recording against the rest",
+    "real_swapped": "Real: conditions swapped at random",
+    "real_groups": "Real: 6 people against 10",
+    "real_planted": "Real: rest against task, with a link added",
+    "regions_bursts": "Regions of one recording, with bursts",
+    "regions_oscillators": "Regions of one recording, of oscillators",
+}
+_EVENTS = {
+    "evoked": "An evoked response alone",
+    "power": "A change of power alone",
+    "real": "Real EEG, cut at random times (about 17 trials)",
+    "link": "A link that the event switches on",
+}
+_SIZES = {
+    "noise": "a. Independent band-passed noise",
+    "mixing": "b. Instantaneous mixtures of it, in the lagged test",
+    "network": "c. Absent edges of a Kuramoto tree",
+    "filtered": "d. The same, 8 times slower, on a carrier and band-passed",
+    "compare_noise": "e. `compare`, of two recordings of noise",
+    "compare_network": "f. `compare`, of two recordings of one network",
+    "power": "g. The tree's true edges",
+}
+_DELAYS = {
+    "wide_band": "Alpha peak, 8 to 30 Hz",
+    "delayed": "Alpha peak, 8 to 20 Hz",
+    "narrow_band": "Alpha peak, 8 to 12 Hz",
+    "real": "Real EEG",
+    "mixing": "Instantaneous mixing, no delays",
+    "unequal_noise": "Unequal sensor noise, no delays",
+    "noise_and_delays": "Unequal sensor noise, and delays",
+}
+
+
+def percent(share: float) -> str:
+    return "" if pd.isna(share) else f"{share:.1%}" if 0 < share < 0.1 else f"{share:.0%}"
+
+
+def _table(labels: Mapping[str, object], rows: pd.DataFrame, shares: Mapping[str, str]) -> str:
+    """The columns `labels` as they are, and then the `shares` of `rows` as percentages."""
+    cells = {title: rows[column].map(percent) for title, column in shares.items()}
+    return markdown_table(pd.DataFrame({**labels, **cells}))
+
+
+def _titled(rows: pd.DataFrame, titles: Mapping[str, str] = _TITLES) -> pd.DataFrame:
+    """In the order of the titles."""
+    named = pd.DataFrame(titles.items(), columns=["scenario", "title"])
+    return named.merge(rows, on="scenario")
+
+
+def _worst_kind(rates: pd.DataFrame) -> pd.Series:
+    kinds = rates.query(f"factor != 'all' and direct >= {_FEWEST_EDGES}")
+    return kinds.sort_values("false_share").iloc[-1]
+
+
+def _overall(rates: pd.DataFrame, plain: str, **more: str) -> str:
+    rows, worst = rates.query("kind == 'all'"), []
+    for data in rows["data"]:
+        kind = _worst_kind(rates[rates["data"] == data])
+        worst.append(
+            f"{percent(kind['false_share'])} of {kind['direct']} ({kind['factor']}: {kind['kind']})"
+        )
+    labels = {"Data": rows["data"], "Networks": rows["networks"], "Worst kind": worst}
+    shares = {"False": "false_share", "Found": "power", **more, plain: "false_share_dependent"}
+    return _table(labels, rows, shares)
+
+
+def _by_kind(rates: pd.DataFrame, found: str) -> str:
+    rows = rates.query("kind != 'all'")
+    names = rows["kind"].where(rows["factor"] == "all", rows["factor"] + ": " + rows["kind"])
+    rows = rows.assign(**{found: rows[found].where(rows["withheld"] < rows["networks"])})
+    labels = {"Kind": names, "Networks": rows["networks"], "No verdict": rows["withheld"]}
+    return _table(labels, rows, {"False": "false_share", "Found": found})
+
+
+def _longest(family: pd.DataFrame) -> pd.DataFrame:
+    """The rates of the longest single recordings."""
+    return family[family["data"] == family["data"][family["data"].str.endswith(" s")].iloc[-1]]
+
+
+def _flow(tables: Tables) -> str:
+    rates = tables["directed"].query("data.str.contains('sample')")
+    return _overall(rates, "False by plain Granger", **{"Found, if judged": "power_if_judged"})
+
+
+def _mixtures(tables: Tables) -> str:
+    rows = tables["directed"].query("data == 'mixtures'")
+    labels = {"Recordings": rows["networks"], "No verdict": rows["withheld"]}
+    return _table(labels, rows, {"With any link": "any_false"})
+
+
+def _oscillators(tables: Tables) -> str:
+    rows = tables["directed"].query("data.str.contains('angles') and factor == 'nodes'")
+    labels = {"Question": rows["data"], "Oscillators": rows["kind"], "Networks": rows["networks"]}
+    shares = {
+        "False": "false_share",
+        "Found": "power",
+        "False, by q_value": "false_share_dependent",
+    }
+    return _table(labels, rows, shares)
+
+
+def _angles(tables: Tables) -> str:
+    rows = tables["angles"]
+    shares = {"Pairs with p < 0.05": "rate", "Draws with any direct edge": "any_direct"}
+    return _table({"Independent angles": rows["shape"], "Draws": rows["repeats"]}, rows, shares)
+
+
+def _events(tables: Tables) -> str:
+    rows = _titled(tables["events"], _EVENTS)
+    rows["edges"] = rows["edges"].where(rows["scenario"] != "link")
+    shares = {"Paired edges": "edges", "Paired network": "network", "Any cluster": "scan"}
+    return _table({"Data": rows["title"], "Recordings": rows["repeats"]}, rows, shares)
+
+
+def _harder(tables: Tables) -> str:
+    rows = _titled(tables["harder"])
+    shares = {"False": "false_share", "95% from": "false_low", "to": "false_high", "Found": "power"}
+    return _table({"Kind": rows["title"], "Networks": rows["networks"]}, rows, shares)
+
+
+def _signals(tables: Tables) -> str:
+    long = tables["signals"].query("duration >= 60")
+    worst = long.pivot_table("false_share", "scenario", "test", "max")
+    worst["power"] = long.query("test == 'direct'").groupby("scenario")["power"].min()
+    rows = _titled(worst.reset_index(), {name: each.title for name, each in SCENARIOS.items()})
+    shares = {"Direct": "direct", "Dependent": "default", "Phase model alone": "phase only"}
+    shares |= {"PLV": "plv", "Strong links found": "power"}
+    return _table({"Scenario": rows["title"]}, rows, shares)
+
+
+def _networks(tables: Tables) -> str:
+    rows = _titled(tables["networks"])
+    shares = {"Rate": "rate", "Any channel, family-wise": "any_channel"}
+    return _table({"Test and truth": rows["title"], "Tests": rows["tests"]}, rows, shares)
+
+
+def _sizes(tables: Tables) -> str:
+    ranges = tables["sizes"].pivot_table("rate", "scenario", "test", ["min", "max"])
+    ranges.columns = ["_".join(column) for column in ranges.columns]
+    rows = _titled(ranges.reset_index(), _SIZES)
+    shares = {"Default test, from": "min_robust", "to": "max_robust"}
+    shares |= {"Classical test, from": "min_classical", "up to": "max_classical"}
+    return _table({"Panel and data": rows["title"]}, rows, shares)
+
+
+def _groups(tables: Tables) -> str:
+    worse = tables["groups"].groupby("scenario", as_index=False).max(numeric_only=True)
+    rows = _titled(worse.dropna(subset="region_rate"))
+    shares = {"Null edges": "rate", "Lagged": "lagged_rate", "Family-wise": "family_wise"}
+    shares |= {"Connected sets": "network_rate", "Regions": "region_rate"}
+    return _table({"Design": rows["title"]}, rows, shares)
+
+
+def _group_power(tables: Tables) -> str:
+    rows = _titled(tables["groups"].dropna(subset="power"))
+    shares = {"Found": "power", "Weak ones found": "weak_power", "The top change": "top"}
+    return _table({"Design": rows["title"], "Measure": rows["measure"]}, rows, shares)
+
+
+def _designs(tables: Tables) -> str:
+    both = pd.concat([rows for name, rows in tables.items() if name.startswith("designs")])
+    rows = both.groupby(["scenario", "source"], as_index=False, sort=False).max(numeric_only=True)
+    shares = {"Null edges": "rate", "Family-wise": "family_wise", "By the F test": "classical_rate"}
+    return _table({"Design": rows["scenario"], "Subjects": rows["source"]}, rows, shares)
+
+
+def _states(tables: Tables) -> str:
+    rows = tables["hidden"].dropna(subset="right")
+    shares = {"Right number": "found", "Times right": "right", "At the least": "least_right"}
+    return _table({"Data": rows["scenario"]}, rows, shares)
+
+
+def _drivers(tables: Tables) -> str:
+    rows = tables["hidden"].query("right.isna()")
+    shares = {"Driver found": "found", "False": "false_share", "Edges with p < 0.05": "rate"}
+    return _table({"Data": rows["scenario"]}, rows, shares)
+
+
+def _delays(tables: Tables) -> str:
+    rows = _titled(tables["delays"], _DELAYS)
+    labels = {"Data": rows["title"], "Seconds": rows["duration"]}
+    labels["Median miss, ms"] = rows["median_miss_ms"].round(1)
+    shares = {
+        "Found": "power",
+        "Interval covers": "coverage",
+        "Zero delays called": "zero_delay_rate",
+    }
+    shares |= {"Absent links called": "absent_rate", "False among direct": "false_among_direct"}
+    return _table(labels, rows, shares)
+
+
+SECTIONS: dict[str, Callable[[Tables], str]] = {
+    "family": lambda tables: _overall(tables["family"], "False among dependent pairs"),
+    "kinds": lambda tables: _by_kind(_longest(tables["family"]), "power"),
+    "harder": _harder,
+    "flow": _flow,
+    "flow kinds": lambda tables: _by_kind(
+        tables["directed"].query("data == 'a sample or more'"), "power_if_judged"
+    ),
+    "mixtures": _mixtures,
+    "oscillators": _oscillators,
+    "angles": _angles,
+    "events": _events,
+    "signals": _signals,
+    "networks": _networks,
+    "sizes": _sizes,
+    "groups": _groups,
+    "group power": _group_power,
+    "designs": _designs,
+    "states": _states,
+    "drivers": _drivers,
+    "delays": _delays,
+}
+
+
+def headline(tables: Tables) -> str:
+    """Two bullets, each with the worst kind."""
+    longest = _longest(tables["family"])
+    mixing = longest.query("factor == 'mixing'").set_index("kind")
+    plain, mixed = mixing.loc["none"], mixing.loc["any"]
+    flows = tables["directed"].query("data == 'a sample or more'")
+    flow, fast = flows.iloc[0], tables["directed"].query("data == 'under a sample'").iloc[0]
+
+    def false(row: pd.Series | pd.DataFrame) -> str:
+        return percent(float(row["false_share"]))
+
+    return (
+        "- **Direct edges.** We simulated 20 minutes of 10 to 32 channels, in bands 2 to 60 Hz "
+        "wide, with noise, references, cleaning and jolts.\n"
+        f"  Without leakage, {false(plain)} of the direct edges were false, and "
+        f"{percent(float(plain['power']))} of the links were found.\n"
+        f"  With leakage, {false(mixed)} were false even after its removal. The worst kind had "
+        f"{false(_worst_kind(longest))}.\n"
+        f"- **[`flow`](docs/flow.md).** On 5 minutes of the same family, {false(flow)} of its "
+        f"links were false, and {false(_worst_kind(flows))} in the worst kind.\n"
+        f"  For links faster than a sample it was {false(fast)}. It found "
+        f"{percent(flow['power_if_judged'])} of the slower ones, and gives no verdict after a "
+        "cleaning.\n"
+    )
