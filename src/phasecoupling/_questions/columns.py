@@ -18,7 +18,8 @@ EDGES = {
     "p_value, q_value": "The test that the pair is dependent, and its false discovery rate.",
     "p_lagged, q_lagged": "The same test of the lagged part alone.",
     "p_phase, p_amplitude": (
-        "Each model's own test. p_value is the larger, but for a link that a cleaning hides."
+        "Each model's own test. p_value is the larger, unless that would deny a direct edge. "
+        "p_phase is empty where only the amplitude model is tested."
     ),
     "kappa_unpenalised, mu_unpenalised": "The estimate that is tested.",
     "se_kappa, se_mu, se_real, se_imag": "The standard errors of the estimate that is tested.",
