@@ -64,3 +64,12 @@ def test_the_python_pages_examples_run(tmp_path, monkeypatch):
     page = (ROOT / "docs/python.md").read_text()
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
     assert (tmp_path / "circle.png").stat().st_size > 10_000
+
+
+def test_the_calibrations_figures_are_those_of_its_data():
+    from phasecoupling_calibration.page import written_pages
+
+    pages = written_pages(ROOT, ROOT.glob("docs/data/*.csv"))
+    assert len(pages) == 2
+    for path, text in pages.items():
+        assert path.read_text(encoding="utf-8") == text

@@ -1,14 +1,16 @@
 """The tables of docs/calibration.md, and the README's headline, from the calibration's data."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 
 import pandas as pd
 
 from phasecoupling_calibration.generators import SCENARIOS
-from phasecoupling_paper.pages import markdown_table
+from phasecoupling_paper.pages import markdown_table, with_section
 
 Tables = Mapping[str, pd.DataFrame]
 _FEWEST_EDGES = 20  # that a kind must have called, for its false share to mean anything
+_UNMIXED = {"False, without mixing": "false_share_unmixed", "Found, likewise": "power_unmixed"}
 _TITLES = {
     "few_channels": "5 to 9 channels, as recorded",
     "many_channels": "48 to 80 channels",
@@ -101,12 +103,12 @@ def _overall(rates: pd.DataFrame, plain: str, **more: str) -> str:
     return _table(labels, rows, shares)
 
 
-def _by_kind(rates: pd.DataFrame, found: str) -> str:
+def _by_kind(rates: pd.DataFrame, found: str, more: Mapping[str, str]) -> str:
     rows = rates.query("kind != 'all'")
     names = rows["kind"].where(rows["factor"] == "all", rows["factor"] + ": " + rows["kind"])
     rows = rows.assign(**{found: rows[found].where(rows["withheld"] < rows["networks"])})
     labels = {"Kind": names, "Networks": rows["networks"], "No verdict": rows["withheld"]}
-    return _table(labels, rows, {"False": "false_share", "Found": found})
+    return _table(labels, rows, {"False": "false_share", "Found": found, **more})
 
 
 def _longest(family: pd.DataFrame) -> pd.DataFrame:
@@ -195,7 +197,7 @@ def _group_power(tables: Tables) -> str:
 
 
 def _designs(tables: Tables) -> str:
-    both = pd.concat([rows for name, rows in tables.items() if name.startswith("designs")])
+    both = pd.concat([tables[name] for name in sorted(tables) if name.startswith("designs")])
     rows = both.groupby(["scenario", "source"], as_index=False, sort=False).max(numeric_only=True)
     shares = {"Null edges": "rate", "Family-wise": "family_wise", "By the F test": "classical_rate"}
     return _table({"Design": rows["scenario"], "Subjects": rows["source"]}, rows, shares)
@@ -227,12 +229,12 @@ def _delays(tables: Tables) -> str:
 
 
 SECTIONS: dict[str, Callable[[Tables], str]] = {
-    "family": lambda tables: _overall(tables["family"], "False among dependent pairs"),
-    "kinds": lambda tables: _by_kind(_longest(tables["family"]), "power"),
+    "family": lambda tables: _overall(tables["family"], "False among dependent pairs", **_UNMIXED),
+    "kinds": lambda tables: _by_kind(_longest(tables["family"]), "power", _UNMIXED),
     "harder": _harder,
     "flow": _flow,
     "flow kinds": lambda tables: _by_kind(
-        tables["directed"].query("data == 'a sample or more'"), "power_if_judged"
+        tables["directed"].query("data == 'a sample or more'"), "power_if_judged", {}
     ),
     "mixtures": _mixtures,
     "oscillators": _oscillators,
@@ -255,6 +257,7 @@ def headline(tables: Tables) -> str:
     longest = _longest(tables["family"])
     mixing = longest.query("factor == 'mixing'").set_index("kind")
     plain, mixed = mixing.loc["none"], mixing.loc["any"]
+    worst = _worst_kind(tables["family"])
     flows = tables["directed"].query("data == 'a sample or more'")
     flow, fast = flows.iloc[0], tables["directed"].query("data == 'under a sample'").iloc[0]
 
@@ -266,11 +269,21 @@ def headline(tables: Tables) -> str:
         "wide, with noise, references, cleaning and jolts.\n"
         f"  Without leakage, {false(plain)} of the direct edges were false, and "
         f"{percent(float(plain['power']))} of the links were found.\n"
-        f"  With leakage, {false(mixed)} were false even after its removal. The worst kind had "
-        f"{false(_worst_kind(longest))}.\n"
+        f"  With leakage, {false(mixed)} were false even after its removal. The worst case that "
+        f"we measured had {false(worst)} ({worst['factor']}: {worst['kind']}, {worst['data']}).\n"
         f"- **[`flow`](docs/flow.md).** On 5 minutes of the same family, {false(flow)} of its "
         f"links were false, and {false(_worst_kind(flows))} in the worst kind.\n"
         f"  For links faster than a sample it was {false(fast)}. It found "
         f"{percent(flow['power_if_judged'])} of the slower ones, and gives no verdict after a "
         "cleaning.\n"
     )
+
+
+def written_pages(root: Path, files: Iterable[Path]) -> dict[Path, str]:
+    """The new text of the manual's page and of the README, from the calibration's tables."""
+    tables = {file.stem.partition("_")[2] or "sizes": pd.read_csv(file) for file in files}
+    page, readme = root / "docs/calibration.md", root / "README.md"
+    text, front = (path.read_text(encoding="utf-8") for path in (page, readme))
+    for name, section in SECTIONS.items():
+        text = with_section(text, name, section(tables))
+    return {page: text, readme: with_section(front, "calibration", headline(tables))}

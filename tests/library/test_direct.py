@@ -263,3 +263,22 @@ def test_a_cleaning_raises_the_bound_by_the_root_of_the_share_that_it_took():
     plain, little, much = (_floor(legs, share) for share in (0, 0.04, 0.16))
     assert little - plain == pytest.approx(0.02)
     assert much - plain == pytest.approx(2 * (little - plain))
+
+
+def test_the_phase_model_has_no_veto_on_a_direct_edge(rng):
+    """A link that is there only in loud moments is weak in the phases, and strong in amplitude."""
+    data = rng.standard_normal((3, 200 * SFREQ))
+    loud = np.arange(data.shape[1]) % (10 * SFREQ) < SFREQ
+    data[1] += np.where(loud, 3, -0.2) * data[0]
+    edges = fit(data * np.where(loud, 4, 1), jolts="keep").edges()
+    assert edges["p_phase"][0] > 0.05 > edges["p_value"][0] and called(edges) == {"0-1"}
+    assert (edges["p_direct"] >= edges["p_value"]).all()
+
+
+def test_many_channels_are_tested_in_the_amplitude_model_alone(rng, monkeypatch):
+    data = signals(rng, TWO_PARENTS)
+    both = fit(data).edges()
+    monkeypatch.setattr("phasecoupling._fit.choice.MAX_CHANNELS", 2)
+    alone = fit(data).edges()
+    assert both["p_phase"].notna().all() and alone["p_phase"].isna().all()
+    assert list(alone) == list(both) and called(alone) == called(both) == {"0-2", "1-2"}

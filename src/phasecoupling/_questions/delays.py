@@ -159,7 +159,13 @@ def answer(source: Any, *, options: Options) -> Result:
         draw,
         notes=notes,
         warnings=cautions,
-        sections=lambda: [Section("Who leads", [Picture(draw(), caption), *notes, leads])],
+        sections=lambda: [
+            Section("Who leads", [Picture(draw(), caption), *notes, leads])
+            if len(leads)
+            else Section(
+                "Who leads", ["No direct link has a delay that differs from zero.", *notes]
+            )
+        ],
     )
 
 

@@ -106,7 +106,12 @@ def fit_findings(
     yield with_warnings(_headline(fit, edges, conducted, bool(warnings)), warnings)
     if signs:
         yield conduction_sentence(which, signs)
-    if of_signals and tested and fit.settings.get("leakage") != "remove":
+    if len(direct) and fit.settings.get("leakage") == "remove":
+        yield (
+            "Leakage was removed, but noisy sensors or a cleaning hide some of it. Many direct "
+            "edges can then be false, most of all those without lag."
+        )
+    elif of_signals and tested and fit.settings.get("leakage") != "remove":
         yield from leakage_hint(direct, fit.names, layout_of(fit))
     if len(shown):
         lagged = (

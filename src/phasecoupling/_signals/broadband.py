@@ -238,8 +238,7 @@ def without_leakage(selection: Selection, options: Options) -> Selection:
 
     note = (
         f"Leakage is removed: the signals are unmixed by their innovations, at {prepared.rate:.3g} "
-        "Hz. True links without lag go too. Sensor noise or a cleaning hides some leakage, and "
-        "then many direct edges stay false. --leakage keep (leakage=) leaves the signals alone."
+        "Hz. True links without lag go too. --leakage keep (leakage=) leaves the signals alone."
     )
     unmixed = replace(source, read=read)
     return replace(selection, recording=unmixed, notes=[*selection.notes, note], unmixed=True)

@@ -37,7 +37,7 @@ def independent_row(shape: str, rng: np.random.Generator) -> dict:
     elif shape == "skewed":
         angles = rng.exponential(rng.uniform(0.5, 2, size[1]), size)
     with warnings.catch_warnings(action="ignore", category=DataWarning):
-        edges = fit(angles + rng.uniform(-np.pi, np.pi, size[1])).edges()
+        edges = fit((angles + rng.uniform(-np.pi, np.pi, size[1])) % (2 * np.pi)).edges()
     return {
         "shape": shape,
         "rate": np.mean(edges["p_value"] < LEVEL),

@@ -101,6 +101,13 @@ def pooled_rates(draws: pd.DataFrame) -> dict[str, float]:
     }
 
 
+def _without_mixing(draws: pd.DataFrame) -> dict[str, float]:
+    if "mixing" not in draws or not (unmixed := draws["mixing"] == "none").any():
+        return {}
+    rates = pooled_rates(draws[unmixed])
+    return {f"{name}_unmixed": rates[name] for name in ("false_share", "power")}
+
+
 def family_rates(draws: pd.DataFrame) -> pd.DataFrame:
     """Over all networks, over those without any nuisance, and over each kind."""
     rows = []
@@ -119,5 +126,6 @@ def family_rates(draws: pd.DataFrame) -> pd.DataFrame:
             parts += [(factor, kind, own[own[factor] == kind]) for kind in kinds]
         for factor, kind, part in parts:
             if len(part):
-                rows.append({"data": data, "factor": factor, "kind": kind, **pooled_rates(part)})
+                rates = pooled_rates(part) | _without_mixing(part)
+                rows.append({"data": data, "factor": factor, "kind": kind, **rates})
     return pd.DataFrame(rows)
