@@ -214,3 +214,11 @@ def test_the_command_tests_a_studys_flow_among_the_channels_that_all_have(tmp_pa
     assert "lack these channels, so all do: Fz" in output and "not in the contrast: 5" in output
     net = pc.ask("flow-study", table, where=["condition=task"]).tables["edges"]
     assert net.query("q_value < 0.01")[["source", "target"]].values.tolist() == [["Pz", "Oz"]]
+
+
+@pytest.mark.parametrize("delay", [1, 3])
+def test_links_of_one_sample_get_a_warning(rng, delay):
+    data = rng.standard_normal((6, 6000))
+    data[1::2] += np.roll(data[::2], delay, axis=1)
+    found = pc.flow(data, sfreq=100)
+    assert len(links(found)) == 3 and ("one sample" in " ".join(found.warnings)) == (delay == 1)

@@ -10,7 +10,7 @@ from matplotlib.patches import FancyArrowPatch
 from numpy.typing import ArrayLike
 
 from phasecoupling._plots.network import draw_network
-from phasecoupling._plots.style import BLUE, PAGE_WIDTH, literal, styled
+from phasecoupling._plots.style import BLUE, ORANGE, PAGE_WIDTH, literal, styled
 
 MOST_ARROWS, _MOST_CURVES = 80, 6
 
@@ -18,16 +18,18 @@ MOST_ARROWS, _MOST_CURVES = 80, 6
 def draw_arrows(
     axes: Axes, names: Sequence[str], positions: ArrayLike, links: pd.DataFrame, labels: bool = True
 ) -> None:
-    """`links` has `source`, `target` and a `strength` from 0 to 1."""
+    """`links` has `source`, `target` and a `strength` from 0 to 1. A negative one is orange."""
     places = dict(zip(names, np.asarray(positions), strict=True))
     node = np.clip(5000 / len(names), 60, 300) if labels else 14
-    label_size = 0.38 * node**0.5 if labels and len(names) <= 80 else 0
+    fitting = 1.5 / max(4, np.median([len(name) for name in names]))
+    label_size = max(3.2, fitting * node**0.5) if labels and len(names) <= 80 else 0
     draw_network(axes, places, [], [], scale=1, width=1, node_size=node, label_size=label_size)
     for source, target, strength in links[["source", "target", "strength"]].to_numpy():
         arrow = FancyArrowPatch(
             places[source], places[target], arrowstyle="-|>", connectionstyle="arc3,rad=0.15",
             shrinkA=node**0.5 / 2, shrinkB=node**0.5 / 2, mutation_scale=4 + 0.4 * node**0.5,
-            linewidth=0.3 + (2.5 if labels else 1.2) * strength, color=BLUE, clip_on=False,
+            linewidth=0.3 + (2.5 if labels else 1.2) * abs(strength),
+            color=BLUE if strength >= 0 else ORANGE, clip_on=False,
         )  # fmt: skip
         axes.add_artist(arrow)
 

@@ -59,6 +59,7 @@ _NOT_TAKEN = [
     "transition", "envelopes", "spikes", "leakage",
 ]  # fmt: skip
 _FREQUENCIES = 20  # of the table by frequency
+_ABOUT_A_SAMPLE = 1.5
 _RIDGE = 0.05  # where the data are too short for a test
 
 
@@ -154,6 +155,13 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
         f"{assumed.sensor_noise:.0%} of a channel's innovation could fake.",
     ]
     tested = None if cautions else Gains.of(model, flat)
+    fast = edges["delay"][edges["verdict"] == DRIVES] * rate < _ABOUT_A_SAMPLE
+    if fast.sum() > max(2, len(fast) / 2):
+        cautions.append(
+            f"{fast.sum()} of the {len(fast)} links take only about one sample. Channels that "
+            "share a signal look like that if their amplifiers' filters or sampling times differ a "
+            "little."
+        )
     if options.band[0] > prepared.usable_up_to:
         cautions.append("The band lies above the usable frequencies, so it holds mostly noise.")
     return _Found(selection, edges, tested, notes, cautions, _by_frequency(names, model, rate, top))

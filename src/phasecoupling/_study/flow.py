@@ -15,6 +15,7 @@ from phasecoupling._fit.reading import open_selection
 from phasecoupling._group.designed import lacking_a_condition
 from phasecoupling._inference.significance import LEVEL
 from phasecoupling._options import Options, from_config
+from phasecoupling._output.page import Picture, Section
 from phasecoupling._plots.flow import flow_figure
 from phasecoupling._questions import flow as of_one
 from phasecoupling._questions.flow_result import HIDDEN_DRIVER, Flow, arrows
@@ -28,6 +29,7 @@ from phasecoupling._study import question as of_fits
 from phasecoupling._study.answer import shared_warnings
 from phasecoupling._study.plan import Plan
 
+_NEAREST = 5  # pairs that are drawn where none is significant
 _ASSUMED = ("smallest_effect", "sensor_noise", "longest_delay")
 _DESIGN = ("compare", "by", "formula", "term", "where")
 
@@ -106,8 +108,17 @@ def answer(source: Any, *, options: Options, **own: Any) -> Result:
         f"Of the {len(edges):,} ordered pairs, {len(found) or 'none'} show{'s' * (len(found) < 2)} "
         f"{what}, at a false discovery rate of {LEVEL:.0%}{': ' * bool(each)}{listed(each, 5)}."
     )
-    names, links = list(edges["source"].unique()), found.assign(strength=found["effect"].abs())
+    ranked = edges.sort_values("p_value")
+    shown, title = found, "Significant across subjects"
+    if not len(found):
+        shown, title = (
+            ranked.head(_NEAREST),
+            f"The {_NEAREST} clearest, of which none is significant",
+        )
+    names, links = list(edges["source"].unique()), shown.assign(strength=shown["effect"])
     positions = find_layout(names, options.layout).positions
+    draw = partial(flow_figure, names, positions, links, None, title)
+    caption = f"The arrows show {what}. Their width is its size, and orange ones are negative."
     by_recording = [
         flow.edges().assign(recording=key, subject=plan.labels[key]["subject"])
         for key, flow in flows.items()
@@ -116,10 +127,10 @@ def answer(source: Any, *, options: Options, **own: Any) -> Result:
         f"Flow in the study {Path(source).name}",
         {"edges": edges, "recording_edges": pd.concat(by_recording, ignore_index=True)},
         [with_warnings(finding, cautions), _NO_BOUND, HIDDEN_DRIVER],
-        partial(flow_figure, names, positions, links, None, "Across subjects"),
-        f"The arrows show {what}. Their width is its size.",
-        plan.notes,
-        cautions,
+        draw,
+        notes=plan.notes,
+        warnings=cautions,
+        sections=lambda: [Section(title, [Picture(draw(), caption), *plan.notes, ranked])],
     )
 
 
