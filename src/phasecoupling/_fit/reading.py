@@ -14,12 +14,12 @@ from phasecoupling._options import Options
 from phasecoupling._readers.sources import open_source
 from phasecoupling._runtime.memory import require_room
 from phasecoupling._runtime.progress import announce
-from phasecoupling._signals.broadband import without_leakage
 from phasecoupling._signals.channels import choose
 from phasecoupling._signals.derived import with_derived_channels
 from phasecoupling._signals.epochs import around_events, without_evoked
 from phasecoupling._signals.extraction import BandSamples, FilterPlan, extract
 from phasecoupling._signals.filtering import BandFilter
+from phasecoupling._signals.leakage import without_leakage
 from phasecoupling._signals.references import FEWEST_IN_GROUP, renumbered, with_recorded_references
 from phasecoupling._signals.selection import Selection, require_rate, select
 from phasecoupling._signals.survey import Survey, survey

@@ -1,0 +1,51 @@
+"""Unmix signals that leak into each other, by the orthogonalisation of their innovations."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phasecoupling._errors import InputError
+from phasecoupling._options import Options
+from phasecoupling._signals.broadband import ROWS_PER_COEFFICIENT, Broadband
+from phasecoupling._signals.selection import Selection
+
+
+def without_leakage(selection: Selection, options: Options) -> Selection:
+    """The signals, unmixed if the options or the kind of source call for that."""
+    source, asked = selection.recording, options.leakage == "remove"
+    estimated = source.estimated or options.of_labels
+    if options.angles or not (asked or (options.leakage == "auto" and estimated)):
+        return selection
+    d, prepared = len(selection.channels), Broadband.of(selection, replace(options, band=None))
+    lags = prepared.lags()
+    needed = ROWS_PER_COEFFICIENT * d * lags / prepared.rate
+    if selection.chosen.sum() / prepared.step / prepared.rate < needed:
+        reason = f"Removing the leakage of {d} channels takes {needed:.0f} s of data."
+        if asked:
+            raise InputError(f"{reason} Use more data, or fewer channels.")
+        caution = f"{reason} So it is still there, and many edges between sources may be false."
+        return replace(selection, warnings=[*selection.warnings, caution])
+    try:
+        noise = prepared.products(lags, options.progress).fit().noise
+    except np.linalg.LinAlgError as error:
+        raise InputError(
+            "The signals are too nearly copies of each other to be unmixed. Select fewer, or give "
+            "--leakage keep (leakage=)."
+        ) from error
+    unmixing = np.linalg.inv(prepared.mixing(noise)) * prepared.sizes[:, None] / prepared.sizes
+    rows = {channel: row for row, channel in enumerate(selection.channels)}
+
+    def read(channels: list[int], start: int, stop: int) -> NDArray:
+        unmixed = unmixing @ source.read(list(rows), start, stop)
+        own = [
+            unmixed[rows[c]] if c in rows else source.read([c], start, stop)[0] for c in channels
+        ]
+        return np.array(own)
+
+    note = (
+        f"Leakage is removed: the signals are unmixed by their innovations, at {prepared.rate:.3g} "
+        "Hz. True links without lag go too. --leakage keep (leakage=) leaves the signals alone."
+    )
+    unmixed = replace(source, read=read)
+    return replace(selection, recording=unmixed, notes=[*selection.notes, note], unmixed=True)
