@@ -106,7 +106,8 @@ def _overall(rates: pd.DataFrame, plain: str, **more: str) -> str:
 def _by_kind(rates: pd.DataFrame, found: str, more: Mapping[str, str]) -> str:
     rows = rates.query("kind != 'all'")
     names = rows["kind"].where(rows["factor"] == "all", rows["factor"] + ": " + rows["kind"])
-    rows = rows.assign(**{found: rows[found].where(rows["withheld"] < rows["networks"])})
+    judged = rows["withheld"] < rows["networks"]
+    rows = rows.assign(**{column: rows[column].where(judged) for column in (found, "false_share")})
     labels = {"Kind": names, "Networks": rows["networks"], "No verdict": rows["withheld"]}
     return _table(labels, rows, {"False": "false_share", "Found": found, **more})
 
@@ -206,7 +207,7 @@ def _designs(tables: Tables) -> str:
 def _states(tables: Tables) -> str:
     rows = tables["hidden"].dropna(subset="right")
     shares = {"Right number": "found", "Times right": "right", "At the least": "least_right"}
-    return _table({"Data": rows["scenario"]}, rows, shares)
+    return _table({"Data": rows["scenario"].str.replace("1 states", "1 state")}, rows, shares)
 
 
 def _drivers(tables: Tables) -> str:
@@ -259,7 +260,7 @@ def headline(tables: Tables) -> str:
     plain, mixed = mixing.loc["none"], mixing.loc["any"]
     worst = _worst_kind(tables["family"])
     flows = tables["directed"].query("data == 'a sample or more'")
-    flow, fast = flows.iloc[0], tables["directed"].query("data == 'under a sample'").iloc[0]
+    flow, fast = flows.iloc[0], tables["directed"].query("data == 'under a sample'")
 
     def false(row: pd.Series | pd.DataFrame) -> str:
         return percent(float(row["false_share"]))
@@ -273,8 +274,9 @@ def headline(tables: Tables) -> str:
         f"we measured had {false(worst)} ({worst['factor']}: {worst['kind']}, {worst['data']}).\n"
         f"- **[`flow`](docs/flow.md).** On 5 minutes of the same family, {false(flow)} of its "
         f"links were false, and {false(_worst_kind(flows))} in the worst kind.\n"
-        f"  For links faster than a sample it was {false(fast)}. It found "
-        f"{percent(flow['power_if_judged'])} of the slower ones, and gives no verdict after a "
+        f"  For links faster than a sample it was {false(fast.iloc[0])}, and "
+        f"{false(_worst_kind(fast))} at worst. It found "
+        f"{percent(flow['power_if_judged'])} of the slower links, and gives no verdict after a "
         "cleaning.\n"
     )
 

@@ -152,3 +152,12 @@ def test_the_blocks_parts_sum_to_the_change_of_the_partial_coherency(rng):
     parts = changes_by_block(a, b, a.numbers, 0)[1]
     np.testing.assert_allclose(parts.sum(axis=0), partial(b) - partial(a), rtol=1e-3)
     np.testing.assert_allclose(changes_by_block(b, a, a.numbers, 0)[1], -parts, atol=1e-12)
+
+
+def test_trials_without_their_mean_stay_uncorrelated():
+    from phasecoupling._inference.trials import Trials
+
+    # Each trial is loud in one channel alone, so a block holds the square of its own weights.
+    blocks = Trials(np.arange(9), np.eye(9)[:, None] + 5j, None).blocks(np.arange(9))
+    np.testing.assert_allclose(blocks.sum(axis=0), np.eye(9) - 1 / 9, atol=1e-12)
+    np.testing.assert_allclose(np.einsum("aij,bji->ab", blocks, blocks), np.eye(8), atol=1e-12)

@@ -47,6 +47,9 @@ class Trials:
         """The sums of z z^H over groups of those trials, with their mean taken out."""
         values = self.values[np.isin(self.numbers, numbers), :times]
         values = values - values.mean(axis=0)
+        # These n rests sum to zero, which would narrow a permutation's null. This reflection turns
+        # them into n - 1 that are uncorrelated, and that have the same sum of products.
+        values = values[:-1] - values[-1] / (1 + np.sqrt(len(values)))
         parts = (
             part.reshape(-1, part.shape[2])
             for part in np.array_split(values, min(len(values), _MOST_BLOCKS))
