@@ -36,6 +36,10 @@ def blas_threads() -> int:
     return min((library["num_threads"] for library in _blas().info()), default=1)
 
 
+def one_blas_thread() -> Any:
+    return _blas().limit(limits=1)
+
+
 @cache
 def _touch_blas_buffers(threads: int) -> None:
     """Small products can run at a third of their speed until a large one has used the buffer."""

@@ -1,6 +1,7 @@
 """Covariances of analytic signals, and their inverses within a subspace."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,14 @@ from scipy.linalg.lapack import zpotrf, zpotri
 
 from phasecoupling._core.rows import Span
 from phasecoupling._core.samples import Samples, chunks
+from phasecoupling._runtime.threads import one_blas_thread
+
+_MIDDLING = range(32, 257)  # channels: fewer start no threads, and more are worth them
+
+
+def _threads_for(channels: int) -> AbstractContextManager:
+    """SciPy's BLAS has threads of its own, which spin after a call and slow NumPy's down."""
+    return one_blas_thread() if channels in _MIDDLING else nullcontext()
 
 
 def _mirrored(upper: NDArray) -> NDArray:
@@ -34,7 +43,8 @@ class Moments:
         for rows in chunks(spans, d):
             z = samples.values(rows)
             count, first = count + len(z), first + z.sum(axis=0)
-            second = zherk(1, z.T, beta=1, c=second, overwrite_c=True)
+            with _threads_for(d):
+                second = zherk(1, z.T, beta=1, c=second, overwrite_c=True)
         return cls(count, first, _mirrored(second))
 
     def __sub__(self, other: "Moments") -> "Moments":
@@ -65,10 +75,11 @@ def precision(covariance: NDArray, ignored: NDArray | None = None, ridge: float 
         covariance = projected(covariance, ignored) + filler
     if ridge:
         covariance = covariance + ridge * np.eye(len(covariance))
-    factor, failed = zpotrf(covariance)
-    if failed:
-        raise np.linalg.LinAlgError("the covariance is singular")
-    inverse = _mirrored(zpotri(factor, overwrite_c=True)[0])
+    with _threads_for(len(covariance)):
+        factor, failed = zpotrf(covariance)
+        if failed:
+            raise np.linalg.LinAlgError("the covariance is singular")
+        inverse = _mirrored(zpotri(factor, overwrite_c=True)[0])
     inverse -= filler / (1 + ridge)
     return inverse
 
