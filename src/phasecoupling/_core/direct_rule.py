@@ -32,9 +32,7 @@ class Rule:
     samples_for_small_groups: int = 600  # ...this bandwidth x duration to show its term
     fewest_to_fit: int = 6  # channels: with fewer, the term has more unknowns than there are...
     channels_per_direction: int = 3  # ...empty pairs. Each lost direction takes this many.
-    unfitted_term: float = (
-        1.5  # where it is not fitted, links make it this much larger than guessed
-    )
+    unfitted_term: float = 1.5  # where it is not fitted, links make it this much above its guess
     starts: int = 16  # of its fit, which has local optima
     scatter: float = 0.7  # of the starts, against the first guess: enough to leave its optimum
     doubt: float = 0.1  # a start that ends this much less sparse for each channel counts 1 / e
