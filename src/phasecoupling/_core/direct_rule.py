@@ -44,6 +44,7 @@ class Rule:
     # channel, at these levels of noise. In a long recording, it gains by standing in for a hub.
     least_gains: tuple[float, float] = (4, 1.5)
     noise_levels: tuple[float, float] = (0.015, 0.045)
+    nearly_all: float = 0.99  # no step is assumed that would take this share of a channel
     most_hidden_steps: int = 2  # each average after a cleaning hides one
     cancelled_link: float = 100  # a factor on the p-value of a link that only that fit shows
     widest_sizes: float = 30  # channels that differ more from the median are in another unit

@@ -85,7 +85,7 @@ def _can_ignore(recorded: Recorded, references: NDArray, lost: NDArray) -> bool:
     """Whether the term of all these could be fitted, and each channel would keep some signal."""
     patterns = np.hstack([lost, orthonormal(references * recorded.sizes[:, None])])
     shares = (orthonormal(patterns, 1e-4) ** 2).sum(axis=1)
-    return can_restore(*patterns.shape) and bool(shares.max() < 0.99)
+    return can_restore(*patterns.shape) and bool(shares.max() < RULE.nearly_all)
 
 
 def _with_hidden_patterns(found: Candidates) -> Candidates:

@@ -47,8 +47,8 @@ class Trials:
         """The sums of z z^H over groups of those trials, with their mean taken out."""
         values = self.values[np.isin(self.numbers, numbers), :times]
         values = values - values.mean(axis=0)
-        # These n rests sum to zero, which would narrow a permutation's null. This reflection turns
-        # them into n - 1 that are uncorrelated, and that have the same sum of products.
+        # The n residuals sum to zero, which would narrow a permutation's null. This reflection
+        # turns them into n - 1 that are uncorrelated, and that have the same sum of products.
         values = values[:-1] - values[-1] / (1 + np.sqrt(len(values)))
         parts = (
             part.reshape(-1, part.shape[2])
@@ -108,10 +108,8 @@ def changes_by_block(
     windows just flips its sign, as a permutation test needs, however loud some trials are.
     """
     first, second = a.shares(numbers), b.shares(numbers)
-    ends, (i, j) = (
-        np.array([first.sum(axis=0), second.sum(axis=0)]),
-        np.triu_indices(len(first[0]), 1),
-    )
+    ends = np.array([first.sum(axis=0), second.sum(axis=0)])
+    i, j = np.triu_indices(ends.shape[1], 1)
     before, after = (np.abs(partial_coherency(precision(end, a.lost, ridge))) for end in ends)
     inverse = precision(ends.mean(axis=0), a.lost, ridge)
     scaled = inverse / np.sqrt(inverse.diagonal().real)[:, None]

@@ -12,7 +12,8 @@ _CLEAR = 2.5  # standard errors
 # A state must gain this many nats in all, and this many for each independent sample. One link
 # with a partial coherence of 0.15 gains about the second.
 _LEAST_EVIDENCE, _LEAST_GAIN = 5, 0.005
-_LEAST_SHARE = 0.15  # of what the earlier states gain, which the last of 7 equal states adds
+# Of what the earlier states gain. In one person's EEG, splitting eyes open or closed added 0.12.
+_LEAST_SHARE = 0.15
 
 
 class HeldOutBlocks:

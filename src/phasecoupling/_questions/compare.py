@@ -23,7 +23,7 @@ from phasecoupling._inference.significance import (
     reordered,
 )
 from phasecoupling._inference.sub_bands import band_per_row, combined, mean_strength, possible_count
-from phasecoupling._inference.trials import paired_tests, shared_trials
+from phasecoupling._inference.trials import Trials, paired_tests, shared_trials
 from phasecoupling._options import INTERVAL, TEXTS, Declaration, Options
 from phasecoupling._output.exports import graphml, network_tables
 from phasecoupling._plots.recording import networks_and_change
@@ -116,17 +116,23 @@ def _test_columns(
     }
 
 
+def _paired_sub_bands(a: Fit, b: Fit) -> list[tuple[Trials, Trials]]:
+    """Both windows' trials in each sub-band, or in the whole band if it is not divided."""
+    first, second = trials_of(a, b)
+    band_a, band_b = band_per_row(a.settings), band_per_row(b.settings)
+    count = min(possible_count(fit.data, fit.settings) for fit in (a, b))
+    for band, trials in (band_a, first), (band_b, second):
+        # A short window tells few frequencies apart, and each sub-band takes two.
+        frequencies = np.ptp(band) * trials.values.shape[1]
+        count = min(count, int(frequencies / 2))
+    if count < 2 or a.settings["band"] != b.settings["band"]:
+        return [(first, second)]
+    return list(zip(first.sub_bands(band_a, count), second.sub_bands(band_b, count), strict=True))
+
+
 def _paired(a: Fit, b: Fit) -> dict[str, np.ndarray]:
-    sides = [[side] for side in trials_of(a, b)]
-    edges = [band_per_row(fit.settings) for fit in (a, b)]
-    # A short window tells few frequencies apart, and each sub-band takes two.
-    count = min(
-        min(possible_count(fit.data, fit.settings), int(np.ptp(own) * side.values.shape[1] / 2))
-        for fit, own, (side,) in zip((a, b), edges, sides, strict=True)
-    )
-    if count > 1 and a.settings["band"] == b.settings["band"]:
-        sides = [side.sub_bands(own, count) for (side,), own in zip(sides, edges, strict=True)]
-    tests, *strengths = zip(*map(paired_tests, *sides), strict=True)
+    by_sub_band = [paired_tests(first, second) for first, second in _paired_sub_bands(a, b)]
+    tests, *strengths = zip(*by_sub_band, strict=True)
     p_value, p_lagged = (combined(each) for each in zip(*tests, strict=True))
     before, after = (np.sqrt(np.mean(np.square(each), axis=0)) for each in strengths)
     return _test_columns(p_value, p_lagged, before, after) | {"p_phase": p_value * np.nan}

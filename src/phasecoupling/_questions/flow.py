@@ -88,13 +88,15 @@ def answer(
         raise InputError("To compare two spans, give both --annotation-a and --annotation-b.")
     assumed = Assumptions(smallest_effect, sensor_noise, longest_delay)
     annotations = [annotation_a, annotation_b] if annotation_a else [options.annotation]
-    *others, found = flow_in_spans(source, options, annotations, assumed)
+    spans = flow_in_spans(source, options, annotations, assumed)
+    found = spans[-1]
     selection, edges, names = found.selection, found.edges, found.selection.names
     tables = {"edges": edges, "nodes": node_table(names, edges)}
     notes = [*selection.notes, *found.notes]
     notes += left_out_notes(selection.left_out)
     cautions, findings = [*selection.warnings, *found.warnings], []
-    for before in others:
+    if annotation_a:
+        before = spans[0]
         tables["changes"], sentence = _changes(before, found)
         findings.append(sentence)
         cautions += [f"A: {text}" for text in before.warnings]

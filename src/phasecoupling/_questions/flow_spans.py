@@ -103,8 +103,10 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
     elif reason := _why_no_verdict(prepared):
         cautions.append(reason)
     plain = products.fit()
-    noise, averages = plain.noise, prepared.lost[:, : 0 if cautions else None]
-    if not cautions and (noisy := prepared.noisy_references(noise, RULE.fewest_to_decide)).size:
+    noise, averages = plain.noise, prepared.lost
+    if cautions:
+        averages = averages[:, :0]  # without a verdict, no reference is taken out
+    elif (noisy := prepared.noisy_references(noise)).size:
         products, averages = prepared.averaged(products, noisy), np.hstack([averages, noisy])
         noise = products.fit().noise
         notes.append("The channels share a signal, as from their reference. It is taken out.")

@@ -14,13 +14,14 @@ from scipy.linalg import solve_toeplitz
 from scipy.ndimage import convolve1d, median_filter, uniform_filter1d
 from scipy.signal import resample_poly
 
+from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.samples import NO_GROUP, membership, orthonormal
 from phasecoupling._errors import InputError
 from phasecoupling._options import Options
 from phasecoupling._runtime.memory import require_memory
 from phasecoupling._runtime.progress import progress
 from phasecoupling._signals.filtering import BandFilter, runs
-from phasecoupling._signals.references import with_recorded_references
+from phasecoupling._signals.references import average_referencing, with_recorded_references
 from phasecoupling._signals.selection import Selection, require_rate
 from phasecoupling._signals.survey import Survey, survey
 from phasecoupling._solvers.autoregression import LaggedProducts, symmetric_mixing
@@ -178,13 +179,13 @@ class Broadband:
         added = usual[:, None, :, None] * (patterns @ patterns.T)[:, None]
         return replace(products, sums=products.sums + added)
 
-    def noisy_references(self, noise: NDArray, fewest: int) -> NDArray:
+    def noisy_references(self, noise: NDArray) -> NDArray:
         """(channels, k): the members of each recorded reference that shows in the innovations."""
         averages, spread = self.survey.averages, np.sqrt(noise.diagonal())
         members = membership(with_recorded_references(averages, self.selection.kinds)) > 0
         correlation = noise / np.outer(spread, spread)
         is_noisy = [
-            own.sum() >= fewest
+            own.sum() >= RULE.fewest_to_decide
             and (averages[own] == NO_GROUP).all()
             and np.median(correlation[np.ix_(own, own)]) > _SHARED_INNOVATION
             for own in members.T
@@ -193,10 +194,8 @@ class Broadband:
 
     def averaged(self, products: LaggedProducts, members: NDArray) -> LaggedProducts:
         """Under an average reference of each of those groups."""
-        centring = np.eye(len(members)) - members @ (members / members.sum(axis=0)).T
-        return self._filled(
-            products.transformed(centring * self.sizes / self.sizes[:, None]), members
-        )
+        referencing = average_referencing(members) * self.sizes / self.sizes[:, None]
+        return self._filled(products.transformed(referencing), members)
 
     def mixing(self, noise: NDArray) -> NDArray:
         """Between the channels at their sizes. It is symmetric in the recording's own unit."""

@@ -55,6 +55,11 @@ def averaged_groups(covariance: NDArray, names: Sequence[str], kinds: Sequence[s
     return groups
 
 
+def average_referencing(members: NDArray) -> NDArray:
+    """The matrix that takes out each group's mean. `members` is (channels, groups)."""
+    return np.eye(len(members)) - members @ (members / members.sum(axis=0)).T
+
+
 def renumbered(groups: NDArray) -> NDArray:
     """From zero, and without the groups that are too small to be fitted within."""
     labels, sizes = np.unique(groups[groups != NO_GROUP], return_counts=True)

@@ -21,7 +21,7 @@ from phasecoupling._signals.rank import (
     rounding_variance,
     sums_to_zero,
 )
-from phasecoupling._signals.references import averaged_groups
+from phasecoupling._signals.references import average_referencing, averaged_groups
 from phasecoupling._signals.selection import Selection
 
 _FEWEST_PIECES, _MOST_PIECES, _MOST_VALUES = 8, 60, 1 << 22
@@ -48,10 +48,10 @@ class Survey:
 
     def lost(self, rereferenced: NDArray) -> NDArray:
         """The weights of the sums that vanish, once these groups have lost their own means."""
-        d, members = len(self.power), membership(rereferenced)
+        members = membership(rereferenced)
         if self.covariance is None:
             return members
-        centring = np.eye(d) - members @ (members / members.sum(axis=0)).T
+        centring = average_referencing(members)
         covariance = centring @ self.covariance @ centring
         lost = lost_directions(covariance, self.rounding)
         sums = membership(np.where(rereferenced == NO_GROUP, self.averages, rereferenced))

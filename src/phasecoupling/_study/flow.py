@@ -80,6 +80,29 @@ def _tested(
     return table, [*cautions, *lacking_a_condition(sorted(set(labels["subject"]) - kept))]
 
 
+def _what_is_tested(plan: Plan, formula: str | None, term: str | None) -> str:
+    if formula:
+        return f"an effect of {term or formula}"
+    if plan.contrast:
+        first, second = plan.sides
+        return f"a change, {second} minus {first}"
+    return "a net flow"
+
+
+def _finding(found: pd.DataFrame, pairs: int, what: str) -> str:
+    verb = "show" if len(found) > 1 else "shows"
+    sentence = (
+        f"Of the {pairs:,} ordered pairs, {len(found) or 'none'} {verb} {what}, at a false "
+        f"discovery rate of {LEVEL:.0%}"
+    )
+    if found.empty:
+        return f"{sentence}."
+    each = [
+        f"{arrow} ({size:+.2f})" for arrow, size in zip(arrows(found), found["effect"], strict=True)
+    ]
+    return f"{sentence}: {listed(each, 5)}."
+
+
 def answer(source: Any, *, options: Options, **own: Any) -> Result:
     """Test who drives whom across the subjects of a study.
 
@@ -92,22 +115,9 @@ def answer(source: Any, *, options: Options, **own: Any) -> Result:
     cautions += shared_warnings([flow.warnings for flow in flows.values()])
     if dropped:
         cautions.append(f"Some recordings lack these channels, so all do: {listed(dropped, 50)}.")
-    what = "a net flow"
-    if plan.contrast:
-        change = " minus ".join(list(plan.sides)[::-1])
-        what = (
-            f"an effect of {own['term'] or own['formula']}"
-            if own["formula"]
-            else f"a change, {change}"
-        )
+    what = _what_is_tested(plan, own["formula"], own["term"])
     found = edges[edges["q_value"] < LEVEL].sort_values("p_value")
-    each = [
-        f"{arrow} ({size:+.2f})" for arrow, size in zip(arrows(found), found["effect"], strict=True)
-    ]
-    finding = (
-        f"Of the {len(edges):,} ordered pairs, {len(found) or 'none'} show{'s' * (len(found) < 2)} "
-        f"{what}, at a false discovery rate of {LEVEL:.0%}{': ' * bool(each)}{listed(each, 5)}."
-    )
+    finding = _finding(found, len(edges), what)
     ranked = edges.sort_values("p_value")
     shown, title = found, "Significant across subjects"
     if not len(found):
