@@ -222,3 +222,18 @@ def test_links_of_one_sample_get_a_warning(rng, delay):
     data[1::2] += np.roll(data[::2], delay, axis=1)
     found = pc.flow(data, sfreq=100)
     assert len(links(found)) == 3 and ("one sample" in " ".join(found.warnings)) == (delay == 1)
+
+
+def test_jolts_hardly_move_the_spectrum_that_sets_the_whitening(rng):
+    from phasecoupling._fit.reading import open_selection
+    from phasecoupling._options import make_options
+    from phasecoupling._signals.broadband import Broadband
+
+    maker, options = SignalMaker(8, 120, rng, sfreq=250), make_options(band=(8, 12), sfreq=250)
+    quiet = maker.sources()
+    before, after = (
+        Broadband.of(open_selection(each, options), options).survey
+        for each in (quiet, with_jolts(quiet, maker))
+    )
+    assert np.median(after.usual_power / before.usual_power) < 2
+    assert np.median(after.power / before.power) > 10  # the control: the mean does move
