@@ -21,9 +21,9 @@ from phasecoupling._solvers.autoregression import (
 )
 from phasecoupling_calibration.family.edges import simulated
 from phasecoupling_calibration.family.flows import SLOW, flow_counts, with_delays
-from phasecoupling_calibration.family.nodes import through_network
+from phasecoupling_calibration.family.nodes import node_signals, through_network
 from phasecoupling_calibration.family.recipe import Recipe, draw_recipe
-from phasecoupling_calibration.family.recording import with_jolts
+from phasecoupling_calibration.family.recording import noise_like, with_jolts
 from phasecoupling_calibration.generators import SignalMaker
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
@@ -121,6 +121,28 @@ def test_a_link_that_is_alike_both_ways_is_found_where_nothing_is_mixed(rng):
     recipe = Recipe({}, 4, links_both_ways, sfreq=100)
     found = pc.flow(through_network(rng.standard_normal((4, 20_000)), recipe), sfreq=100)
     assert links(found) == [["0", "1"], ["1", "0"]]
+
+
+def rhythms(rng, links, channels=6):
+    """Oscillators at 20 Hz, and noise that is as large as they are from 18 to 22 Hz."""
+    recipe = Recipe({"nodes": "Stuart-Landau"}, channels, links, (18, 22), 125)
+    sources = node_signals(recipe, maker := recipe.maker(400, rng))
+    return sources, noise_like(sources, channels, maker)
+
+
+def test_a_wide_band_does_not_dilute_the_links_of_a_rhythm(rng):
+    sources, noise = rhythms(rng, [Link(0, 1, 0.6, 0.02), Link(2, 3, 0.6, 0.02)])
+    narrow, wide = (pc.flow(sources + 0.2 * noise, band, 125) for band in [(18, 22), (5, 45)])
+    assert links(narrow) == links(wide) == [["0", "1"], ["2", "3"]]
+    assert wide.edges()["strength"][0] == pytest.approx(narrow.edges()["strength"][0], rel=0.2)
+
+
+def test_rhythms_that_drive_each_other_are_told_from_rhythms_that_are_mixed(rng):
+    sources, noise = rhythms(rng, [Link(0, 1, 0.6, 0.02), Link(1, 0, 0.6, 0.02)])
+    sources[2:] = (np.eye(4) + 0.25 * (np.eye(4, k=1) + np.eye(4, k=-1))) @ sources[2:]
+    found = pc.flow(sources + 0.3 * noise, (18, 22), 125)
+    assert links(found) == [["0", "1"], ["1", "0"]]
+    assert (found.edges()["verdict"] == "undecided").sum() >= 6  # the plain test calls the others
 
 
 def test_jolts_do_not_lower_the_working_rate(rng):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 class Rule:
     """A link is a significant partial coherence. A typical link is a channel's strongest."""
 
-    version: int = 3
+    version: int = 4
 
     # The bound that an edge must exceed. These four were set on simulated networks.
     # A noisy channel in the middle of a path fakes this share of the path's weaker link.
@@ -48,6 +48,13 @@ class Rule:
     most_hidden_steps: int = 2  # each average after a cleaning hides one
     cancelled_link: float = 100  # a factor on the p-value of a link that only that fit shows
     widest_sizes: float = 30  # channels that differ more from the median are in another unit
+
+    # The leakage that unmixing leaves in a rhythm's band. Set on simulated networks.
+    strong_rhythm: float = 0.3  # the share of the band's power that stands above the background
+    least_leak: float = 0.008  # noise and links alone put about this much into the innovations
+    any_leak: float = 0.03  # any pair may have about this much...
+    seen_leak: float = 0.1  # ...and this much if its innovations show a channel's usual largest
+    leak_widths: tuple[float, float] = (0.15, 0.02)  # an empty pair, at the fit's start and end
 
     # Wide bands.
     sub_band: float = 4  # Hz: a delay of 40 ms turns the phase by only a radian across it

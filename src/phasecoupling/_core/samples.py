@@ -1,7 +1,7 @@
 """The samples that are fitted, and how they are to be modelled."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +49,8 @@ class Samples:
     scale: NDArray | None = None  # each channel's RMS amplitude, in the recording's unit
     lost: NDArray | None = None  # (d, k) orthonormal combinations of scaled channels that are zero
     reference_groups: NDArray | None = None  # (d,) numbers the channels that share a reference
+    mixing: NDArray | None = None  # (d, d) turns unmixed signals back into the recorded ones
+    still_mixed: bool = False  # the band has a rhythm, which may leak more than `mixing` says
 
     def values(self, rows: slice) -> NDArray:
         return phasors(
@@ -95,7 +97,9 @@ class Samples:
         size = np.sqrt(np.mean(amplitudes**2, axis=0, dtype=float))
         lost = np.linalg.qr(self.lost * size[:, None])[0]
         scaled = (amplitudes / size).astype(amplitudes.dtype)
-        return Samples(self.phases[rows], scaled, self.scale * size, lost, self.reference_groups)
+        return replace(
+            self, phases=self.phases[rows], amplitudes=scaled, scale=self.scale * size, lost=lost
+        )
 
     def of_channels(self, columns: Sequence[int]) -> "Samples":
         columns = list(columns)
@@ -111,8 +115,10 @@ class Samples:
             for members in membership(groups).T > 0:
                 if members.sum() == 1:  # ignoring its reference would ignore the channel itself
                     groups[members] = NO_GROUP
+        mixing = None if self.mixing is None else self.mixing[np.ix_(columns, columns)]
+        phases, amplitudes = self.phases[:, columns], self.amplitudes[:, columns]
         return Samples(
-            self.phases[:, columns], self.amplitudes[:, columns], self.scale[columns], lost, groups
+            phases, amplitudes, self.scale[columns], lost, groups, mixing, self.still_mixed
         )
 
 

@@ -104,7 +104,7 @@ def _settings(recording: FilteredRecording, data: FitData) -> dict[str, Any]:
     for name in ("leakage", "jolts"):
         if (value := getattr(recording.options, name)) != DECLARATIONS[name].default:
             settings[name] = value
-    if recording.selection.unmixed:  # as source estimates are by default
+    if recording.selection.mixing is not None:  # as source estimates are by default
         settings["leakage"] = "remove"
     for name in _ECHOED:
         value = getattr(recording.options, name)

@@ -79,7 +79,8 @@ def plan_filtering(
             f"A reference-free fit takes at least {FEWEST_IN_GROUP} channels that share a "
             "reference, and MEG has none. Select more, or leave out --reference (reference=)."
         )
-    return FilterPlan(band, found, groups, free, free and allows_reference_free(options))
+    rereference = free and allows_reference_free(options)
+    return FilterPlan(band, found, groups, free, rereference, selection.mixing)
 
 
 @dataclass(frozen=True)

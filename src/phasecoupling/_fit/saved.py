@@ -1,6 +1,7 @@
 """A saved fit, read back. `_output/storage.py` has the format."""
 
 import os
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -32,9 +33,8 @@ def load(path: PathLike) -> Fit:
     ['a', 'b']
     """
     stored = storage.read(path)
-    samples = Samples(
-        stored["phases"], *map(stored.pop, ("amplitudes", "scale", "lost", "reference_groups"))
-    )
+    own = {each.name: stored.pop(each.name) for each in fields(Samples) if each.name != "phases"}
+    samples = Samples(stored["phases"], **own)
     data = FitData(samples, stored.pop("spec"), stored["correlation"], stored.pop("sample_size"))
     lazy = LazyTests(data, True, stored.pop("uncertainties"), stored.pop("model_check"))
     validations = stored.pop("validations")

@@ -1,6 +1,6 @@
 """The networks that could lie behind a recording, given a guess at its reference and cleaning."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +8,8 @@ from numpy.typing import NDArray
 
 from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.samples import orthonormal
-from phasecoupling._solvers.low_rank import (
-    can_restore,
-    density,
-    possible_precisions,
-)
+from phasecoupling._solvers.leaks import further_mixing, usual_leaks
+from phasecoupling._solvers.low_rank import can_restore, density, possible_precisions, restored
 from phasecoupling._solvers.precision import partial_coherency, precision
 
 
@@ -23,6 +20,13 @@ class Recorded:
     covariance: NDArray  # at unit power
     sizes: NDArray  # each channel's amplitude, against that of the others
     noise: float  # the standard error of a partial coherency
+    mixing: NDArray | None = None  # from the sources to these channels, if it is to be undone
+
+    def of_sources(self, inverse: NDArray, ignored: NDArray) -> tuple[NDArray, NDArray]:
+        """The channels' precision and the patterns that it ignores, as the sources have them."""
+        if self.mixing is None:
+            return inverse, ignored
+        return self.mixing.T @ inverse @ self.mixing, np.linalg.solve(self.mixing, ignored)
 
 
 @dataclass(frozen=True)
@@ -42,15 +46,33 @@ class Candidates:
         patterns = np.hstack([lost / sizes, references])
         ignored = orthonormal(patterns / np.linalg.norm(patterns, axis=0), 1e-4)
         blind = precision(recorded.covariance, ignored)
+        inverse, unseen = recorded.of_sources(blind, ignored)
         if not can_restore(*ignored.shape):
-            return cls(recorded, references, lost, ignored, blind, blind[None])
-        found = [possible_precisions(blind, ignored, noise)]
+            return cls(recorded, references, lost, ignored, blind, inverse[None])
+        found = [possible_precisions(inverse, unseen, noise)]
         # The rank does not say whether components were projected out, or regressed out by ICA.
         common = orthonormal(references * sizes)
         components = orthonormal(lost - common @ (common.T @ lost), 1e-4) * sizes
         if components.size:
-            found.append(possible_precisions(blind, references, noise, regressed=components))
+            weights = components if recorded.mixing is None else recorded.mixing.T @ components
+            found.append(
+                possible_precisions(*recorded.of_sources(blind, references), noise, weights)
+            )
         return cls(recorded, references, lost, ignored, blind, np.concatenate(found))
+
+    def further_unmixed(self, lagged: NDArray) -> "Candidates":
+        """Without the leakage that is left in this band, if the network is far sparser for that."""
+        recorded, noise = self.recorded, self.recorded.noise
+        if recorded.mixing is None or (usual := usual_leaks(recorded.mixing)) is None:
+            return self
+        inverse, unseen = recorded.of_sources(self.blind, self.ignored)
+        factors = np.zeros((len(inverse), 0), complex)
+        if can_restore(*unseen.shape):
+            factors = restored(inverse, unseen, noise)[1]
+        more = further_mixing(inverse, factors, usual, lagged, noise)
+        recorded = replace(recorded, mixing=recorded.mixing @ more)
+        further = self.ignoring(recorded, self.references, self.lost)
+        return further if further.are_sparser_than(self) else self
 
     @cached_property
     def density(self) -> NDArray:

@@ -5,7 +5,7 @@ fit can tell them apart. docs/method.md has the steps.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,11 @@ from phasecoupling._core.samples import Samples, orthonormal
 from phasecoupling._inference.assumptions import too_few_to_decide
 from phasecoupling._inference.candidates import Candidates, Recorded
 from phasecoupling._models.model import FitData
+from phasecoupling._solvers.leaks import lagged_squares
 from phasecoupling._solvers.low_rank import can_restore, term_without_network
 from phasecoupling._solvers.precision import Moments, coherency_noise
+
+_MOST_ROWS_FOR_LAGS = 1 << 15  # about half an hour, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -127,9 +130,32 @@ def _lost_in_volts(samples: Samples, cleaned: NDArray, sizes: NDArray, free: boo
     return orthonormal(lost - references @ (references.T @ lost))
 
 
+def _as_recorded(
+    samples: Samples, covariance: NDArray, free: bool
+) -> tuple[Samples, NDArray, NDArray | None]:
+    """Of unmixed samples: their sizes and covariance from before, and the mixing at those sizes.
+
+    The reference and the cleaning came after the mixing, so that is where they have their form.
+    """
+    if samples.mixing is None or samples.scale is None or samples.lost is None:
+        return samples, covariance, None
+    back = mixing = samples.mixing * samples.scale
+    if free:  # the unmixed channels lost their means, which are found from the recorded ones'
+        members = samples.reference_members
+        spread = samples.mixing @ members
+        back = back - spread @ np.linalg.solve(members.T @ spread, members.T @ back)
+    covariance = back @ covariance @ back.T
+    scale = np.sqrt(covariance.diagonal().real)
+    covariance = covariance / np.outer(scale, scale)
+    lost = np.linalg.eigh(covariance.real)[1][:, : samples.lost.shape[1]]
+    return replace(samples, scale=scale, lost=lost), covariance, mixing / scale[:, None]
+
+
 def recording_coherencies(data: FitData) -> Coherencies:
     """Of one recording's signals."""
     samples, free, (n, d) = data.samples, data.spec.reference_free, data.samples.phases.shape
+    covariance = Moments.of(samples, [(0, n)]).covariance(data.spec.marginals)
+    samples, covariance, mixing = _as_recorded(samples, covariance, free)
     assert samples.lost is not None
     all_sizes, noise = _sizes(samples), coherency_noise(data.sample_size.effective, d)
     cleaned = samples.lost_besides_reference() if free else samples.lost  # at unit power
@@ -140,11 +166,14 @@ def recording_coherencies(data: FitData) -> Coherencies:
     references = samples.reference_patterns[kept]
     references = references[:, references.any(axis=0)]
 
-    covariance = Moments.of(samples, [(0, n)]).covariance(data.spec.marginals)[among_kept]
-    recorded = Recorded(covariance, sizes, noise)
+    mixing = None if mixing is None else mixing[among_kept]
+    recorded = Recorded(covariance[among_kept], sizes, noise, mixing)
     found = (Candidates.ignoring if free else _with_reference)(recorded, references, lost)
     if samples.lost.size:
         found = _with_hidden_patterns(found)
+    if samples.still_mixed:
+        lagged = lagged_squares(data.samples.values(slice(_MOST_ROWS_FOR_LAGS)))
+        found = found.further_unmixed(lagged[among_kept])
 
     values, allowance = np.zeros((d, d), complex), np.ones((d, d))
     values[among_kept], allowance[among_kept] = found.mean_and_spread()

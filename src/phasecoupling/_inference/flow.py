@@ -31,19 +31,23 @@ class Assumptions:
     longest_delay: float
 
 
-def band_basis(model: Autoregression, low: float, high: float, flat: bool = False) -> NDArray:
+def band_basis(
+    model: Autoregression, low: float, high: float, weights: NDArray | None = None
+) -> NDArray:
     """(source, lag, part): patterns of lags, whose parts give a link's gain in the band.
 
-    The gain's square is the mean of |A_ij(f)|^2 / |1 - A_jj(f)|^2 over the band. That is the power
-    that the source's own signal sends, whatever the sampling rate and the whitening. With `flat`
-    it is the mean of |A_ij(f)|^2. `low` and `high` are in cycles for each sample.
+    The gain's square is the mean of |A_ij(f)|^2 / |1 - A_jj(f)|^2, with `weights` at even steps
+    across the band. That is the power that the source's own signal sends, whatever the sampling
+    rate and the whitening. Without weights it is the plain mean of |A_ij(f)|^2.
+    `low` and `high` are in cycles for each sample.
     """
     d, count, _ = model.coefficients.shape
-    lags, cycles = np.arange(count), low + (high - low) * (np.arange(2 * count) + 0.5) / (2 * count)
-    waves = np.cos(2 * np.pi * np.outer(cycles, lags)) / len(cycles)
+    steps = np.ones(2 * count) if weights is None else weights
+    lags, cycles = np.arange(count), low + (high - low) * (np.arange(len(steps)) + 0.5) / len(steps)
+    waves = np.cos(2 * np.pi * np.outer(cycles, lags)) * (steps / steps.sum())[:, None]
     apart = np.abs(np.subtract.outer(lags, lags))
     even = np.linalg.eigvalsh(waves.sum(axis=0)[apart])
-    power = np.ones((d, len(cycles))) if flat else model.own_power(cycles).T
+    power = np.ones((d, len(cycles))) if weights is None else model.own_power(cycles).T
     shares, patterns = np.linalg.eigh((power @ waves)[:, apart])
     return (patterns * np.sqrt(np.abs(shares))[:, None])[..., even > _OUTSIDE_THE_BAND * even[-1]]
 
@@ -171,36 +175,51 @@ class SignalFlow:
     middle: NDArray  # the channel that could explain a good part of each link, or -1
 
 
+def _what_a_mixture_could_make(leaks: NDArray, heights: NDArray) -> NDArray:
+    """For each pair, the gain that may be left of leakage once the signals are unmixed.
+
+    The innovations are mostly the background's. If that is sensor noise, a rhythm leaks more than
+    they show, by its height. And where a channel leaks into most others, it need not do so alike
+    both ways, as the unmixing assumes.
+    """
+    leaks = np.maximum(np.abs(leaks), np.abs(leaks.T))
+    into_all = np.median(leaks, axis=1) * np.sqrt(len(leaks))
+    in_the_rhythm = leaks * np.sqrt(np.outer(heights, heights))
+    return np.maximum(in_the_rhythm, np.maximum.outer(into_all, into_all))
+
+
 def signal_flow(
     products: LaggedProducts,
     mixing: NDArray,
     reference: NDArray,
     band: NDArray,
-    rhythm: NDArray,
+    rhythms: NDArray,
     assumed: Assumptions,
 ) -> SignalFlow:
-    """`reference` has a column for each average. `band` is in cycles for each sample."""
+    """`reference` has a column for each average. `band` is in cycles for each sample.
+
+    `rhythms` is from `above_background`. It keeps a wide band from diluting a rhythm's links.
+    """
     unmixed = products.transformed(np.linalg.inv(mixing))
     model = whole = unmixed.fit()
     term = replace(whole, coefficients=np.zeros_like(whole.coefficients))
     if reference.size:
         term = made_by_average_reference(whole, np.linalg.solve(mixing, reference))
         model = replace(whole, coefficients=whole.coefficients - term.coefficients)
-    basis = band_basis(model, *band)
+    basis = band_basis(model, band[0], band[1], rhythms.mean(axis=0))
     gains, backwards = Gains.of(model, basis), Gains.of(unmixed.backwards().fit(), basis)
     leaks = mixing * model.spread / model.spread[:, None] - np.diag(mixing.diagonal())
     faked, middle = what_others_could_make(gains, leaks, assumed.sensor_noise)
-    bound = assumed.smallest_effect + faked + _DOUBT_OF_REFERENCE * Gains.of(term, basis).sizes
+    explained = faked + _DOUBT_OF_REFERENCE * Gains.of(term, basis).sizes
     # A noisy channel is predicted by those that it drives, since they echo its signal. Played
-    # backwards, that link shows in full. The sharper the channel's rhythm, the more an echo helps.
-    echo = np.maximum(rhythm, assumed.sensor_noise)[:, None] * backwards.unbiased_sizes()
-    bound = np.maximum(bound, echo)
+    # backwards, that link shows in full.
+    echo = assumed.sensor_noise * backwards.unbiased_sizes()
+    bound = np.maximum(explained + assumed.smallest_effect, echo)
     # Mixed sources look the same backwards. So does a link that is alike both ways, and that must
-    # then exceed all the leakage of its channels.
-    leakage = np.linalg.norm(leaks, axis=1)
+    # then exceed what a mixture could make.
+    mixture = _what_a_mixture_could_make(leaks, np.maximum(rhythms.mean(axis=1), 1))
     p_no_mixture = np.minimum(
-        (Gains.of(whole, basis) - backwards).p_nonzero(),
-        gains.p_exceeding(bound + np.maximum.outer(leakage, leakage)),
+        (Gains.of(whole, basis) - backwards).p_nonzero(), gains.p_exceeding(explained + mixture)
     )
     middle[faked < gains.sizes / 4] = -1
     return SignalFlow(model, gains, np.maximum(gains.p_exceeding(bound), p_no_mixture), middle)

@@ -23,12 +23,20 @@ from phasecoupling._runtime.files import PathLike, replacing
 
 FORMAT = "phasecoupling-fit"
 # Version 1 holds the paper's model alone. Version 2 does not say whether a layout is schematic,
-# nor which channels share a reference.
-FORMAT_VERSION = 3
+# nor which channels share a reference. Version 3 has no mixing.
+FORMAT_VERSION = 4
 _SCHEMATIC_IN_VERSION_2 = ("a circle", "a schematic grid, by channel number")
 _HEADER_KEY = "phasecoupling"
 _ARRAYS = ["coupling", "correlation", "phases"]
-_OPTIONAL = ["amplitudes", "scale", "lost", "reference_groups", "marginal", "sum_coupling"]
+_OPTIONAL = [
+    "amplitudes",
+    "scale",
+    "lost",
+    "reference_groups",
+    "mixing",
+    "marginal",
+    "sum_coupling",
+]
 _VALUES = [
     "names",
     "penalty",
@@ -39,6 +47,7 @@ _VALUES = [
     "left_out",
     "notes",
     "warnings",
+    "still_mixed",
 ]
 _RECORDS = {"layout": Layout, "sample_size": SampleSize, "spec": ModelSpec}
 _HEADER_NAMES = {"layout": "layout", "sample_size": "information", "spec": "design"}
@@ -94,6 +103,8 @@ def _upgrade(header: dict[str, Any]) -> None:
         header["design"] = asdict(ModelSpec(PAPER_MODEL, (PAPER_MODEL,)))
     if header["format_version"] < 3 and header["layout"]:
         header["layout"]["schematic"] = header["layout"]["source"] in _SCHEMATIC_IN_VERSION_2
+    if header["format_version"] < 4:
+        header["still_mixed"] = False
 
 
 def _read(archive: Any, header: dict[str, Any]) -> dict[str, Any]:
@@ -133,6 +144,8 @@ def _require_consistent(fit: dict[str, Any]) -> None:
         shapes |= {"amplitudes": (n, d), "scale": (d,), "lost": (d, np.shape(fit["lost"])[1])}
     if fit["reference_groups"] is not None:
         shapes["reference_groups"] = (d,)
+    if fit["mixing"] is not None or fit["still_mixed"]:
+        shapes["mixing"] = (d, d)
     if spec.marginals:
         shapes["marginal"] = (d,)
     if spec.sums:

@@ -29,6 +29,7 @@ from phasecoupling._questions.flow_result import (
     pair_table,
     verdict_columns,
 )
+from phasecoupling._signals.background import above_background
 from phasecoupling._signals.broadband import ROWS_PER_COEFFICIENT, Broadband
 from phasecoupling._signals.epochs import without_evoked
 from phasecoupling._signals.references import bipolar_chains
@@ -106,13 +107,15 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
     noise, averages = plain.noise, prepared.lost
     if cautions:
         averages = averages[:, :0]  # without a verdict, no reference is taken out
-    elif (noisy := prepared.noisy_references(noise)).size:
-        products, averages = prepared.averaged(products, noisy), np.hstack([averages, noisy])
-        noise = products.fit().noise
-        notes.append("The channels share a signal, as from their reference. It is taken out.")
-    reference, rhythm = averages / prepared.sizes[:, None], prepared.rhythm(options.band)
-    found = signal_flow(products, prepared.mixing(noise), reference, band, rhythm, assumed)
-    model, flat = found.model, band_basis(plain, band[0], band[1], flat=True)
+    else:
+        products, noise, noisy = prepared.without_noisy_references(products, noise)
+        averages = np.hstack([averages, noisy])
+        if noisy.size:
+            notes.append("The channels share a signal, as from their reference. It is taken out.")
+    reference = averages / prepared.sizes[:, None]
+    rhythms = above_background(prepared.survey, options.band)
+    found = signal_flow(products, prepared.mixing(noise), reference, band, rhythms, assumed)
+    model, flat = found.model, band_basis(plain, band[0], band[1])
     edges = pair_table(
         names,
         strength=_bounded(found.gains.sizes if short else found.gains.unbiased_sizes()),

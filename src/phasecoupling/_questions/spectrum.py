@@ -78,7 +78,8 @@ def _samples(values: NDArray, plan: FilterPlan) -> Samples:
         values[:, own] -= values[:, own].mean(axis=1, keepdims=True)
     scale = np.sqrt(np.maximum(np.mean(np.abs(values) ** 2, axis=0), 1e-300))
     lost = np.linalg.qr(plan.lost * scale[:, None])[0]
-    return Samples(np.angle(values), np.abs(values) / scale, scale, lost, plan.reference_groups)
+    amplitudes = np.abs(values) / scale
+    return Samples(np.angle(values), amplitudes, scale, lost, plan.reference_groups, plan.mixing)
 
 
 def _tested(data: FitData, names: list[str]) -> dict[str, NDArray]:

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solve_toeplitz
-from scipy.ndimage import convolve1d, median_filter, uniform_filter1d
+from scipy.ndimage import convolve1d, uniform_filter1d
 from scipy.signal import resample_poly
 
 from phasecoupling._core.direct_rule import RULE
@@ -20,6 +20,7 @@ from phasecoupling._errors import InputError
 from phasecoupling._options import Options
 from phasecoupling._runtime.memory import require_memory
 from phasecoupling._runtime.progress import progress
+from phasecoupling._signals.background import has_rhythm, usable_up_to
 from phasecoupling._signals.filtering import BandFilter, runs
 from phasecoupling._signals.references import average_referencing, with_recorded_references
 from phasecoupling._signals.selection import Selection, require_rate
@@ -29,27 +30,12 @@ from phasecoupling._solvers.autoregression import LaggedProducts, symmetric_mixi
 LAG_SECONDS = 0.08  # longer than most delays of conduction
 ROWS_PER_COEFFICIENT = 5  # of one channel's equation, for tests and for unmixing
 _SLOWEST, _FASTEST = 80, 250  # Hz: working rates that resolve such delays with few lags
-_ABOVE_FLOOR, _CLIFF = 4, 10  # factors of power
 _WHITENING_SECONDS, _GAIN_SECONDS = 0.04, 0.5
 _SHARED_INNOVATION = 0.05  # the median correlation that shows a reference's own signal
-_STRONG_RHYTHM, _LONGER = 0.3, 4  # its share of the band; a factor on the lags
+_LONGER = 4  # a factor on the lags, for a strong rhythm
 _MOST_COEFFICIENTS = 2600  # of one channel's equation, beyond which lags are not added
 _RESAMPLING_EDGE = 5  # samples
 _BLOCK_VALUES = 1 << 22
-
-
-def _usable_up_to(found: Survey) -> float:
-    """The frequency at which the signals end: at a low-pass, or in the sensors' white noise."""
-    frequencies = found.frequencies[1:-1]
-    power = median_filter(np.median(found.usual_power, axis=0)[1:-1], 9, mode="nearest")
-    top, fast = frequencies[-1], frequencies > 20
-    flattened = (power * frequencies**2)[fast]
-    if (cliff := flattened < np.maximum.accumulate(flattened) / _CLIFF).any():
-        top = frequencies[fast][cliff.argmax()]
-    quarters = [np.median(part) for part in np.array_split(power, 4)]
-    if quarters[1] < 1.3 * quarters[3] and (above := power > _ABOVE_FLOOR * quarters[3]).any():
-        top = min(top, frequencies[above][-1])
-    return float(top)
 
 
 @dataclass(frozen=True)
@@ -66,7 +52,7 @@ class Broadband:
     def of(cls, selection: Selection, options: Options) -> "Broadband":
         sfreq = require_rate(selection.recording, "an autoregression")
         found = survey(selection, BandFilter.design((sfreq / 8, sfreq / 4), sfreq))
-        top, needed = _usable_up_to(found), 2.5 * (options.band or [0])[-1]
+        top, needed = usable_up_to(found), 2.5 * (options.band or [0])[-1]
         rate = max(np.clip(2 * top, _SLOWEST, _FASTEST), needed)
         return cls(
             selection, found, max(1, int(sfreq / rate + 0.02)), top, options.jolts == "weigh"
@@ -79,24 +65,10 @@ class Broadband:
     def lags(self, seconds: float = LAG_SECONDS) -> int:
         return max(2, round(seconds * self.rate))
 
-    def rhythm(self, band: Sequence[float]) -> NDArray:
-        """For each channel, the share of the band's power that stands above a 1/f background."""
-        frequencies, (low, high) = self.survey.frequencies, band
-        top = max(min(self.usable_up_to, 0.45 * self.rate), high + frequencies[1])
-        used = (frequencies > 0) & (frequencies >= min(2, low)) & (frequencies <= top)
-        powers = np.log(self.survey.usual_power[:, used] + 1e-300)
-        terms, weights = np.vander(np.log(frequencies[used]), 2), np.ones(powers.shape)
-        for _ in range(10):  # the line of least absolute deviations, which a peak hardly moves
-            normal = np.linalg.pinv(np.einsum("cf,fa,fb->cab", weights, terms, terms))
-            excess = powers - np.einsum("cab,cb->ca", normal, weights * powers @ terms) @ terms.T
-            weights = 1 / np.maximum(np.abs(excess), 0.05)
-        inside = np.abs(frequencies[used] - (low + high) / 2) <= (high - low + frequencies[1]) / 2
-        return 1 - 1 / np.maximum(np.exp(excess[:, inside]).mean(axis=1), 1)
-
     def lags_for(self, band: Sequence[float], longest_delay: float) -> int:
         """A strong rhythm remembers for longer, and too few lags would put that down to links."""
         lags = self.lags(longest_delay)
-        if np.median(self.rhythm(band)) < _STRONG_RHYTHM:
+        if not has_rhythm(self.survey, band):
             return lags
         spans = np.diff(self.selection.spans()).ravel() / self.step
         coefficients = min(spans.sum() / (_LONGER * ROWS_PER_COEFFICIENT), _MOST_COEFFICIENTS)
@@ -179,7 +151,7 @@ class Broadband:
         added = usual[:, None, :, None] * (patterns @ patterns.T)[:, None]
         return replace(products, sums=products.sums + added)
 
-    def noisy_references(self, noise: NDArray) -> NDArray:
+    def _noisy_references(self, noise: NDArray) -> NDArray:
         """(channels, k): the members of each recorded reference that shows in the innovations."""
         averages, spread = self.survey.averages, np.sqrt(noise.diagonal())
         members = membership(with_recorded_references(averages, self.selection.kinds)) > 0
@@ -192,10 +164,18 @@ class Broadband:
         ]
         return members[:, np.array(is_noisy, bool)].astype(float)
 
-    def averaged(self, products: LaggedProducts, members: NDArray) -> LaggedProducts:
-        """Under an average reference of each of those groups."""
-        referencing = average_referencing(members) * self.sizes / self.sizes[:, None]
-        return self._filled(products.transformed(referencing), members)
+    def without_noisy_references(
+        self, products: LaggedProducts, noise: NDArray
+    ) -> tuple[LaggedProducts, NDArray, NDArray]:
+        """Each such reference is replaced by the average of its channels.
+
+        `noise` is the innovations' covariance. Return the products, theirs, and those channels.
+        """
+        if (members := self._noisy_references(noise)).size:
+            referencing = average_referencing(members) * self.sizes / self.sizes[:, None]
+            products = self._filled(products.transformed(referencing), members)
+            noise = products.fit().noise
+        return products, noise, members
 
     def mixing(self, noise: NDArray) -> NDArray:
         """Between the channels at their sizes. It is symmetric in the recording's own unit."""

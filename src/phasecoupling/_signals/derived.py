@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import block_diag
 from scipy.ndimage import gaussian_filter1d
 
 from phasecoupling._core.names import listed
@@ -158,12 +159,14 @@ def with_derived_channels(selection: Selection, options: Options) -> Selection:
             block[row] = trains[wanted[row] - first_unit](start, stop)
         return block
 
+    mixing = selection.mixing
     return replace(
         selection,
         recording=replace(
             source, names=[*source.names, *added], read=read, kinds=source.kinds | added
         ),
         channels=[*selection.channels, *range(signals, signals + len(added))],
+        mixing=None if mixing is None else block_diag(mixing, np.eye(len(added))),
         left_out=selection.left_out | found.left_out,
         notes=[*selection.notes, *found.notes],
         warnings=[*selection.warnings, *found.warnings, *_fake_warnings(selection, band, units)],

@@ -19,6 +19,7 @@ from phasecoupling._options import Options
 from phasecoupling._readers.recording import Recording
 from phasecoupling._runtime.memory import spilled_array
 from phasecoupling._runtime.progress import progress
+from phasecoupling._signals.background import has_rhythm
 from phasecoupling._signals.derived import ENVELOPE, UNIT
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.jolts import jolt_gains, jolt_notes
@@ -49,10 +50,16 @@ class FilterPlan:
     reference_groups: NDArray  # numbers the channels that share a reference
     reference_free: bool  # the fit is to ignore what each group shares
     rereference: bool  # to each group's average, so that the samples ignore the old reference
+    mixing: NDArray | None = None  # what the unmixing undid
 
     @cached_property
     def lost(self) -> NDArray:
         return self.survey.lost(self.rereferenced)
+
+    @property
+    def still_mixed(self) -> bool:
+        """The innovations are mostly the background's, which may be the sensors' unmixed noise."""
+        return self.mixing is not None and has_rhythm(self.survey, (self.band.low, self.band.high))
 
     @property
     def rereferenced(self) -> NDArray:
@@ -111,6 +118,8 @@ class _Signals:
             scale,
             np.linalg.qr(lost)[0],
             self._filtering.reference_groups,
+            self._filtering.mixing,
+            self._filtering.still_mixed,
         )
 
     def warnings(self) -> Iterator[str]:

@@ -5,19 +5,38 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._core.samples import membership
 from phasecoupling._errors import InputError
 from phasecoupling._options import Options
 from phasecoupling._signals.broadband import ROWS_PER_COEFFICIENT, Broadband
+from phasecoupling._signals.references import average_referencing, with_recorded_references
 from phasecoupling._signals.selection import Selection
+
+
+def _multiplied(selection: Selection, matrix: NDArray) -> Selection:
+    """The selected channels are replaced by these sums of them."""
+    source, rows = selection.recording, {c: row for row, c in enumerate(selection.channels)}
+
+    def read(channels: list[int], start: int, stop: int) -> NDArray:
+        sums = matrix @ source.read(list(rows), start, stop)
+        own = [sums[rows[c]] if c in rows else source.read([c], start, stop)[0] for c in channels]
+        return np.array(own)
+
+    return replace(selection, recording=replace(source, read=read))
 
 
 def without_leakage(selection: Selection, options: Options) -> Selection:
     """The signals, unmixed if the options or the kind of source call for that."""
-    source, asked = selection.recording, options.leakage == "remove"
-    estimated = source.estimated or options.of_labels
+    asked = options.leakage == "remove"
+    estimated = selection.recording.estimated or options.of_labels
     if options.angles or not (asked or (options.leakage == "auto" and estimated)):
         return selection
-    d, prepared = len(selection.channels), Broadband.of(selection, replace(options, band=None))
+    d, broad = len(selection.channels), replace(options, band=None)
+    prepared = Broadband.of(selection, broad)
+    if options.reference == "free":  # once unmixed, a reference would not be the same in all
+        groups = with_recorded_references(prepared.survey.averages, selection.kinds)
+        averaged = _multiplied(selection, average_referencing(membership(groups)))
+        prepared = Broadband.of(averaged, broad)
     lags = prepared.lags()
     needed = ROWS_PER_COEFFICIENT * d * lags / prepared.rate
     if selection.chosen.sum() / prepared.step / prepared.rate < needed:
@@ -27,25 +46,19 @@ def without_leakage(selection: Selection, options: Options) -> Selection:
         caution = f"{reason} So it is still there, and many edges between sources may be false."
         return replace(selection, warnings=[*selection.warnings, caution])
     try:
-        noise = prepared.products(lags, options.progress).fit().noise
+        products = prepared.products(lags, options.progress)
+        noise = products.fit().noise
+        if not estimated:  # or a reference's own signal would pass for leakage between all
+            noise = prepared.without_noisy_references(products, noise)[1]
     except np.linalg.LinAlgError as error:
         raise InputError(
             "The signals are too nearly copies of each other to be unmixed. Select fewer, or give "
             "--leakage keep (leakage=)."
         ) from error
-    unmixing = np.linalg.inv(prepared.mixing(noise)) * prepared.sizes[:, None] / prepared.sizes
-    rows = {channel: row for row, channel in enumerate(selection.channels)}
-
-    def read(channels: list[int], start: int, stop: int) -> NDArray:
-        unmixed = unmixing @ source.read(list(rows), start, stop)
-        own = [
-            unmixed[rows[c]] if c in rows else source.read([c], start, stop)[0] for c in channels
-        ]
-        return np.array(own)
-
+    mixing = prepared.mixing(noise) * prepared.sizes[:, None] / prepared.sizes
     note = (
         f"Leakage is removed: the signals are unmixed by their innovations, at {prepared.rate:.3g} "
         "Hz. True links without lag go too. --leakage keep (leakage=) leaves the signals alone."
     )
-    unmixed = replace(source, read=read)
-    return replace(selection, recording=unmixed, notes=[*selection.notes, note], unmixed=True)
+    unmixed = _multiplied(prepared.selection, np.linalg.inv(mixing))
+    return replace(unmixed, notes=[*selection.notes, note], mixing=mixing)

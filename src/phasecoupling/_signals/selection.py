@@ -36,7 +36,7 @@ class Selection:
     window: NDArray | None = None  # the times of an epoch that are fitted, once it is filtered
     room: int | None = None  # samples beside that window, if the filter must reach no further
     evoked_removed: bool = False
-    unmixed: bool = False
+    mixing: NDArray | None = None  # of the channels, if it is undone. In the recording's unit
 
     @cached_property
     def chosen(self) -> NDArray:

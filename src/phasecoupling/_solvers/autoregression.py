@@ -25,14 +25,17 @@ class Autoregression:
     def spread(self) -> NDArray:
         return np.sqrt(self.noise.diagonal())
 
+    def turns(self, cycles: NDArray) -> NDArray:
+        """(frequency, lag): what each lag does to a phase."""
+        return np.exp(-2j * np.pi * np.outer(cycles, np.arange(1, self.coefficients.shape[1] + 1)))
+
     def response(self, cycles: NDArray) -> NDArray:
         """A(f) as (frequency, target, source), at frequencies in cycles for each sample."""
-        lags = np.arange(1, self.coefficients.shape[1] + 1)
-        return np.tensordot(np.exp(-2j * np.pi * np.outer(cycles, lags)), self.coefficients, (1, 1))
+        return np.tensordot(self.turns(cycles), self.coefficients, (1, 1))
 
     def own_power(self, cycles: NDArray) -> NDArray:
         """(frequency, channel): each spectrum without its inputs, 1 / |1 - A_jj|^2."""
-        return 1 / np.abs(1 - self.response(cycles).diagonal(0, 1, 2)) ** 2
+        return 1 / np.abs(1 - self.turns(cycles) @ self.coefficients.diagonal(0, 0, 2)) ** 2
 
 
 @dataclass(frozen=True)
@@ -124,10 +127,10 @@ def conditional_granger(model: Autoregression, cycles: NDArray) -> NDArray:
     The model without a source leaves each target an innovation. The causality is the logarithm of
     that innovation's power, over the part of it that the target's own innovation explains.
     """
-    d, lags, _ = model.coefficients.shape
+    d = len(model.noise)
     transfer = np.linalg.inv(np.eye(d) - model.response(cycles))
     root = np.linalg.cholesky(model.noise)
-    turns = np.exp(-2j * np.pi * np.outer(cycles, np.arange(1, lags + 1)))
+    turns = model.turns(cycles)
     found, coloured = np.zeros((len(cycles), d, d)), transfer @ root
     for source in range(d):
         # Leaving a source out moves every coefficient along that source's rows of the inverse.
