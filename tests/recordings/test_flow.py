@@ -11,6 +11,7 @@ from signals import NAMES, SFREQ, raw, signals
 from statsmodels.tsa.api import VAR
 
 import phasecoupling as pc
+from phasecoupling._inference import flow as inference
 from phasecoupling._inference.flow import Gains, band_basis
 from phasecoupling._simulation.one_way import oscillators
 from phasecoupling._simulation.voltages import Link
@@ -114,6 +115,17 @@ def test_the_safeguards_hold_where_plain_granger_causality_fails(rng, kinds):
     assert counts["false_direct"] <= 0.1 * counts["direct"]
     assert counts["found"] >= 0.5 * counts["links"]
     assert counts["false_dependent"] > 0.2 * counts["dependent"]
+
+
+def test_leakage_that_noise_hides_in_a_rhythm_is_allowed_for(rng, monkeypatch):
+    kinds = PLAIN | {"nodes": "Jansen-Rit", "noise": "equal", "mixing": "neighbours"}
+    recipes = [with_delays(draw_recipe(rng, channels=(12, 16), **kinds), SLOW, rng) for _ in "abc"]
+    cases = [(simulated(recipe, recipe.maker(200, rng)), recipe) for recipe in recipes]
+    found = pd.DataFrame([flow_counts(*case) for case in cases]).sum()
+    monkeypatch.setattr(inference, "_leaks_in_the_rhythm", lambda leaks, *_: leaks)
+    control = pd.DataFrame([flow_counts(*case) for case in cases]).sum()
+    assert found["false_direct"] < control["false_direct"] / 4
+    assert found["found"] > control["found"] / 2
 
 
 def test_a_link_that_is_alike_both_ways_is_found_where_nothing_is_mixed(rng):

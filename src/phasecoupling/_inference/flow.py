@@ -19,6 +19,7 @@ SMALLEST_EFFECT = 0.05  # a gain below which a link is of no interest
 SENSOR_NOISE = 0.3  # the share of a channel's innovation that may be its sensor's
 _DOUBT_OF_REFERENCE = 0.25  # the share of its fitted term that may be wrong
 _REWEIGHTINGS = 30
+_NYQUIST = 0.5  # cycles for each sample
 _OUTSIDE_THE_BAND = 0.02  # of the largest share of a pattern of lags that lies in the band
 
 
@@ -113,14 +114,18 @@ def adjusted(p_values: NDArray) -> NDArray:
     return false_discovery(p_values.ravel()).reshape(p_values.shape)
 
 
+def _significant_sizes(gains: Gains) -> NDArray:
+    return np.where(adjusted(gains.p_nonzero()) < LEVEL, gains.sizes, 0)
+
+
 def what_others_could_make(gains: Gains, leaks: NDArray, noise: float) -> tuple[NDArray, NDArray]:
     """For each pair, the largest gain that one other channel could fake, and that channel or -1.
 
     Sensor noise on the middle of a chain fakes `noise` times the product of its two links. And a
-    link spreads to the channels that leak into either of its ends.
+    link spreads to the channels that leak into either of its ends. `leaks` is symmetric.
     """
-    links = np.where(adjusted(gains.p_nonzero()) < LEVEL, gains.sizes, 0)
-    links, leaks = np.maximum(links, links.T), np.maximum(np.abs(leaks), np.abs(leaks.T))
+    links = _significant_sizes(gains)
+    links = np.maximum(links, links.T)
     largest, middle = np.zeros(links.shape), np.full(links.shape, -1)
     for k, (link, leak) in enumerate(zip(links, leaks, strict=True)):
         faked = np.outer(noise * link + leak, link) + np.outer(link, leak)
@@ -175,17 +180,16 @@ class SignalFlow:
     middle: NDArray  # the channel that could explain a good part of each link, or -1
 
 
-def _what_a_mixture_could_make(leaks: NDArray, heights: NDArray) -> NDArray:
-    """For each pair, the gain that may be left of leakage once the signals are unmixed.
+def _leaks_in_the_rhythm(leaks: NDArray, rhythms: NDArray, band: NDArray) -> NDArray:
+    """How large each leak could be in the band, if all the background were sensor noise.
 
-    The innovations are mostly the background's. If that is sensor noise, a rhythm leaks more than
-    they show, by its height. And where a channel leaks into most others, it need not do so alike
-    both ways, as the unmixing assumes.
+    Noise is not mixed, and the innovations weigh all frequencies alike. So they dilute a rhythm's
+    leakage by the part of the spectrum that it fills. Without a rhythm, the leaks stay as they are.
     """
-    leaks = np.maximum(np.abs(leaks), np.abs(leaks.T))
-    into_all = np.median(leaks, axis=1) * np.sqrt(len(leaks))
-    in_the_rhythm = leaks * np.sqrt(np.outer(heights, heights))
-    return np.maximum(in_the_rhythm, np.maximum.outer(into_all, into_all))
+    share = 1 - 1 / np.maximum(rhythms.mean(axis=1), 1)
+    filled = np.maximum(1 - 1 / rhythms, 0).mean(axis=1) * (band[1] - band[0]) / _NYQUIST
+    dilution = 1 + share**2 / (filled + 1e-300)
+    return leaks * np.sqrt(np.outer(dilution, dilution))
 
 
 def signal_flow(
@@ -208,16 +212,23 @@ def signal_flow(
         model = replace(whole, coefficients=whole.coefficients - term.coefficients)
     basis = band_basis(model, band[0], band[1], rhythms.mean(axis=0))
     gains, backwards = Gains.of(model, basis), Gains.of(unmixed.backwards().fit(), basis)
-    leaks = mixing * model.spread / model.spread[:, None] - np.diag(mixing.diagonal())
-    faked, middle = what_others_could_make(gains, leaks, assumed.sensor_noise)
+    leaks = np.abs(mixing * model.spread / model.spread[:, None] - np.diag(mixing.diagonal()))
+    leaks = np.maximum(leaks, leaks.T)
+    hidden = _leaks_in_the_rhythm(leaks, rhythms, band)
+    # Leakage that the unmixing left would show as a link that is alike forwards and backwards.
+    alike = np.minimum(_significant_sizes(gains), backwards.unbiased_sizes())
+    left = np.minimum(hidden, np.maximum(alike, alike.T))
+    faked, middle = what_others_could_make(gains, np.maximum(leaks, left), assumed.sensor_noise)
     explained = faked + _DOUBT_OF_REFERENCE * Gains.of(term, basis).sizes
     # A noisy channel is predicted by those that it drives, since they echo its signal. Played
     # backwards, that link shows in full.
     echo = assumed.sensor_noise * backwards.unbiased_sizes()
     bound = np.maximum(explained + assumed.smallest_effect, echo)
     # Mixed sources look the same backwards. So does a link that is alike both ways, and that must
-    # then exceed what a mixture could make.
-    mixture = _what_a_mixture_could_make(leaks, np.maximum(rhythms.mean(axis=1), 1))
+    # then exceed the pair's leak. A channel that leaks into most others need not do so alike both
+    # ways, as the unmixing assumes, so all of its leakage counts.
+    into_most = np.median(leaks, axis=1) * np.sqrt(len(leaks))
+    mixture = np.maximum(hidden, np.maximum.outer(into_most, into_most))
     p_no_mixture = np.minimum(
         (Gains.of(whole, basis) - backwards).p_nonzero(), gains.p_exceeding(explained + mixture)
     )

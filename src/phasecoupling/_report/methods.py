@@ -40,7 +40,10 @@ def _data(answer: StudyAnswer) -> Iterator[str]:
         if not across_trials(first):
             yield "Each recording's evoked response was subtracted."
     if first.get("leakage") == "remove":
-        yield "The signals were unmixed by orthogonalising their innovations."
+        yield (
+            "The signals were unmixed by orthogonalising their innovations. Where the band had a "
+            "rhythm, the test of directness also fitted the leakage that was left, by sparseness."
+        )
     if band and not across_trials(first) and first.get("jolts") != "keep":
         yield "Brief stretches of more than six times the usual power were weighed down."
     if across_trials(first):
