@@ -46,10 +46,7 @@ def without_leakage(selection: Selection, options: Options) -> Selection:
         caution = f"{reason} So it is still there, and many edges between sources may be false."
         return replace(selection, warnings=[*selection.warnings, caution])
     try:
-        products = prepared.products(lags, options.progress)
-        noise = products.fit().noise
-        if not estimated:  # or a reference's own signal would pass for leakage between all
-            noise = prepared.without_noisy_references(products, noise)[1]
+        noise = prepared.products(lags, options.progress).fit().noise
     except np.linalg.LinAlgError as error:
         raise InputError(
             "The signals are too nearly copies of each other to be unmixed. Select fewer, or give "
