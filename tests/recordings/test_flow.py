@@ -13,6 +13,7 @@ from statsmodels.tsa.api import VAR
 import phasecoupling as pc
 from phasecoupling._inference import flow as inference
 from phasecoupling._inference.flow import Gains, band_basis
+from phasecoupling._signals.broadband import Broadband
 from phasecoupling._simulation.one_way import oscillators
 from phasecoupling._simulation.voltages import Link
 from phasecoupling._solvers.autoregression import (
@@ -157,6 +158,18 @@ def test_rhythms_that_drive_each_other_are_told_from_rhythms_that_are_mixed(rng)
     assert (found.edges()["verdict"] == "undecided").sum() >= 6  # the plain test calls the others
 
 
+def test_mains_hum_is_taken_out_and_named(rng, monkeypatch):
+    x = rng.standard_normal((8, 30_000))
+    x[1] += 0.5 * np.roll(x[0], 3)
+    x += 2 * np.cos(2 * np.pi * 60.02 * np.arange(30_000) / 250 + rng.normal(0, 1, (8, 1)))
+    found = pc.flow(x, (30, 80), 250)
+    assert links(found) == [["0", "1"]] and "holds mains hum" in found.warnings[0]
+    assert found.edges()["strength"][0] == pytest.approx(0.5 / 1.25**0.5, abs=0.03)
+    assert not pc.flow(x, (8, 12), 250).warnings
+    monkeypatch.setattr(Broadband, "hums", [])
+    assert len(links(pc.flow(x, (30, 80), 250))) > 3
+
+
 def test_jolts_do_not_lower_the_working_rate(rng):
     maker = SignalMaker(8, 120, rng, sfreq=250)
     assert "at 250 Hz" in pc.flow(with_jolts(maker.sources(), maker), sfreq=250).notes[-2]
@@ -261,7 +274,6 @@ def test_links_of_one_sample_get_a_warning(rng, delay):
 def test_jolts_hardly_move_the_spectrum_that_sets_the_whitening(rng):
     from phasecoupling._fit.reading import open_selection
     from phasecoupling._options import make_options
-    from phasecoupling._signals.broadband import Broadband
 
     maker, options = SignalMaker(8, 120, rng, sfreq=250), make_options(band=(8, 12), sfreq=250)
     quiet = maker.sources()

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from phasecoupling._core.direct_rule import RULE
+from phasecoupling._core.names import listed
 from phasecoupling._core.samples import NO_GROUP
 from phasecoupling._errors import InputError
 from phasecoupling._fit.reading import filter_selection, open_selection
@@ -136,6 +137,8 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
         f"A link must have a gain of {assumed.smallest_effect:g}, beyond what sensor noise of "
         f"{assumed.sensor_noise:.0%} of a channel's innovation could fake.",
     ]
+    if prepared.hums:
+        notes.append(f"Mains hum at {listed(list(map(str, prepared.hums)))} Hz is taken out.")
     tested = None if cautions else Gains.of(model, flat)
     fast = edges["delay"][edges["verdict"] == DRIVES] * rate < _ABOUT_A_SAMPLE
     if fast.sum() > max(2, len(fast) / 2):
@@ -143,6 +146,11 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
             f"{fast.sum()} of the {len(fast)} links take only about one sample. Channels that "
             "share a signal look like that if their amplifiers' filters or sampling times differ a "
             "little."
+        )
+    if any(options.band[0] - 1 < hum <= options.band[1] + 1 for hum in prepared.hums):
+        cautions.append(
+            "The band holds mains hum. It is taken out, but what is left of a very strong one "
+            "makes false links. Check them in a band without it."
         )
     if options.band[0] > prepared.usable_up_to:
         cautions.append("The band lies above the usable frequencies, so it holds mostly noise.")

@@ -114,8 +114,9 @@ def fit_findings(
     elif of_signals and tested and fit.settings.get("leakage") != "remove":
         yield from leakage_hint(direct, fit.names, layout_of(fit))
     if len(shown):
+        count = (shown["q_lagged"] < LEVEL).sum()
         lagged = (
-            f" Of all {len(shown):,}, {(shown['q_lagged'] < LEVEL).sum():,} have a lagged part."
+            f" Of all {len(shown):,}, {count:,} {'has' if count == 1 else 'have'} a lagged part."
         )
         yield _strongest(shown, size, tested) + (lagged if tested and not signs else "")
         yield from _larger_but_not_found(edges, shown, size)

@@ -33,6 +33,7 @@ def above_background(found: Survey, band: Sequence[float]) -> NDArray:
     frequencies, (low, high) = found.frequencies, band
     top = max(min(usable_up_to(found), _HIGHEST), high + frequencies[1])
     used = (frequencies > 0) & (frequencies >= min(2, low)) & (frequencies <= top)
+    used &= found.clear_of_hum
     powers = np.log(found.usual_power[:, used] + 1e-300)
     terms, weights = np.vander(np.log(frequencies[used]), 2), np.ones(powers.shape)
     for _ in range(10):  # the line of least absolute deviations, which a peak hardly moves

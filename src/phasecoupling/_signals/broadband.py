@@ -1,6 +1,7 @@
 """The unfiltered signals, made ready for an autoregression.
 
-All channels get one resampling, one whitening filter and one slow gain. None can make a link.
+All channels get one resampling, one notch for mains hum, one whitening filter and one slow gain.
+None can make a link.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solve_toeplitz
 from scipy.ndimage import convolve1d, uniform_filter1d
-from scipy.signal import resample_poly
+from scipy.signal import oaconvolve, resample_poly
 
 from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.samples import NO_GROUP, membership, orthonormal
@@ -30,12 +31,23 @@ from phasecoupling._solvers.autoregression import LaggedProducts, symmetric_mixi
 LAG_SECONDS = 0.08  # longer than most delays of conduction
 ROWS_PER_COEFFICIENT = 5  # of one channel's equation, for tests and for unmixing
 _SLOWEST, _FASTEST = 80, 250  # Hz: working rates that resolve such delays with few lags
-_WHITENING_SECONDS, _GAIN_SECONDS = 0.04, 0.5
+_WHITENING_SECONDS, _GAIN_SECONDS, _HUM_SECONDS = 0.04, 0.5, 2
 _SHARED_INNOVATION = 0.05  # the median correlation that shows a reference's own signal
 _LONGER = 4  # a factor on the lags, for a strong rhythm
 _MOST_COEFFICIENTS = 2600  # of one channel's equation, beyond which lags are not added
 _RESAMPLING_EDGE = 5  # samples
 _BLOCK_VALUES = 1 << 22
+
+
+def _without_line(piece: NDArray, frequency: float, rate: float) -> NDArray:
+    """Less a sine that is fitted to the seconds round each sample, also at the piece's ends."""
+    turns = np.exp(2j * np.pi * frequency / rate * np.arange(piece.shape[1]))
+    window = np.hanning(2 * round(_HUM_SECONDS * rate / 2) + 1)[None]
+    mean, weight = (
+        oaconvolve(each, window, "same", axes=1)
+        for each in (piece / turns, np.ones(turns.shape)[None])
+    )
+    return piece - 2 * (turns * mean / weight).real
 
 
 @dataclass(frozen=True)
@@ -61,6 +73,11 @@ class Broadband:
     @property
     def rate(self) -> float:
         return require_rate(self.selection.recording, "an autoregression") / self.step
+
+    @property
+    def hums(self) -> list[int]:
+        """In Hz: the mains hum that is taken out. Each channel's would predict the others'."""
+        return [hum for hum in self.survey.hums if hum < self.rate / 2]
 
     def lags(self, seconds: float = LAG_SECONDS) -> int:
         return max(2, round(seconds * self.rate))
@@ -98,6 +115,8 @@ class Broadband:
     def _whitening(self) -> NDArray:
         inside = self.survey.frequencies <= self.rate / 2
         power = np.mean(self.survey.usual_power[:, inside] / self.sizes[:, None] ** 2, axis=0)
+        clear = self.survey.clear_of_hum[inside]
+        power = np.interp(np.arange(len(power)), np.flatnonzero(clear), power[clear])
         order = max(2, round(_WHITENING_SECONDS * self.rate))
         turns = np.outer(np.arange(order + 1), self.survey.frequencies[inside] / self.rate)
         covariance = np.cos(2 * np.pi * turns) @ (power + 1e-6 * np.median(power))
@@ -119,6 +138,8 @@ class Broadband:
             if self.step > 1 and len(chosen) > 2:
                 piece = resample_poly(piece, 1, self.step, axis=1, padtype="line")
                 edge = _RESAMPLING_EDGE
+            for hum in self.hums:
+                piece = _without_line(piece, hum, self.rate)
             piece = convolve1d(piece, taps, axis=1, origin=-(len(taps) // 2))
             chosen[: edge + len(taps) - 1] = chosen[len(chosen) - edge :] = False
             for first, last in runs(chosen):

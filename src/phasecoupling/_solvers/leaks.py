@@ -2,7 +2,7 @@
 
 Sensor noise is not mixed as the sources are. Where it rules the innovations, they show only a part
 of the leakage in a rhythm's band. Leakage spreads each link to the channels beside its two ends,
-and a true link without lag spreads nothing. So the band itself can tell the two apart.
+and a true link without lag spreads nothing. So the band itself can often tell the two apart.
 """
 
 import numpy as np
