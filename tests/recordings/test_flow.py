@@ -170,6 +170,12 @@ def test_mains_hum_is_taken_out_and_named(rng, monkeypatch):
     assert len(links(pc.flow(x, (30, 80), 250))) > 3
 
 
+@pytest.mark.parametrize("edges", [(8, 12), (1, 40)])
+def test_signals_that_were_filtered_narrowly_get_a_warning(edges):
+    found = pc.flow(raw(signals(60)).filter(*edges, verbose="error"))
+    assert ("narrow band" in " ".join(found.warnings)) == (edges == (8, 12))
+
+
 def test_jolts_do_not_lower_the_working_rate(rng):
     maker = SignalMaker(8, 120, rng, sfreq=250)
     assert "at 250 Hz" in pc.flow(with_jolts(maker.sources(), maker), sfreq=250).notes[-2]

@@ -1,6 +1,6 @@
 """The flow in each span of a recording: of its signals, or of its angles."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -39,6 +39,7 @@ from phasecoupling._solvers.autoregression import Autoregression, conditional_gr
 
 _FREQUENCIES = 20  # of the table by frequency
 _ABOUT_A_SAMPLE = 1.5
+_STOPPED = 1e-4  # of the band's power: a filter leaves less than this, and a rhythm more
 _RIDGE = 0.05  # where the data are too short for a test
 
 
@@ -86,6 +87,23 @@ def _why_no_verdict(prepared: Broadband) -> str | None:
     if (bipolar_chains(names) != NO_GROUP).any():
         return "There is no verdict: bipolar channels share contacts. Use the contacts themselves."
     return None
+
+
+def _doubts_about_the_band(prepared: Broadband, low: float, high: float) -> Iterator[str]:
+    if any(low - 1 < hum <= high + 1 for hum in prepared.hums):
+        yield (
+            "The band holds mains hum. It is taken out, but what is left of a very strong one "
+            "makes false links. Check them in a band without it."
+        )
+    if low > prepared.usable_up_to:
+        yield "The band lies above the usable frequencies, so it holds mostly noise."
+    frequencies, power = prepared.survey.frequencies, np.median(prepared.survey.usual_power, axis=0)
+    usual = np.median(power[frequencies < prepared.rate / 2])
+    if usual < _STOPPED * np.interp((low + high) / 2, frequencies, power):
+        yield (
+            "The signals seem to be filtered to a narrow band already, which can make false "
+            "links. Give the unfiltered signals: the direction shows in all frequencies."
+        )
 
 
 def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assumptions) -> SpanFlow:
@@ -147,13 +165,7 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
             "share a signal look like that if their amplifiers' filters or sampling times differ a "
             "little."
         )
-    if any(options.band[0] - 1 < hum <= options.band[1] + 1 for hum in prepared.hums):
-        cautions.append(
-            "The band holds mains hum. It is taken out, but what is left of a very strong one "
-            "makes false links. Check them in a band without it."
-        )
-    if options.band[0] > prepared.usable_up_to:
-        cautions.append("The band lies above the usable frequencies, so it holds mostly noise.")
+    cautions += _doubts_about_the_band(prepared, *options.band)
     return SpanFlow(
         selection, edges, tested, notes, cautions, _by_frequency(names, model, rate, top)
     )
