@@ -10,8 +10,8 @@ _REGULARISATION = 1 / 9  # MNE-Python's default for a minimum-norm estimate
 
 
 @cache
-def _resolution() -> tuple[NDArray, NDArray]:
-    """The places of radial dipoles in a spherical head, and each one's share in each estimate."""
+def _head() -> tuple[NDArray, NDArray, NDArray]:
+    """The places of radial dipoles in a spherical head, their gains, and the inverse of those."""
     import mne
 
     montage = mne.channels.make_standard_montage("biosemi64", head_size=0.09)
@@ -28,15 +28,15 @@ def _resolution() -> tuple[NDArray, NDArray]:
     gains -= gains.mean(axis=0)
     gram = gains @ gains.T
     ridge = _REGULARISATION * np.trace(gram) / len(gram) * np.eye(len(gram))
-    return normals, gains.T @ np.linalg.solve(gram + ridge, gains)
+    return normals, gains, np.linalg.solve(gram + ridge, gains).T
 
 
-def through_a_head(count: int, rng: np.random.Generator) -> NDArray:
-    """(estimate, source), for sources that are spread over the head as an atlas's regions are."""
-    places, resolution = _resolution()
+def through_a_head(count: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+    """(estimate, source) and (estimate, electrode). The sources lie as an atlas's regions do."""
+    places, gains, inverse = _head()
     chosen = [int(rng.integers(_DIPOLES))]
     while len(chosen) < count:
         chosen.append(int((places @ places[chosen].T).max(axis=1).argmin()))
     chosen = rng.permutation(chosen).tolist()
-    mixing = resolution[np.ix_(chosen, chosen)]
-    return mixing / mixing.diagonal().mean()
+    mixing, weights = inverse[chosen] @ gains[:, chosen], inverse[chosen]
+    return mixing / mixing.diagonal().mean(), weights / np.sqrt((weights**2).sum(axis=1).mean())

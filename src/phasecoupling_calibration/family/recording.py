@@ -23,21 +23,25 @@ def noise_like(signals: NDArray, count: int, maker: SignalMaker) -> NDArray:
     return noise * np.quantile(_band_size(signals, maker), 0.25) / _band_size(noise, maker)
 
 
-def mixed(signals: NDArray, kind: str, rng: np.random.Generator) -> NDArray:
+def mixed(signals: NDArray, kind: str, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+    """The channels, and each sensor's weight in each of them."""
     d = len(signals)
+    if kind == "head model":
+        mixing, sensors = through_a_head(d, rng)
+        return mixing @ signals, sensors
     if kind == "neighbours":  # on a grid, each picks up a share of those beside it
         places = np.column_stack(np.divmod(np.arange(d), round(d**0.5)))
         beside = np.abs(places[:, None] - places).sum(axis=2) == 1
-        return signals + rng.uniform(0.1, 0.3) * beside @ signals
-    return through_a_head(d, rng) @ signals if kind == "head model" else signals
+        signals = signals + rng.uniform(0.1, 0.3) * beside @ signals
+    return signals, np.eye(d)
 
 
-def with_noise(signals: NDArray, kind: str, maker: SignalMaker) -> NDArray:
+def with_noise(signals: NDArray, sensors: NDArray, kind: str, maker: SignalMaker) -> NDArray:
     if kind == "none":
         return signals
-    d, rng = len(signals), maker.rng
-    sizes = rng.uniform(0.2, 0.7) if kind == "equal" else rng.uniform(0, 0.9, (d, 1))
-    return signals + sizes * noise_like(signals, d, maker)
+    count, rng = sensors.shape[1], maker.rng
+    sizes = rng.uniform(0.2, 0.7) if kind == "equal" else rng.uniform(0, 0.9, (count, 1))
+    return signals + sensors @ (sizes * noise_like(signals, count, maker))
 
 
 def with_jolts(signals: NDArray, maker: SignalMaker) -> NDArray:
@@ -83,7 +87,7 @@ def recorded(
     signals: NDArray, kinds: dict[str, str], maker: SignalMaker, cleaning_seed: int | None = None
 ) -> NDArray:
     """Labs clean before they change the reference, or after. One seed cleans recordings alike."""
-    signals = with_noise(mixed(signals, kinds["mixing"], maker.rng), kinds["noise"], maker)
+    signals = with_noise(*mixed(signals, kinds["mixing"], maker.rng), kinds["noise"], maker)
     if kinds["jolts"] != "none":
         signals = with_jolts(signals, maker)
     cleaner = maker.rng if cleaning_seed is None else np.random.default_rng(cleaning_seed)
