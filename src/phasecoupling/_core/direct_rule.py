@@ -52,9 +52,10 @@ class Rule:
     # The leakage that unmixing leaves in a rhythm's band. Set on simulated networks.
     strong_rhythm: float = 0.3  # the share of the band's power that stands above the background
     least_leak: float = 0.008  # noise and links alone put about this much into the innovations
-    any_leak: float = 0.03  # any pair may have about this much...
-    seen_leak: float = 0.1  # ...and this much if its innovations show a channel's usual largest
-    leak_widths: tuple[float, float] = (0.15, 0.02)  # an empty pair, at the fit's start and end
+    any_leak: float = 0.03  # the leak that is expected of any pair
+    seen_leak: float = 0.1  # the further leak of a pair that clearly leaks in the innovations
+    # A pair counts as empty below this partial coherence, at the fit's start and at its end.
+    leak_widths: tuple[float, float] = (0.15, 0.02)
 
     # Wide bands.
     sub_band: float = 4  # Hz: a delay of 40 ms turns the phase by only a radian across it

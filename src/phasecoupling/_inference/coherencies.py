@@ -140,7 +140,9 @@ def _as_recorded(
     if samples.mixing is None or samples.scale is None or samples.lost is None:
         return samples, covariance, None
     back = mixing = samples.mixing * samples.scale
-    if free:  # the unmixed channels lost their means, which are found from the recorded ones'
+    if free:
+        # The unmixed channels lost their mean. Put back the mean for which the recorded
+        # channels sum to zero, as they did under their average reference.
         members = samples.reference_members
         spread = samples.mixing @ members
         back = back - spread @ np.linalg.solve(members.T @ spread, members.T @ back)

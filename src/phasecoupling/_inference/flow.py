@@ -114,17 +114,13 @@ def adjusted(p_values: NDArray) -> NDArray:
     return false_discovery(p_values.ravel()).reshape(p_values.shape)
 
 
-def _significant_sizes(gains: Gains) -> NDArray:
-    return np.where(adjusted(gains.p_nonzero()) < LEVEL, gains.sizes, 0)
-
-
-def what_others_could_make(gains: Gains, leaks: NDArray, noise: float) -> tuple[NDArray, NDArray]:
+def what_others_could_make(links: NDArray, leaks: NDArray, noise: float) -> tuple[NDArray, NDArray]:
     """For each pair, the largest gain that one other channel could fake, and that channel or -1.
 
     Sensor noise on the middle of a chain fakes `noise` times the product of its two links. And a
-    link spreads to the channels that leak into either of its ends. `leaks` is symmetric.
+    link spreads to the channels that leak into either of its ends. `links` holds the
+    significant gains, and `leaks` is symmetric.
     """
-    links = _significant_sizes(gains)
     links = np.maximum(links, links.T)
     largest, middle = np.zeros(links.shape), np.full(links.shape, -1)
     for k, (link, leak) in enumerate(zip(links, leaks, strict=True)):
@@ -215,10 +211,11 @@ def signal_flow(
     leaks = np.abs(mixing * model.spread / model.spread[:, None] - np.diag(mixing.diagonal()))
     leaks = np.maximum(leaks, leaks.T)
     hidden = _leaks_in_the_rhythm(leaks, rhythms, band)
+    links = np.where(adjusted(gains.p_nonzero()) < LEVEL, gains.sizes, 0)
     # Leakage that the unmixing left would show as a link that is alike forwards and backwards.
-    alike = np.minimum(_significant_sizes(gains), backwards.unbiased_sizes())
-    left = np.minimum(hidden, np.maximum(alike, alike.T))
-    faked, middle = what_others_could_make(gains, np.maximum(leaks, left), assumed.sensor_noise)
+    alike = np.minimum(links, backwards.unbiased_sizes())
+    spreading = np.maximum(leaks, np.minimum(hidden, np.maximum(alike, alike.T)))
+    faked, middle = what_others_could_make(links, spreading, assumed.sensor_noise)
     explained = faked + _DOUBT_OF_REFERENCE * Gains.of(term, basis).sizes
     # A noisy channel is predicted by those that it drives, since they echo its signal. Played
     # backwards, that link shows in full.

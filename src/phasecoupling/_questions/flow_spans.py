@@ -90,7 +90,7 @@ def _why_no_verdict(prepared: Broadband) -> str | None:
 
 
 def _doubts_about_the_band(prepared: Broadband, low: float, high: float) -> Iterator[str]:
-    if any(low - 1 < hum <= high + 1 for hum in prepared.hums):
+    if any(hum in prepared.hums for hum, _, _ in prepared.survey.hums_in(low, high)):
         yield (
             "The band holds mains hum. It is taken out, but what is left of a very strong one "
             "makes false links. Check them in a band without it."
@@ -126,11 +126,10 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
     noise, averages = plain.noise, prepared.lost
     if cautions:
         averages = averages[:, :0]  # without a verdict, no reference is taken out
-    else:
-        products, noise, noisy = prepared.without_noisy_references(products, noise)
-        averages = np.hstack([averages, noisy])
-        if noisy.size:
-            notes.append("The channels share a signal, as from their reference. It is taken out.")
+    elif (noisy := prepared.noisy_references(noise)).size:
+        products, averages = prepared.averaged(products, noisy), np.hstack([averages, noisy])
+        noise = products.fit().noise
+        notes.append("The channels share a signal, as from their reference. It is taken out.")
     reference = averages / prepared.sizes[:, None]
     rhythms = above_background(prepared.survey, options.band)
     found = signal_flow(products, prepared.mixing(noise), reference, band, rhythms, assumed)

@@ -172,7 +172,7 @@ class Broadband:
         added = usual[:, None, :, None] * (patterns @ patterns.T)[:, None]
         return replace(products, sums=products.sums + added)
 
-    def _noisy_references(self, noise: NDArray) -> NDArray:
+    def noisy_references(self, noise: NDArray) -> NDArray:
         """(channels, k): the members of each recorded reference that shows in the innovations."""
         averages, spread = self.survey.averages, np.sqrt(noise.diagonal())
         members = membership(with_recorded_references(averages, self.selection.kinds)) > 0
@@ -185,18 +185,10 @@ class Broadband:
         ]
         return members[:, np.array(is_noisy, bool)].astype(float)
 
-    def without_noisy_references(
-        self, products: LaggedProducts, noise: NDArray
-    ) -> tuple[LaggedProducts, NDArray, NDArray]:
-        """Each such reference is replaced by the average of its channels.
-
-        `noise` is the innovations' covariance. Return the products, theirs, and those channels.
-        """
-        if (members := self._noisy_references(noise)).size:
-            referencing = average_referencing(members) * self.sizes / self.sizes[:, None]
-            products = self._filled(products.transformed(referencing), members)
-            noise = products.fit().noise
-        return products, noise, members
+    def averaged(self, products: LaggedProducts, members: NDArray) -> LaggedProducts:
+        """Under an average reference of each of those groups."""
+        referencing = average_referencing(members) * self.sizes / self.sizes[:, None]
+        return self._filled(products.transformed(referencing), members)
 
     def mixing(self, noise: NDArray) -> NDArray:
         """Between the channels at their sizes. It is symmetric in the recording's own unit."""

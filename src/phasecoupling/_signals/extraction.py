@@ -58,7 +58,7 @@ class FilterPlan:
 
     @property
     def still_mixed(self) -> bool:
-        """The innovations are mostly the background's, which may be the sensors' unmixed noise."""
+        """Whether the unmixing may have left leakage in the band, as it does in a noisy rhythm."""
         return self.mixing is not None and has_rhythm(self.survey, (self.band.low, self.band.high))
 
     @property

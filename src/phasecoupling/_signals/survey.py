@@ -75,11 +75,13 @@ class Survey:
         passed = self.power * band.gain(self.frequencies) ** 2
         return float(np.mean(passed @ self.frequencies / passed.sum(axis=1)))
 
-    @cached_property
-    def hums(self) -> dict[int, NDArray]:
-        """The mains' harmonics that stand out in two channels or more, each with its spectra."""
-        found, top = {}, self.frequencies[-1]
-        for hum in sorted({m * k for m in _MAINS for k in range(1, int((top + 1) // m) + 1)}):
+    def hums_in(self, low: float, high: float) -> Iterator[tuple[int, NDArray, NDArray]]:
+        """Each harmonic of the mains in that band that stands out in two channels or more.
+
+        With it come the frequencies that it covers, and each channel's excess power at those.
+        """
+        harmonics = {m * k for m in _MAINS for k in range(1, int((high + 1) // m) + 1)}
+        for hum in sorted(h for h in harmonics if h > low - 1):
             away = np.abs(self.frequencies - hum) / self.frequencies[1]
             line, beside = away <= 1.5, (away > 2.5) & (away <= 10)
             if not (line.any() and beside.any()):
@@ -87,13 +89,17 @@ class Survey:
             floor = np.median(self.power[:, beside], axis=1)
             stands_out = self.power[:, line].max(axis=1) > (3 + 16 / len(self.by_piece)) * floor
             if stands_out.sum() >= 2:
-                found[hum] = (self.power - floor[:, None]) * np.outer(stands_out, line)
-        return found
+                yield hum, line, (self.power[:, line] - floor[:, None]) * stands_out[:, None]
+
+    @cached_property
+    def hums(self) -> list[int]:
+        """In Hz, over the whole spectrum."""
+        return [hum for hum, _, _ in self.hums_in(0, self.frequencies[-1])]
 
     @property
     def clear_of_hum(self) -> NDArray:
         """Which frequencies lie three steps or more from every hum."""
-        away = np.abs(np.subtract.outer(self.frequencies, list(self.hums))) / self.frequencies[1]
+        away = np.abs(np.subtract.outer(self.frequencies, self.hums)) / self.frequencies[1]
         return (away >= 3).all(axis=1)
 
     def warnings(self, band: BandFilter, names: Sequence[str]) -> Iterator[str]:
@@ -113,9 +119,9 @@ class Survey:
                 f"from {peak:.3g} Hz, in {listed(labels[leaking].tolist())}. Edges may belong to "
                 "that rhythm. Move the band, or give a narrower --transition (transition=)."
             )
-        for hum, above in self.hums.items():
-            share = above @ gain / total
-            if band.low - 1 < hum <= band.high + 1 and np.sum(humming := share > _HUM) >= 2:
+        for hum, line, excess in self.hums_in(band.low, band.high):
+            share = excess @ gain[line] / total
+            if np.sum(humming := share > _HUM) >= 2:
                 yield (
                     f"Mains hum at {hum} Hz is up to {share[humming].max():.0%} of the band's "
                     f"power, in {listed(labels[humming].tolist())}, and links those channels. "
