@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import phasecoupling as pc
-from phasecoupling._core.direct_rule import RULE
-from phasecoupling._inference import coherencies
+from phasecoupling._inference.candidates import Candidates
+from phasecoupling._inference.coherencies import between
 from phasecoupling._simulation.one_way import oscillators
-from phasecoupling._solvers.leaks import leak_cost
+from phasecoupling._solvers.leaks import network_density
 from phasecoupling_calibration.family.edges import counts
 from phasecoupling_calibration.family.nodes import node_signals
 from phasecoupling_calibration.family.recipe import draw_recipe
@@ -82,17 +82,21 @@ def test_leakage_is_named_and_removed(rng):
     assert direct(removed) == direct(sources) == ["15"]
 
 
-def noisy_rhythms(rng, leak):
+def noisy_rhythms(rng, leak, noise=0.4):
     """Oscillators on a grid, mixed before the sensors add their noise."""
     plain = {"nodes": "Stuart-Landau", "direction": "one-way", "rate": "125 Hz", "graph": "random"}
     recipe = replace(draw_recipe(rng, channels=(20, 20), **plain), band=(8, 12))
     maker, places = recipe.maker(400, rng), np.column_stack(np.divmod(np.arange(20), 4))
     sources, beside = node_signals(recipe, maker), np.abs(places[:, None] - places).sum(axis=2) == 1
-    return sources + leak * beside @ sources + 0.4 * noise_like(sources, 20, maker), recipe
+    return sources + leak * beside @ sources + noise * noise_like(sources, 20, maker), recipe
 
 
 def unmixed(signals, **options):
     return pc.fit_recording(signals, sfreq=125, leakage="remove", check=False, **options)
+
+
+def by_the_innovations_alone(monkeypatch):
+    monkeypatch.setattr(Candidates, "unmixed_in_the_band", lambda first, *_: first)
 
 
 def test_leakage_that_sensor_noise_hides_is_found_in_the_rhythms_band(rng, tmp_path, monkeypatch):
@@ -100,17 +104,30 @@ def test_leakage_that_sensor_noise_hides_is_found_in_the_rhythms_band(rng, tmp_p
     unmixed(signals).save(tmp_path / "fit.npz")
     found = counts(pc.load(tmp_path / "fit.npz").edges(), recipe.weights)
     assert found["false_direct"] <= 0.2 * found["direct"] and found["found"] >= 0.5 * found["links"]
-    monkeypatch.setattr(RULE, "least_leak", 1)  # the control: by the innovations alone
+    by_the_innovations_alone(monkeypatch)
     control = counts(unmixed(signals).edges(), recipe.weights)
     assert control["false_direct"] > 0.4 * control["direct"]
 
 
-def test_the_search_for_leakage_spares_most_links_that_show_their_lag(rng, monkeypatch):
-    signals, _ = noisy_rhythms(rng, 0)
-    links = len(direct(pc.fit_recording(signals, sfreq=125, check=False)))
-    assert len(direct(unmixed(signals))) > 2 / 3 * links
-    monkeypatch.setattr(coherencies, "lagged_squares", lambda values: np.zeros((20, 20)))
-    assert len(direct(unmixed(signals))) < links / 3
+def test_leakage_is_sought_even_if_the_innovations_hardly_show_it(rng, monkeypatch):
+    signals, recipe = noisy_rhythms(rng, 0.15, noise=1.5)
+    found = counts(unmixed(signals).edges(), recipe.weights)
+    by_the_innovations_alone(monkeypatch)
+    control = counts(unmixed(signals).edges(), recipe.weights)
+    assert found["false_direct"] < control["false_direct"] / 3
+
+
+def test_the_search_for_leakage_spares_most_links_that_show_their_lag(rng):
+    networks = [noisy_rhythms(rng, 0)[0] for _ in range(3)]  # one alone keeps 60 to 100%
+    links = sum(len(direct(pc.fit_recording(x, sfreq=125, check=False))) for x in networks)
+    assert sum(len(direct(unmixed(x))) for x in networks) > 2 / 3 * links
+
+
+@given(*[st.complex_numbers(max_magnitude=1)] * 2)
+def test_an_edge_counts_as_its_weakest_value_between_two_estimates(first, second):
+    mean, doubt = between(np.array(first), np.array(second))
+    weakest = np.abs(np.linspace(first, second, 2001)).min()
+    assert abs(mean) - doubt == pytest.approx(weakest, abs=1e-3)
 
 
 def test_an_unmixed_reference_free_fit_ignores_the_reference(rng):
@@ -126,18 +143,18 @@ def test_an_unmixed_reference_free_fit_ignores_the_reference(rng):
 
 @settings(max_examples=10, deadline=None)
 @given(st.integers(0, 999), st.integers(3, 6), st.integers(0, 2))
-def test_the_slopes_of_the_leaks_cost_agree_with_finite_differences(seed, d, rank):
+def test_the_slopes_of_the_networks_density_agree_with_finite_differences(seed, d, rank):
     rng = np.random.default_rng(seed)
-    values = rng.standard_normal((d, 40)).view(complex)
-    rest = values @ values.conj().T, np.full((d, d), 0.05), np.full((d, d), 0.01)
-    leaks, leak_step = 0.1 * rng.standard_normal((2, d, d)) * (1 - np.eye(d))
-    factors, factor_step = rng.standard_normal((2, d, 2 * rank)).view(complex)
-    _, by_leaks, by_factors = leak_cost(leaks, factors, *rest)
-    ahead, behind = (
-        leak_cost(leaks + h * leak_step, factors + h * factor_step, *rest)[0] for h in (1e-6, -1e-6)
+    values = rng.standard_normal((3, d, 40)).view(complex)
+    blinds = values @ values.conj().mT
+    leaks, mixing_step = 0.1 * rng.standard_normal((2, d, d))
+    factors, factor_step = rng.standard_normal((2, 3, d, 2 * rank)).view(complex)
+    here, ahead, behind = (
+        network_density(np.eye(d) + leaks + h * mixing_step, factors + h * factor_step, blinds, 0.1)
+        for h in (0, 1e-6, -1e-6)
     )
-    slope = np.vdot(by_leaks, leak_step) + np.vdot(by_factors, factor_step).real
-    assert slope == pytest.approx((ahead - behind) / 2e-6, rel=1e-5, abs=1e-6)
+    slope = np.vdot(here[1], mixing_step) + np.vdot(here[2], factor_step).real
+    assert slope == pytest.approx((ahead[0] - behind[0]) / 2e-6, rel=1e-5, abs=1e-6)
 
 
 def test_jolts_are_weighed_down_and_a_loud_state_is_not(rng):

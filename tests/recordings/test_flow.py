@@ -1,5 +1,6 @@
 """Who drives whom."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -7,12 +8,16 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from mne.filter import filter_data
 from signals import NAMES, SFREQ, raw, signals
 from statsmodels.tsa.api import VAR
 
 import phasecoupling as pc
 from phasecoupling._inference import flow as inference
-from phasecoupling._inference.flow import Gains, band_basis
+from phasecoupling._inference.gains import Gains, band_basis, phase_basis
+from phasecoupling._questions import flow_spans
+from phasecoupling._signals import broadband
+from phasecoupling._signals.background import without_peaks
 from phasecoupling._signals.broadband import Broadband
 from phasecoupling._simulation.one_way import oscillators
 from phasecoupling._simulation.voltages import Link
@@ -95,6 +100,18 @@ PLAIN = {
 }
 
 
+def networks(rng, count, **kinds):
+    cases = []
+    for _ in range(count):
+        recipe = with_delays(draw_recipe(rng, channels=(12, 16), **PLAIN | kinds), SLOW, rng)
+        cases.append((simulated(recipe, recipe.maker(200, rng)), recipe))
+    return cases
+
+
+def pooled(cases):
+    return pd.DataFrame([flow_counts(*case) for case in cases]).sum()
+
+
 @pytest.mark.parametrize(
     "kinds",
     [
@@ -108,25 +125,86 @@ PLAIN = {
     ids=str,
 )
 def test_the_safeguards_hold_where_plain_granger_causality_fails(rng, kinds):
-    rows = []
-    for _ in range(3):
-        recipe = with_delays(draw_recipe(rng, channels=(12, 16), **PLAIN | kinds), SLOW, rng)
-        rows.append(flow_counts(simulated(recipe, recipe.maker(200, rng)), recipe))
-    counts = pd.DataFrame(rows).sum()
+    counts = pooled(networks(rng, 3, **kinds))
     assert counts["false_direct"] <= 0.1 * counts["direct"]
     assert counts["found"] >= 0.5 * counts["links"]
     assert counts["false_dependent"] > 0.2 * counts["dependent"]
 
 
 def test_leakage_that_noise_hides_in_a_rhythm_is_allowed_for(rng, monkeypatch):
-    kinds = PLAIN | {"nodes": "Jansen-Rit", "noise": "equal", "mixing": "neighbours"}
-    recipes = [with_delays(draw_recipe(rng, channels=(12, 16), **kinds), SLOW, rng) for _ in "abc"]
-    cases = [(simulated(recipe, recipe.maker(200, rng)), recipe) for recipe in recipes]
-    found = pd.DataFrame([flow_counts(*case) for case in cases]).sum()
+    cases = networks(rng, 6, nodes="Jansen-Rit", noise="equal", mixing="neighbours")
+    found = pooled(cases)
     monkeypatch.setattr(inference, "_leaks_in_the_rhythm", lambda leaks, *_: leaks)
-    control = pd.DataFrame([flow_counts(*case) for case in cases]).sum()
+    control = pooled(cases)
     assert found["false_direct"] < control["false_direct"] / 4
     assert found["found"] > control["found"] / 2
+
+
+@pytest.mark.parametrize("leak, noisy", [(0.28, 0.3), (0.15, 0.7)])
+def test_a_wide_band_does_not_hide_a_rhythms_leakage(rng, monkeypatch, leak, noisy):
+    places = np.column_stack(np.divmod(np.arange(16), 4))
+    beside = np.abs(places[:, None] - places).sum(axis=2) == 1  # 48 ordered pairs
+    sources, noise = rhythms(rng, [Link(0, 15, 0.6, 0.02)], 16)
+    recorded = sources + leak * beside @ sources + noisy * noise
+    assert len(links(pc.flow(recorded, (5, 45), 125))) <= 3
+    monkeypatch.setattr(inference, "_RHYTHM", np.inf)
+    assert len(links(pc.flow(recorded, (5, 45), 125))) > 24
+
+
+def test_a_faint_rhythms_leak_is_allowed_for_even_if_chance_hides_it(rng, monkeypatch):
+    recipe = Recipe({"nodes": "Stuart-Landau"}, 20, [Link(0, 19, 0.6, 0.02)], (18, 22), 500)
+    sources = node_signals(recipe, maker := recipe.maker(200, rng))
+    mixing = np.eye(20) + 0.25 * (np.eye(20, k=1) + np.eye(20, k=-1))
+    recorded = mixing @ sources + 1.2 * noise_like(sources, 20, maker)
+    found, allowing = links(pc.flow(recorded, (18, 22), 500)), inference._leaks_in_the_rhythm
+    monkeypatch.setattr(inference, "_leaks_in_the_rhythm", lambda *a: allowing(*a[:-1], np.inf))
+    assert len(found) < len(links(pc.flow(recorded, (18, 22), 500))) / 2
+
+
+def test_a_leak_beside_a_link_does_not_make_it_two_way(rng):
+    sources, noise = rhythms(rng, PAIRS, 12)
+    mixing = np.eye(12) + 0.25 * np.kron(np.eye(6), [[0, 1], [1, 0]])
+    found = pc.flow(mixing @ sources + 0.5 * noise, (18, 22), 125)
+    assert links(found) == ENDS
+    assert (found.edges()["verdict"] == "undecided").sum() >= len(PAIRS)  # the plain test's
+
+
+def test_the_part_of_a_gain_that_lags_has_its_closed_form(rng):
+    """At 1/16 of a cycle for each sample, a delay of 3 samples is an angle of 3 pi / 8."""
+    x = rng.standard_normal((2, 200_000))
+    x[1] += 0.5 * np.roll(x[0], 3)
+    model = LaggedProducts.of([x], 2, 6).fit()
+    basis = phase_basis(model, np.array([0.06, 0.065]), np.ones(20))
+    expected = 0.5 * np.array([np.cos(3 * np.pi / 8), np.sin(3 * np.pi / 8)])
+    np.testing.assert_allclose(Gains.of(model, basis).values[1, 0], expected, atol=0.015)
+
+
+def test_rhythms_that_lag_both_ways_are_found_even_if_they_also_leak(rng):
+    sources, noise = rhythms(rng, [Link(0, 1, 0.8, 0.008), Link(1, 0, 0.8, 0.008)])
+    mixing = np.eye(6) + 0.1 * np.kron(np.eye(3), [[0, 1], [1, 0]])
+    found = pc.flow(mixing @ sources + 0.1 * noise, (18, 22), 125)
+    assert links(found) == [["0", "1"], ["1", "0"]]  # the other two pairs only leak
+
+
+def test_the_usual_filter_of_1_to_40_hz_makes_few_false_links(rng, monkeypatch):
+    cases = [
+        (filter_data(x, recipe.sfreq, 1, 40, verbose="error"), recipe)
+        for x, recipe in networks(rng, 6, nodes="Stuart-Landau", reference="average")
+    ]
+    found = pooled(cases)
+    assert found["false_direct"] <= 0.1 * found["direct"] and found["found"] > found["links"] / 3
+    monkeypatch.setattr(broadband, "_WHITENING_SECONDS", (0.04, 0.04))  # too short for the hole
+    control = pooled(cases)
+    assert control["false_direct"] > 0.1 * control["direct"]
+
+
+@given(st.floats(0.1, 4), st.floats(10, 50), st.floats(0.5, 2.5))
+def test_the_background_keeps_its_slope_and_loses_a_peak(resolution, peak, exponent):
+    frequencies = np.arange(1, 80, resolution)
+    background = frequencies**-exponent * np.where(frequencies > 60, 1e-6, 1)
+    np.testing.assert_array_equal(without_peaks(background, resolution), background)
+    found = without_peaks(background + 10 * (np.abs(frequencies - peak) < 2), resolution)
+    assert (found >= background).all() and found.max() == background.max()
 
 
 def test_a_link_that_is_alike_both_ways_is_found_where_nothing_is_mixed(rng):
@@ -178,7 +256,47 @@ def test_signals_that_were_filtered_narrowly_get_a_warning(edges):
 
 def test_jolts_do_not_lower_the_working_rate(rng):
     maker = SignalMaker(8, 120, rng, sfreq=250)
-    assert "at 250 Hz" in pc.flow(with_jolts(maker.sources(), maker), sfreq=250).notes[-2]
+    assert "at 250 Hz" in " ".join(pc.flow(with_jolts(maker.sources(), maker), sfreq=250).notes)
+
+
+PAIRS = [Link(k, k + 1, 0.6, 0.02) for k in range(0, 12, 2)]
+ENDS = [[str(link.a), str(link.b)] for link in PAIRS]
+
+
+def test_jolts_are_left_out_and_counted(rng):
+    sources, noise = rhythms(rng, PAIRS, 12)
+    clean = sources + 0.1 * noise
+    jolted = with_jolts(clean, SignalMaker(12, 400, rng, sfreq=125))
+    found, kept = (pc.flow(jolted, (18, 22), 125, jolts=choice) for choice in ("weigh", "keep"))
+    assert links(found) == ENDS != links(kept)
+    counted = re.search(r"left out, in (\d+) brief", " ".join(found.notes))
+    assert 35 <= int(counted[1]) <= 40  # of 40, some of which overlap
+    assert "left out" not in " ".join(pc.flow(clean, (18, 22), 125).notes)
+
+
+def test_a_noisy_reference_gives_the_flow_of_the_average_one(rng):
+    sources, noise = rhythms(rng, PAIRS, 12)
+    noisy, average = (pc.flow(sources - r, (18, 22), 125) for r in (noise[0], sources.mean(axis=0)))
+    assert links(noisy) == links(average) and len(links(noisy)) > len(PAIRS) / 2
+    np.testing.assert_allclose(noisy.edges()["strength"], average.edges()["strength"], atol=1e-9)
+
+
+def spy_on_leaks(largest):
+    def signal_flow(products, mixing, *others):
+        largest.append(np.abs(mixing - np.eye(len(mixing))).max())
+        return inference.signal_flow(products, mixing, *others)
+
+    return signal_flow
+
+
+def test_an_average_of_unequally_noisy_channels_is_not_taken_for_leakage(rng, monkeypatch):
+    signals = rng.standard_normal((12, 30_000)) * np.geomspace(1, 10, 12)[:, None]
+    leaks = []
+    monkeypatch.setattr(flow_spans, "signal_flow", spy_on_leaks(leaks))
+    pc.flow(signals - signals.mean(axis=0), sfreq=100)
+    monkeypatch.setattr(Broadband, "under_weighted_averages", lambda _, products: products)
+    pc.flow(signals - signals.mean(axis=0), sfreq=100)
+    assert leaks[0] < leaks[1] / 3
 
 
 def test_a_mixture_of_independent_sources_has_no_link(rng):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 class Rule:
     """A link is a significant partial coherence. A typical link is a channel's strongest."""
 
-    version: int = 4
+    version: int = 5
 
     # The bound that an edge must exceed. These four were set on simulated networks.
     # A noisy channel in the middle of a path fakes this share of the path's weaker link.
@@ -49,13 +49,15 @@ class Rule:
     cancelled_link: float = 100  # a factor on the p-value of a link that only that fit shows
     widest_sizes: float = 30  # channels that differ more from the median are in another unit
 
-    # The leakage that unmixing leaves in a rhythm's band. Set on simulated networks.
-    strong_rhythm: float = 0.3  # the share of the band's power that stands above the background
-    least_leak: float = 0.008  # noise and links alone put about this much into the innovations
+    # The second estimate of the leakage, from the band itself. Set on simulated networks.
     any_leak: float = 0.03  # the leak that is expected of any pair
-    seen_leak: float = 0.1  # the further leak of a pair that clearly leaks in the innovations
+    seen_leak: float = 0.3  # the further leak of a pair that clearly leaks in the innovations
+    leak_parts: int = 4  # of the band, across which a link turns its phase and a leak does not
     # A pair counts as empty below this partial coherence, at the fit's start and at its end.
-    leak_widths: tuple[float, float] = (0.15, 0.02)
+    leak_widths: tuple[float, float] = (0.1, 0.03)
+
+    # Angles out of equilibrium.
+    weakest_pull: float = 0.1  # a one-way kappa below this would give a PLV of under 0.05
 
     # Wide bands.
     sub_band: float = 4  # Hz: a delay of 40 ms turns the phase by only a radian across it

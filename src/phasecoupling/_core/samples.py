@@ -50,7 +50,6 @@ class Samples:
     lost: NDArray | None = None  # (d, k) orthonormal combinations of scaled channels that are zero
     reference_groups: NDArray | None = None  # (d,) numbers the channels that share a reference
     mixing: NDArray | None = None  # (d, d) turns unmixed signals back into the recorded ones
-    still_mixed: bool = False  # the band has a rhythm, which may leak more than `mixing` says
 
     def values(self, rows: slice) -> NDArray:
         return phasors(
@@ -117,9 +116,7 @@ class Samples:
                     groups[members] = NO_GROUP
         mixing = None if self.mixing is None else self.mixing[np.ix_(columns, columns)]
         phases, amplitudes = self.phases[:, columns], self.amplitudes[:, columns]
-        return Samples(
-            phases, amplitudes, self.scale[columns], lost, groups, mixing, self.still_mixed
-        )
+        return Samples(phases, amplitudes, self.scale[columns], lost, groups, mixing)
 
 
 @dataclass(frozen=True)

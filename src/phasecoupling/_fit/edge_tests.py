@@ -14,7 +14,7 @@ from phasecoupling._fit.lazy import EdgeUncertainties
 from phasecoupling._inference.angle_flow import ROWS_PER_COEFFICIENT, angle_flow
 from phasecoupling._inference.direct import direct_columns, direct_p_values
 from phasecoupling._inference.edges import why_withheld
-from phasecoupling._inference.flow import SMALLEST_EFFECT, Gains
+from phasecoupling._inference.gains import Gains
 from phasecoupling._inference.significance import (
     LEVEL,
     edge_statistics,
@@ -88,7 +88,7 @@ def _p_either_way(phases: NDArray) -> NDArray:
     p_values = np.ones((d, d))
     if 2 * ROWS_PER_COEFFICIENT * d <= n <= _MOST_FLOW_WORK / d**3:
         with suppress(np.linalg.LinAlgError):
-            p_values = Gains.of_angles(angle_flow(phases)).p_exceeding(2 * SMALLEST_EFFECT)
+            p_values = Gains.of_angles(angle_flow(phases)).p_exceeding(RULE.weakest_pull)
     return np.minimum(2 * np.minimum(p_values, p_values.T), 1)[np.triu_indices(d, 1)]
 
 

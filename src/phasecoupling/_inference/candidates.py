@@ -8,9 +8,13 @@ from numpy.typing import NDArray
 
 from phasecoupling._core.direct_rule import RULE
 from phasecoupling._core.samples import orthonormal
-from phasecoupling._solvers.leaks import further_mixing, usual_leaks
+from phasecoupling._solvers.leaks import sparsest_mixing, usual_leaks
 from phasecoupling._solvers.low_rank import can_restore, density, possible_precisions, restored
 from phasecoupling._solvers.precision import partial_coherency, precision
+
+
+def _roots(inverse: NDArray) -> NDArray:
+    return np.sqrt(inverse.diagonal().real)[:, None]
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,7 @@ class Recorded:
     covariance: NDArray  # at unit power
     sizes: NDArray  # each channel's amplitude, against that of the others
     noise: float  # the standard error of a partial coherency
-    mixing: NDArray | None = None  # from the sources to these channels, if it is to be undone
+    mixing: NDArray | None = None  # from sources in volts to these channels, if it is undone
 
     def of_sources(self, inverse: NDArray, ignored: NDArray) -> tuple[NDArray, NDArray]:
         """The channels' precision and the patterns that it ignores, as the sources have them."""
@@ -60,19 +64,22 @@ class Candidates:
             )
         return cls(recorded, references, lost, ignored, blind, np.concatenate(found))
 
-    def further_unmixed(self, lagged: NDArray) -> "Candidates":
-        """Without the leakage that is left in this band, if the network is far sparser for that."""
-        recorded, noise = self.recorded, self.recorded.noise
-        if recorded.mixing is None or (usual := usual_leaks(recorded.mixing)) is None:
-            return self
+    def unmixed_in_the_band(self, parts: NDArray, scale: NDArray) -> "Candidates":
+        """With the mixing that leaves this band sparsest, in place of that of the innovations.
+
+        `parts` is from `band_parts`, and `scale` holds the channels' amplitudes.
+        """
+        recorded, noise, volts = self.recorded, self.recorded.noise, scale[:, None]
+        assert recorded.mixing is not None
         inverse, unseen = recorded.of_sources(self.blind, self.ignored)
         factors = np.zeros((len(inverse), 0), complex)
         if can_restore(*unseen.shape):
-            factors = restored(inverse, unseen, noise)[1]
-        more = further_mixing(inverse, factors, usual, lagged, noise)
-        recorded = replace(recorded, mixing=recorded.mixing @ more)
-        further = self.ignoring(recorded, self.references, self.lost)
-        return further if further.are_sparser_than(self) else self
+            of_sources = restored(inverse, unseen, noise)[1] * _roots(inverse)
+            factors = np.linalg.solve(recorded.mixing.T, of_sources) / _roots(self.blind)
+        blinds = np.array([precision(part, self.ignored) for part in parts]) / (volts * volts.T)
+        start = recorded.mixing * volts
+        mixing = sparsest_mixing(blinds, start, factors, usual_leaks(start), noise) / volts
+        return self.ignoring(replace(recorded, mixing=mixing), self.references, self.lost)
 
     @cached_property
     def density(self) -> NDArray:

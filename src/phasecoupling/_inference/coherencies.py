@@ -16,11 +16,11 @@ from phasecoupling._core.samples import Samples, orthonormal
 from phasecoupling._inference.assumptions import too_few_to_decide
 from phasecoupling._inference.candidates import Candidates, Recorded
 from phasecoupling._models.model import FitData
-from phasecoupling._solvers.leaks import lagged_squares
+from phasecoupling._solvers.leaks import band_parts
 from phasecoupling._solvers.low_rank import can_restore, term_without_network
 from phasecoupling._solvers.precision import Moments, coherency_noise
 
-_MOST_ROWS_FOR_LAGS = 1 << 15  # about half an hour, which bounds the memory
+_MOST_ROWS_FOR_PARTS = 1 << 15  # about half an hour, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -133,13 +133,13 @@ def _lost_in_volts(samples: Samples, cleaned: NDArray, sizes: NDArray, free: boo
 def _as_recorded(
     samples: Samples, covariance: NDArray, free: bool
 ) -> tuple[Samples, NDArray, NDArray | None]:
-    """Of unmixed samples: their sizes and covariance from before, and the mixing at those sizes.
+    """Of unmixed samples: their sizes and covariance from before, and the matrix that gives those.
 
     The reference and the cleaning came after the mixing, so that is where they have their form.
     """
     if samples.mixing is None or samples.scale is None or samples.lost is None:
         return samples, covariance, None
-    back = mixing = samples.mixing * samples.scale
+    back = samples.mixing * samples.scale
     if free:
         # The unmixed channels lost their mean. Put back the mean for which the recorded
         # channels sum to zero, as they did under their average reference.
@@ -150,15 +150,22 @@ def _as_recorded(
     scale = np.sqrt(covariance.diagonal().real)
     covariance = covariance / np.outer(scale, scale)
     lost = np.linalg.eigh(covariance.real)[1][:, : samples.lost.shape[1]]
-    return replace(samples, scale=scale, lost=lost), covariance, mixing / scale[:, None]
+    return replace(samples, scale=scale, lost=lost), covariance, back / scale[:, None]
+
+
+def between(first: NDArray, second: NDArray) -> tuple[NDArray, NDArray]:
+    """The mean of two estimates, and how much weaker the weakest value between them is."""
+    step, mean = second - first, (first + second) / 2
+    nearest = np.clip(-(first * step.conj()).real / (np.abs(step) ** 2 + 1e-300), 0, 1)
+    return mean, np.abs(mean) - np.abs(first + nearest * step)
 
 
 def recording_coherencies(data: FitData) -> Coherencies:
     """Of one recording's signals."""
     samples, free, (n, d) = data.samples, data.spec.reference_free, data.samples.phases.shape
     covariance = Moments.of(samples, [(0, n)]).covariance(data.spec.marginals)
-    samples, covariance, mixing = _as_recorded(samples, covariance, free)
-    assert samples.lost is not None
+    samples, covariance, back = _as_recorded(samples, covariance, free)
+    assert samples.lost is not None and samples.scale is not None
     all_sizes, noise = _sizes(samples), coherency_noise(data.sample_size.effective, d)
     cleaned = samples.lost_besides_reference() if free else samples.lost  # at unit power
 
@@ -168,17 +175,22 @@ def recording_coherencies(data: FitData) -> Coherencies:
     references = samples.reference_patterns[kept]
     references = references[:, references.any(axis=0)]
 
-    mixing = None if mixing is None else mixing[among_kept]
+    scale = samples.scale[kept]
+    mixing = None if samples.mixing is None else samples.mixing[among_kept] / scale[:, None]
     recorded = Recorded(covariance[among_kept], sizes, noise, mixing)
     found = (Candidates.ignoring if free else _with_reference)(recorded, references, lost)
     if samples.lost.size:
         found = _with_hidden_patterns(found)
-    if samples.still_mixed:
-        lagged = lagged_squares(data.samples.values(slice(_MOST_ROWS_FOR_LAGS)))
-        found = found.further_unmixed(lagged[among_kept])
+    mean, doubt = found.mean_and_spread()
+    if back is not None:
+        # Neither estimate of the leakage is sure, so an edge must stand under both.
+        parts = band_parts(data.samples.values(slice(_MOST_ROWS_FOR_PARTS)) @ back[kept].T)
+        other, other_doubt = found.unmixed_in_the_band(parts, scale).mean_and_spread()
+        mean, doubt_of_leakage = between(mean, other)
+        doubt = (doubt + other_doubt) / 2 + doubt_of_leakage
 
     values, allowance = np.zeros((d, d), complex), np.ones((d, d))
-    values[among_kept], allowance[among_kept] = found.mean_and_spread()
+    values[among_kept], allowance[among_kept] = mean, doubt
     if found.ignored.size and not can_restore(*found.ignored.shape):
         guess = term_without_network(found.blind, found.ignored)
         allowance[among_kept] = RULE.unfitted_term * np.abs(guess @ guess.T)

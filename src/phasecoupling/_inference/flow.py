@@ -1,7 +1,7 @@
 """Who drives whom: conditional Granger causality, and the safeguards that it needs.
 
-A link is called only if it is stronger than sensor noise and leakage could make it, and differs
-from that of the recording played backwards. docs/flow.md has the reasons.
+A link is called only if it is stronger than sensor noise and leakage could make it, and is no
+mixture of independent sources. docs/flow.md has the reasons.
 """
 
 from dataclasses import dataclass, replace
@@ -10,17 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from phasecoupling._inference.angle_flow import AngleFlow
-from phasecoupling._inference.direct import exceeds_p_value
+from phasecoupling._core.direct_rule import RULE
+from phasecoupling._inference.direct import typical_link
+from phasecoupling._inference.gains import Gains, band_basis, phase_basis
 from phasecoupling._inference.significance import LEVEL, false_discovery
 from phasecoupling._solvers.autoregression import Autoregression, LaggedProducts
 
-SMALLEST_EFFECT = 0.05  # a gain below which a link is of no interest
+SMALLEST_EFFECT = 0.02  # a gain below which a link is of no interest
 SENSOR_NOISE = 0.3  # the share of a channel's innovation that may be its sensor's
+_LONGER_PATHS = 0.1  # of a typical link: what noise and leakage may fake through several channels
 _DOUBT_OF_REFERENCE = 0.25  # the share of its fitted term that may be wrong
+_RHYTHM = 2  # times the background: from here, most of a frequency's power is the rhythm's
 _REWEIGHTINGS = 30
 _NYQUIST = 0.5  # cycles for each sample
-_OUTSIDE_THE_BAND = 0.02  # of the largest share of a pattern of lags that lies in the band
 
 
 @dataclass(frozen=True)
@@ -32,84 +34,6 @@ class Assumptions:
     longest_delay: float
 
 
-def band_basis(
-    model: Autoregression, low: float, high: float, weights: NDArray | None = None
-) -> NDArray:
-    """(source, lag, part): patterns of lags, whose parts give a link's gain in the band.
-
-    The gain's square is the mean of |A_ij(f)|^2 / |1 - A_jj(f)|^2, with `weights` at even steps
-    across the band. That is the power that the source's own signal sends, whatever the sampling
-    rate and the whitening. Without weights it is the plain mean of |A_ij(f)|^2.
-    `low` and `high` are in cycles for each sample.
-    """
-    d, count, _ = model.coefficients.shape
-    steps = np.ones(2 * count) if weights is None else weights
-    lags, cycles = np.arange(count), low + (high - low) * (np.arange(len(steps)) + 0.5) / len(steps)
-    waves = np.cos(2 * np.pi * np.outer(cycles, lags)) * (steps / steps.sum())[:, None]
-    apart = np.abs(np.subtract.outer(lags, lags))
-    even = np.linalg.eigvalsh(waves.sum(axis=0)[apart])
-    power = np.ones((d, len(cycles))) if weights is None else model.own_power(cycles).T
-    shares, patterns = np.linalg.eigh((power @ waves)[:, apart])
-    return (patterns * np.sqrt(np.abs(shares))[:, None])[..., even > _OUTSIDE_THE_BAND * even[-1]]
-
-
-@dataclass(frozen=True)
-class Gains:
-    """Each link as a short vector, whose length is its gain."""
-
-    values: NDArray  # (target, source, part)
-    covariance: NDArray  # (target, source, part, part)
-
-    @classmethod
-    def of(cls, model: Autoregression, basis: NDArray) -> "Gains":
-        """In units of the two channels' innovations. `basis` is from `band_basis`."""
-        spread, units = model.spread, model.spread / model.spread[:, None]
-        values = np.einsum("tls,slp->tsp", model.coefficients, basis, optimize=True)
-        by_source = basis.mT @ np.einsum("kjlj->jkl", model.inverse) @ basis
-        covariance = by_source * spread[:, None, None] ** 2
-        shape = len(spread), *covariance.shape
-        return cls(values * units[..., None], np.broadcast_to(covariance, shape))
-
-    @classmethod
-    def of_angles(cls, found: AngleFlow) -> "Gains":
-        parts = np.stack([found.coupling.real, found.coupling.imag], axis=-1)
-        return cls(parts, found.covariance.transpose(2, 3, 0, 1))
-
-    @property
-    def sizes(self) -> NDArray:
-        return np.linalg.norm(self.values, axis=-1)
-
-    def __sub__(self, other: "Gains") -> "Gains":
-        return Gains(self.values - other.values, self.covariance + other.covariance)
-
-    def wald(self) -> NDArray:
-        scaled = np.linalg.solve(self.covariance, self.values[..., None])[..., 0]
-        return (self.values * scaled).sum(axis=-1)
-
-    def p_nonzero(self) -> NDArray:
-        """NaN from a channel to itself."""
-        p_values = special.chdtrc(self.values.shape[-1], self.wald())
-        np.fill_diagonal(p_values, np.nan)
-        return p_values
-
-    def _along(self) -> NDArray:
-        direction = self.values / (self.sizes[..., None] + 1e-300)
-        return np.einsum("tsi,tsij,tsj->ts", direction, self.covariance, direction) + 1e-300
-
-    def unbiased_sizes(self) -> NDArray:
-        """Noise lengthens a vector, and this takes that out."""
-        noise = np.einsum("tsii->ts", self.covariance)
-        return np.sqrt(np.maximum(self.sizes**2 - noise, 0))
-
-    def p_exceeding(self, bound: NDArray | float) -> NDArray:
-        along = self._along()
-        # Rice's tail allows for the noise of two parts, so that of any more is taken out.
-        more = np.maximum(np.einsum("tsii->ts", self.covariance) - 2 * along, 0)
-        size = np.sqrt(np.maximum(self.sizes**2 - more * (self.values.shape[-1] > 2), 0))
-        exceeds = exceeds_p_value(size, np.asarray(bound), np.sqrt(along), np.inf)
-        return np.maximum(exceeds, self.p_nonzero())
-
-
 def adjusted(p_values: NDArray) -> NDArray:
     return false_discovery(p_values.ravel()).reshape(p_values.shape)
 
@@ -118,16 +42,30 @@ def what_others_could_make(links: NDArray, leaks: NDArray, noise: float) -> tupl
     """For each pair, the largest gain that one other channel could fake, and that channel or -1.
 
     Sensor noise on the middle of a chain fakes `noise` times the product of its two links. And a
-    link spreads to the channels that leak into either of its ends. `links` holds the
-    significant gains, and `leaks` is symmetric.
+    link spreads, in its own direction, to the channels that leak into either of its ends. `links`
+    holds the significant gains as (target, source), and `leaks` is symmetric.
     """
-    links = np.maximum(links, links.T)
+    either_way = np.maximum(links, links.T)
     largest, middle = np.zeros(links.shape), np.full(links.shape, -1)
-    for k, (link, leak) in enumerate(zip(links, leaks, strict=True)):
-        faked = np.outer(noise * link + leak, link) + np.outer(link, leak)
+    for k, (link, leak) in enumerate(zip(either_way, leaks, strict=True)):
+        faked = noise * np.outer(link, link)
+        faked += np.outer(leak, links[k]) + np.outer(links[:, k], leak)
         middle[faked > largest] = k
         largest = np.maximum(largest, faked)
     return largest, middle
+
+
+def _background(gains: Gains) -> NDArray:
+    """The gain that a pair's target and source have with their median partner, beyond chance.
+
+    Most pairs have no link. What they still show is left over from mixing, noise or a reference.
+    """
+    d, sizes = len(gains.values), gains.unbiased_sizes()
+    if d < RULE.fewest_to_decide:
+        return np.zeros((d, d))
+    others = ~np.eye(d, dtype=bool)
+    into, out_of = (np.median(m[others].reshape(d, -1), axis=1) for m in (sizes, sizes.T))
+    return np.sqrt(np.outer(into, out_of))
 
 
 def _column_fits(basis: NDArray, weights: NDArray, values: NDArray) -> NDArray:
@@ -140,17 +78,14 @@ def _column_fits(basis: NDArray, weights: NDArray, values: NDArray) -> NDArray:
 def made_by_average_reference(model: Autoregression, reference: NDArray) -> Autoregression:
     """The part of the coefficients that an average reference adds.
 
-    Taking out the mean turns A(f) into A(f) + U C' + G H', where U holds the references' patterns,
-    and H is near U. The network is sparse, so a fit that gives little weight to large residuals
-    finds those terms.
+    Taking out a weighted mean turns A(f) into A(f) + U C' + G H', where U holds the references'
+    patterns, and H is near U. The network is sparse, so a fit that gives little weight to large
+    residuals finds those terms.
     """
     (d, count), spread = reference.shape, model.spread[:, None]
     units = spread.T / spread[..., None]
     seen = np.fft.rfft(model.coefficients * units, axis=1).swapaxes(0, 1)
-    u, h = (
-        np.broadcast_to(np.linalg.qr(pattern)[0] + 0j, (len(seen), d, count))
-        for pattern in (reference / spread, reference * spread)
-    )
+    u = h = np.broadcast_to(np.linalg.qr(reference / spread)[0] + 0j, (len(seen), d, count))
     others = ~np.eye(d, dtype=bool)
     weights, common = np.broadcast_to(others * 1.0, seen.shape), np.zeros(seen.shape)
     for step in range(_REWEIGHTINGS):
@@ -176,16 +111,40 @@ class SignalFlow:
     middle: NDArray  # the channel that could explain a good part of each link, or -1
 
 
-def _leaks_in_the_rhythm(leaks: NDArray, rhythms: NDArray, band: NDArray) -> NDArray:
+def _leaks_in_the_rhythm(leaks: NDArray, rhythms: NDArray, band: NDArray, count: int) -> NDArray:
     """How large each leak could be in the band, if all the background were sensor noise.
 
     Noise is not mixed, and the innovations weigh all frequencies alike. So they dilute a rhythm's
     leakage by the part of the spectrum that it fills. Without a rhythm, the leaks stay as they are.
+    A diluted leak can vanish by chance, so it is taken one standard error larger.
     """
-    share = 1 - 1 / np.maximum(rhythms.mean(axis=1), 1)
-    filled = np.maximum(1 - 1 / rhythms, 0).mean(axis=1) * (band[1] - band[0]) / _NYQUIST
-    dilution = 1 + share**2 / (filled + 1e-300)
-    return leaks * np.sqrt(np.outer(dilution, dilution))
+    # The rhythm's share of the power, at each frequency.
+    share = np.where(rhythms > _RHYTHM, 1 - 1 / rhythms, 0)
+    share_in_the_band = np.sqrt(np.average(share**2, axis=1, weights=rhythms.mean(axis=0)))
+    filled = share.mean(axis=1) * (band[1] - band[0]) / _NYQUIST
+    dilution = 1 + share_in_the_band / (filled + 1e-300)
+    error = 0.5 / np.sqrt(count)  # a leak is half of a correlation
+    return leaks + (leaks + error) * (np.sqrt(np.outer(dilution, dilution)) - 1)
+
+
+def _p_beyond_leak(gains: Gains, by_phase: Gains, leaks: NDArray, hidden: NDArray) -> NDArray:
+    """The p-value of the hypothesis that leakage alone makes each gain.
+
+    A link must exceed the pair's `hidden` leak. A rhythm leaks in phase, so it is also enough that
+    the part which lags exceeds the plain leak. A channel that leaks into most others need not do so
+    alike both ways, as the unmixing assumes, so all of its leakage counts.
+    """
+    into_most = np.median(leaks, axis=1) * np.sqrt(len(leaks))
+    least = np.maximum.outer(into_most, into_most)
+    lag, error = by_phase.values[..., 1], np.sqrt(by_phase.covariance[..., 1, 1])
+    p_no_lag = special.ndtr((np.maximum(leaks, least) - lag) / error)
+    return np.minimum(gains.p_exceeding(np.maximum(hidden, least)), p_no_lag)
+
+
+def _without_leak(gains: Gains, by_phase: Gains, leak: NDArray) -> NDArray:
+    """Each gain's square, once up to `leak` is taken from its part in phase."""
+    in_phase = np.abs(by_phase.values[..., 0])
+    return gains.sizes**2 - in_phase**2 + np.maximum(in_phase - leak, 0) ** 2
 
 
 def signal_flow(
@@ -206,29 +165,32 @@ def signal_flow(
     if reference.size:
         term = made_by_average_reference(whole, np.linalg.solve(mixing, reference))
         model = replace(whole, coefficients=whole.coefficients - term.coefficients)
-    basis = band_basis(model, band[0], band[1], rhythms.mean(axis=0))
-    gains, backwards = Gains.of(model, basis), Gains.of(unmixed.backwards().fit(), basis)
+    weights, reversed_model = rhythms.mean(axis=0), unmixed.backwards().fit()
+    basis, phases = band_basis(model, band[0], band[1], weights), phase_basis(model, band, weights)
+    gains, backwards = Gains.of(model, basis), Gains.of(reversed_model, basis)
+    by_phase = Gains.of(model, phases)
     leaks = np.abs(mixing * model.spread / model.spread[:, None] - np.diag(mixing.diagonal()))
     leaks = np.maximum(leaks, leaks.T)
-    hidden = _leaks_in_the_rhythm(leaks, rhythms, band)
+    hidden = _leaks_in_the_rhythm(leaks, rhythms, band, products.count)
     links = np.where(adjusted(gains.p_nonzero()) < LEVEL, gains.sizes, 0)
-    # Leakage that the unmixing left would show as a link that is alike forwards and backwards.
-    alike = np.minimum(links, backwards.unbiased_sizes())
+    # Leakage that the unmixing left would show as a link in phase, and the same backwards.
+    alike = np.min([links, backwards.unbiased_sizes(), np.abs(by_phase.values[..., 0])], axis=0)
     spreading = np.maximum(leaks, np.minimum(hidden, np.maximum(alike, alike.T)))
     faked, middle = what_others_could_make(links, spreading, assumed.sensor_noise)
     explained = faked + _DOUBT_OF_REFERENCE * Gains.of(term, basis).sizes
+    explained += _LONGER_PATHS * typical_link(np.maximum(links, links.T)) + _background(gains)
     # A noisy channel is predicted by those that it drives, since they echo its signal. Played
     # backwards, that link shows in full.
     echo = assumed.sensor_noise * backwards.unbiased_sizes()
-    bound = np.maximum(explained + assumed.smallest_effect, echo)
-    # Mixed sources look the same backwards. So does a link that is alike both ways, and that must
-    # then exceed the pair's leak. A channel that leaks into most others need not do so alike both
-    # ways, as the unmixing assumes, so all of its leakage counts.
-    into_most = np.median(leaks, axis=1) * np.sqrt(len(leaks))
-    mixture = np.maximum(hidden, np.maximum.outer(into_most, into_most))
-    p_no_mixture = np.minimum(
-        (Gains.of(whole, basis) - backwards).p_nonzero(), gains.p_exceeding(explained + mixture)
-    )
+    bound = np.maximum(np.maximum(explained, echo), assumed.smallest_effect)
+    # Mixed sources look the same backwards. A link makes both directions of its pair differ from
+    # that, so the difference speaks only for the direction that is stronger forwards.
+    p_reversible = (Gains.of(whole, basis) - backwards).p_nonzero()
+    still_mixed = hidden - leaks  # the unmixing took the plain leaks out
+    square_forwards = _without_leak(gains, by_phase, still_mixed)
+    square_backwards = _without_leak(backwards, Gains.of(reversed_model, phases), still_mixed)
+    p_reversible[square_forwards < square_backwards] = 1
+    p_no_mixture = np.minimum(p_reversible, _p_beyond_leak(gains, by_phase, leaks, hidden))
     middle[faked < gains.sizes / 4] = -1
     return SignalFlow(model, gains, np.maximum(gains.p_exceeding(bound), p_no_mixture), middle)
 

@@ -47,7 +47,6 @@ _VALUES = [
     "left_out",
     "notes",
     "warnings",
-    "still_mixed",
 ]
 _RECORDS = {"layout": Layout, "sample_size": SampleSize, "spec": ModelSpec}
 _HEADER_NAMES = {"layout": "layout", "sample_size": "information", "spec": "design"}
@@ -103,8 +102,6 @@ def _upgrade(header: dict[str, Any]) -> None:
         header["design"] = asdict(ModelSpec(PAPER_MODEL, (PAPER_MODEL,)))
     if header["format_version"] < 3 and header["layout"]:
         header["layout"]["schematic"] = header["layout"]["source"] in _SCHEMATIC_IN_VERSION_2
-    if header["format_version"] < 4:
-        header["still_mixed"] = False
 
 
 def _read(archive: Any, header: dict[str, Any]) -> dict[str, Any]:
@@ -144,7 +141,7 @@ def _require_consistent(fit: dict[str, Any]) -> None:
         shapes |= {"amplitudes": (n, d), "scale": (d,), "lost": (d, np.shape(fit["lost"])[1])}
     if fit["reference_groups"] is not None:
         shapes["reference_groups"] = (d,)
-    if fit["mixing"] is not None or fit["still_mixed"]:
+    if fit["mixing"] is not None:
         shapes["mixing"] = (d, d)
     if spec.marginals:
         shapes["marginal"] = (d,)

@@ -56,7 +56,7 @@ def pair_table(names: Sequence[str], **matrices: NDArray) -> pd.DataFrame:
 def verdict_columns(
     names: Sequence[str], p_value: NDArray, p_direct: NDArray, middle: NDArray
 ) -> dict[str, NDArray]:
-    p_direct = np.maximum(p_value, p_direct)
+    """The plain test has no veto: a noisy reference or leakage can hide a link from it."""
     q_value, q_direct = adjusted(p_value), adjusted(p_direct)
     cases = [np.isnan(q_direct), q_direct < LEVEL, q_value < LEVEL]
     verdict = np.select(cases, ["not tested", DRIVES, "undecided"], "not found").astype(object)

@@ -15,13 +15,8 @@ from phasecoupling._core.samples import NO_GROUP
 from phasecoupling._errors import InputError
 from phasecoupling._fit.reading import filter_selection, open_selection
 from phasecoupling._inference import angle_flow
-from phasecoupling._inference.flow import (
-    Assumptions,
-    Gains,
-    band_basis,
-    delays_of,
-    signal_flow,
-)
+from phasecoupling._inference.flow import Assumptions, delays_of, signal_flow
+from phasecoupling._inference.gains import Gains, band_basis
 from phasecoupling._options import (
     Options,
 )
@@ -123,14 +118,16 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
     elif reason := _why_no_verdict(prepared):
         cautions.append(reason)
     plain = products.fit()
-    noise, averages = plain.noise, prepared.lost
-    if cautions:
-        averages = averages[:, :0]  # without a verdict, no reference is taken out
-    elif (noisy := prepared.noisy_references(noise)).size:
-        products, averages = prepared.averaged(products, noisy), np.hstack([averages, noisy])
-        noise = products.fit().noise
+    if not cautions and (noisy := prepared.noisy_references(plain.noise)).size:
+        prepared = prepared.averaged(noisy)
+        products = prepared.products(lags, options.progress)
         notes.append("The channels share a signal, as from their reference. It is taken out.")
-    reference = averages / prepared.sizes[:, None]
+    noise, reference = plain.noise, prepared.lost / prepared.sizes[:, None]
+    if cautions:
+        reference = reference[:, :0]  # without a verdict, no reference is taken out
+    elif reference.size:
+        products = prepared.under_weighted_averages(products)
+        noise = products.fit().noise
     rhythms = above_background(prepared.survey, options.band)
     found = signal_flow(products, prepared.mixing(noise), reference, band, rhythms, assumed)
     model, flat = found.model, band_basis(plain, band[0], band[1])
@@ -151,9 +148,14 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
         f"The autoregression has {lags} lags ({1000 * lags / rate:.0f} ms), at {rate:.4g} Hz, on "
         f"{products.count / rate:.0f} s. The signals are usable up to {prepared.usable_up_to:.0f} "
         "Hz.",
-        f"A link must have a gain of {assumed.smallest_effect:g}, beyond what sensor noise of "
+        f"A link must have a gain of {assumed.smallest_effect:g}, and more than sensor noise of "
         f"{assumed.sensor_noise:.0%} of a channel's innovation could fake.",
     ]
+    if prepared.jolts:
+        notes.append(
+            f"{sum(prepared.jolts) / rate:.1f} s are left out, in {len(prepared.jolts):,} brief "
+            "and loud stretch(es). If they are no artefacts, give --jolts keep (jolts=)."
+        )
     if prepared.hums:
         notes.append(f"Mains hum at {listed(list(map(str, prepared.hums)))} Hz is taken out.")
     tested = None if cautions else Gains.of(model, flat)

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
+from scipy.ndimage import grey_opening, median_filter
 
-from phasecoupling._core.direct_rule import RULE
 from phasecoupling._signals.survey import Survey
 
 _ABOVE_FLOOR, _CLIFF = 4, 10  # factors of power
 _HIGHEST = 110  # Hz: up to which the background is taken for one power law
 _STEPS = 200
+_WIDEST_PEAK = 10  # Hz
+_STRONG_RHYTHM = 0.3  # the share of the band's power that stands above the background
 
 
 def usable_up_to(found: Survey) -> float:
@@ -26,6 +27,12 @@ def usable_up_to(found: Survey) -> float:
     if quarters[1] < 1.3 * quarters[3] and (above := power > _ABOVE_FLOOR * quarters[3]).any():
         top = min(top, frequencies[above][-1])
     return float(top)
+
+
+def without_peaks(power: NDArray, resolution: float) -> NDArray:
+    """One spectrum with its rhythms cut off. Its slope, and the holes that filters made, stay."""
+    width = 2 * round(_WIDEST_PEAK / 2 / resolution) + 1
+    return grey_opening(np.pad(power, width, "edge"), width)[width:-width]
 
 
 def above_background(found: Survey, band: Sequence[float]) -> NDArray:
@@ -46,4 +53,4 @@ def above_background(found: Survey, band: Sequence[float]) -> NDArray:
 
 def has_rhythm(found: Survey, band: Sequence[float]) -> bool:
     height = np.median(above_background(found, band).mean(axis=1))
-    return bool(1 - 1 / height >= RULE.strong_rhythm)
+    return bool(1 - 1 / height >= _STRONG_RHYTHM)

@@ -1,11 +1,11 @@
 """The unfiltered signals, made ready for an autoregression.
 
 All channels get one resampling, one notch for mains hum, one whitening filter and one slow gain.
-None can make a link.
+None can make a link. Jolts are left out.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -21,8 +21,9 @@ from phasecoupling._errors import InputError
 from phasecoupling._options import Options
 from phasecoupling._runtime.memory import require_memory
 from phasecoupling._runtime.progress import progress
-from phasecoupling._signals.background import has_rhythm, usable_up_to
+from phasecoupling._signals.background import has_rhythm, usable_up_to, without_peaks
 from phasecoupling._signals.filtering import BandFilter, runs
+from phasecoupling._signals.jolts import in_jolts
 from phasecoupling._signals.references import average_referencing, with_recorded_references
 from phasecoupling._signals.selection import Selection, require_rate
 from phasecoupling._signals.survey import Survey, survey
@@ -31,11 +32,14 @@ from phasecoupling._solvers.autoregression import LaggedProducts, symmetric_mixi
 LAG_SECONDS = 0.08  # longer than most delays of conduction
 ROWS_PER_COEFFICIENT = 5  # of one channel's equation, for tests and for unmixing
 _SLOWEST, _FASTEST = 80, 250  # Hz: working rates that resolve such delays with few lags
-_WHITENING_SECONDS, _GAIN_SECONDS, _HUM_SECONDS = 0.04, 0.5, 2
+_WHITENING_SECONDS = (0.04, 0.16)  # the shortest and the longest: a tenth of a span or epoch
+_GAIN_SECONDS, _HUM_SECONDS = 0.5, 2
 _SHARED_INNOVATION = 0.05  # the median correlation that shows a reference's own signal
 _LONGER = 4  # a factor on the lags, for a strong rhythm
 _MOST_COEFFICIENTS = 2600  # of one channel's equation, beyond which lags are not added
 _RESAMPLING_EDGE = 5  # samples
+_REWEIGHTINGS = 30
+_LARGEST_WEIGHT = 0.25  # in an average: a channel that made up all of it would lose its signal
 _BLOCK_VALUES = 1 << 22
 
 
@@ -50,6 +54,17 @@ def _without_line(piece: NDArray, frequency: float, rate: float) -> NDArray:
     return piece - 2 * (turns * mean / weight).real
 
 
+def _survey(selection: Selection) -> Survey:
+    sfreq = require_rate(selection.recording, "an autoregression")
+    return survey(selection, BandFilter.design((sfreq / 8, sfreq / 4), sfreq))
+
+
+def _usual_autocovariance(products: LaggedProducts) -> NDArray:
+    """(lag, lag): the mean over the channels, each at unit power."""
+    own = np.einsum("kclc->klc", products.sums)
+    return np.mean(own / own[0, 0], axis=2)
+
+
 @dataclass(frozen=True)
 class Broadband:
     """How a recording is prepared."""
@@ -58,17 +73,18 @@ class Broadband:
     survey: Survey
     step: int  # samples of the recording for each one that is kept
     usable_up_to: float  # Hz
-    steady: bool  # a slow gain evens out the loudness
+    steady: bool  # a slow gain evens out the loudness, and jolts are left out
+    lost: NDArray  # (channels, k): the weights of the sums that vanish
+    jolts: list[int] = field(default_factory=list, init=False)  # the lengths of those last read
 
     @classmethod
     def of(cls, selection: Selection, options: Options) -> "Broadband":
-        sfreq = require_rate(selection.recording, "an autoregression")
-        found = survey(selection, BandFilter.design((sfreq / 8, sfreq / 4), sfreq))
+        sfreq, found = require_rate(selection.recording, "an autoregression"), _survey(selection)
         top, needed = usable_up_to(found), 2.5 * (options.band or [0])[-1]
         rate = max(np.clip(2 * top, _SLOWEST, _FASTEST), needed)
-        return cls(
-            selection, found, max(1, int(sfreq / rate + 0.02)), top, options.jolts == "weigh"
-        )
+        step = max(1, int(sfreq / rate + 0.02))
+        lost = found.lost(np.full(len(selection.channels), NO_GROUP))
+        return cls(selection, found, step, top, options.jolts == "weigh", lost)
 
     @property
     def rate(self) -> float:
@@ -98,11 +114,6 @@ class Broadband:
         inside = (self.survey.frequencies > 0) & (self.survey.frequencies < self.rate / 2)
         return np.sqrt(np.median(self.survey.usual_power[:, inside], axis=1) * self.rate / 2)
 
-    @cached_property
-    def lost(self) -> NDArray:
-        """(channels, k): the weights of the sums that vanish."""
-        return self.survey.lost(np.full(len(self.sizes), NO_GROUP))
-
     @property
     def lost_by_cleaning(self) -> int:
         """How many of those are not an average reference's."""
@@ -113,11 +124,18 @@ class Broadband:
         return int(lost.shape[1] - np.sum(overlaps > 0.99))
 
     def _whitening(self) -> NDArray:
+        """A filter that flattens the background, and leaves the rhythms standing.
+
+        An autoregression needs many lags for a hole in the spectrum, and with too few it borrows
+        other channels' past. The user's filters make holes, and so would flattening a rhythm.
+        """
         inside = self.survey.frequencies <= self.rate / 2
         power = np.mean(self.survey.usual_power[:, inside] / self.sizes[:, None] ** 2, axis=0)
         clear = self.survey.clear_of_hum[inside]
         power = np.interp(np.arange(len(power)), np.flatnonzero(clear), power[clear])
-        order = max(2, round(_WHITENING_SECONDS * self.rate))
+        power = without_peaks(power, self.survey.frequencies[1])
+        seconds = np.median(np.diff(self.selection.spans())) / self.step / self.rate
+        order = self.lags(np.clip(seconds / 10, *_WHITENING_SECONDS))
         turns = np.outer(np.arange(order + 1), self.survey.frequencies[inside] / self.rate)
         covariance = np.cos(2 * np.pi * turns) @ (power + 1e-6 * np.median(power))
         return np.append(1, -solve_toeplitz(covariance[:-1], covariance[1:]))
@@ -131,6 +149,7 @@ class Broadband:
             for a, b in selection.spans()
             for block in pairwise(np.linspace(a, b, 2 + (b - a) // longest).astype(int).tolist())
         ]
+        self.jolts.clear()
         for start, stop in progress(blocks, "Reading the signals", show):
             piece = selection.recording.read(selection.channels, start, stop) / sizes
             piece -= piece.mean(axis=1, keepdims=True)
@@ -144,11 +163,19 @@ class Broadband:
             chosen[: edge + len(taps) - 1] = chosen[len(chosen) - edge :] = False
             for first, last in runs(chosen):
                 part = piece[:, first:last]
-                if self.steady:
-                    power = np.einsum("ct,ct->t", part, part) / len(part)
-                    power = uniform_filter1d(power, round(_GAIN_SECONDS * self.rate))
-                    part = part / np.sqrt(np.maximum(power, 1e-12))
-                yield part
+                yield from self._steadied(part) if self.steady else [part]
+
+    def _steadied(self, part: NDArray) -> Iterator[NDArray]:
+        """The stretches between the jolts, each at an even loudness.
+
+        A jolt that was only weighed down would still outweigh a rhythm's small innovations.
+        """
+        power = np.einsum("ct,ct->t", part, part) / len(part)
+        is_jolt = in_jolts(power, self.rate)
+        self.jolts.extend(last - first for first, last in runs(is_jolt))
+        for first, last in runs(~is_jolt):
+            slow = uniform_filter1d(power[first:last], round(_GAIN_SECONDS * self.rate))
+            yield part[:, first:last] / np.sqrt(np.maximum(slow, 1e-12))
 
     def products(self, lags: int, show: bool) -> LaggedProducts:
         """Of the channels at their `sizes`, with each lost direction filled."""
@@ -167,10 +194,8 @@ class Broadband:
         if not lost.size:
             return products
         patterns = orthonormal(lost) / self.sizes[:, None]
-        own = np.einsum("kclc->klc", products.sums)
-        usual = np.mean(own / own[0, 0], axis=2) * np.median(own[0, 0] * self.sizes**2)
-        added = usual[:, None, :, None] * (patterns @ patterns.T)[:, None]
-        return replace(products, sums=products.sums + added)
+        size = np.median(products.sums[0, :, 0].diagonal() * self.sizes**2)
+        return products.with_signal(_usual_autocovariance(products) * size, patterns @ patterns.T)
 
     def noisy_references(self, noise: NDArray) -> NDArray:
         """(channels, k): the members of each recorded reference that shows in the innovations."""
@@ -185,10 +210,33 @@ class Broadband:
         ]
         return members[:, np.array(is_noisy, bool)].astype(float)
 
-    def averaged(self, products: LaggedProducts, members: NDArray) -> LaggedProducts:
-        """Under an average reference of each of those groups."""
-        referencing = average_referencing(members) * self.sizes / self.sizes[:, None]
-        return self._filled(products.transformed(referencing), members)
+    def averaged(self, members: NDArray) -> "Broadband":
+        """Under an average reference of each of those groups, and prepared anew for that.
+
+        A noisy reference would otherwise set the whitening and the gain, and hide the rhythms.
+        """
+        selection = self.selection.multiplied(average_referencing(members))
+        found, lost = _survey(selection), np.hstack([self.lost, orthonormal(members)])
+        top = usable_up_to(found)
+        return replace(self, selection=selection, survey=found, usable_up_to=top, lost=lost)
+
+    def under_weighted_averages(self, products: LaggedProducts) -> LaggedProducts:
+        """Each average reference now weighs a channel by the inverse of its innovation's variance.
+
+        A plain average puts the loud channels' innovations into the quiet ones, which looks like
+        leakage. What fills its place is as large as the weighted mean would have been.
+        """
+        patterns, noise = self.lost / self.sizes[:, None], products.fit().noise
+        own = noise.diagonal()
+        for _ in range(_REWEIGHTINGS):
+            weighted = patterns / own[:, None]
+            of_means = patterns @ np.linalg.solve(patterns.T @ weighted, patterns.T)
+            referencing = np.eye(len(own)) - of_means / own
+            own = (referencing @ noise @ referencing.T + of_means).diagonal()
+            own = np.maximum(own, of_means.diagonal() / _LARGEST_WEIGHT)
+        products = products.transformed(referencing)
+        usual = _usual_autocovariance(products)
+        return products.with_signal(usual * np.linalg.inv(usual)[0, 0] * products.count, of_means)
 
     def mixing(self, noise: NDArray) -> NDArray:
         """Between the channels at their sizes. It is symmetric in the recording's own unit."""

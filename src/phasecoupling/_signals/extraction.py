@@ -19,7 +19,6 @@ from phasecoupling._options import Options
 from phasecoupling._readers.recording import Recording
 from phasecoupling._runtime.memory import spilled_array
 from phasecoupling._runtime.progress import progress
-from phasecoupling._signals.background import has_rhythm
 from phasecoupling._signals.derived import ENVELOPE, UNIT
 from phasecoupling._signals.filtering import BandFilter
 from phasecoupling._signals.jolts import jolt_gains, jolt_notes
@@ -55,11 +54,6 @@ class FilterPlan:
     @cached_property
     def lost(self) -> NDArray:
         return self.survey.lost(self.rereferenced)
-
-    @property
-    def still_mixed(self) -> bool:
-        """Whether the unmixing may have left leakage in the band, as it does in a noisy rhythm."""
-        return self.mixing is not None and has_rhythm(self.survey, (self.band.low, self.band.high))
 
     @property
     def rereferenced(self) -> NDArray:
@@ -119,7 +113,6 @@ class _Signals:
             np.linalg.qr(lost)[0],
             self._filtering.reference_groups,
             self._filtering.mixing,
-            self._filtering.still_mixed,
         )
 
     def warnings(self) -> Iterator[str]:

@@ -14,6 +14,7 @@ from phasecoupling._signals.filtering import runs
 _LOUD = 6  # times the usual power, which even two Gaussian channels hardly ever reach
 _ROWS_PER_SAMPLE = 4  # rows for each independent sample
 _LONGEST_SECONDS = 5  # what stays loud for longer is a state, such as a seizure
+_ROW_SECONDS = 0.025  # of unfiltered signals, that count as one row
 _MOST_PROBED = 20_000  # rows
 
 
@@ -47,6 +48,14 @@ def jolt_gains(
     excess = power / (_LOUD * np.maximum(around, np.median(power)))
     # The louder a jolt, the less it counts.
     return 1 / np.maximum(maximum_filter1d(excess, 2 * flank + 1), 1)
+
+
+def in_jolts(power: NDArray, rate: float) -> NDArray:
+    """Which samples of unfiltered signals lie in a jolt. `power` is the mean over the channels."""
+    each = max(2, round(_ROW_SECONDS * rate))
+    loudness = np.sqrt(uniform_filter1d(power, each)[::each].clip(0))
+    gains = jolt_gains(loudness[:, None], np.array([True]), rate / each)
+    return gains[np.minimum((np.arange(len(power)) + each // 2) // each, len(gains) - 1)] < 1
 
 
 def jolt_notes(gains: NDArray, seconds: NDArray) -> Iterator[str]:

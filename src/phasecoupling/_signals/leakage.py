@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from phasecoupling._core.samples import membership
 from phasecoupling._errors import InputError
@@ -11,18 +10,6 @@ from phasecoupling._options import Options
 from phasecoupling._signals.broadband import ROWS_PER_COEFFICIENT, Broadband
 from phasecoupling._signals.references import average_referencing, with_recorded_references
 from phasecoupling._signals.selection import Selection
-
-
-def _multiplied(selection: Selection, matrix: NDArray) -> Selection:
-    """The selected channels are replaced by these sums of them."""
-    source, rows = selection.recording, {c: row for row, c in enumerate(selection.channels)}
-
-    def read(channels: list[int], start: int, stop: int) -> NDArray:
-        sums = matrix @ source.read(list(rows), start, stop)
-        own = [sums[rows[c]] if c in rows else source.read([c], start, stop)[0] for c in channels]
-        return np.array(own)
-
-    return replace(selection, recording=replace(source, read=read))
 
 
 def without_leakage(selection: Selection, options: Options) -> Selection:
@@ -35,7 +22,7 @@ def without_leakage(selection: Selection, options: Options) -> Selection:
     prepared = Broadband.of(selection, broad)
     if options.reference == "free":  # once unmixed, a reference would not be the same in all
         groups = with_recorded_references(prepared.survey.averages, selection.kinds)
-        averaged = _multiplied(selection, average_referencing(membership(groups)))
+        averaged = selection.multiplied(average_referencing(membership(groups)))
         prepared = Broadband.of(averaged, broad)
     lags = prepared.lags()
     needed = ROWS_PER_COEFFICIENT * d * lags / prepared.rate
@@ -57,5 +44,5 @@ def without_leakage(selection: Selection, options: Options) -> Selection:
         f"Leakage is removed: the signals are unmixed by their innovations, at {prepared.rate:.3g} "
         "Hz. True links without lag go too. --leakage keep (leakage=) leaves the signals alone."
     )
-    unmixed = _multiplied(prepared.selection, np.linalg.inv(mixing))
+    unmixed = prepared.selection.multiplied(np.linalg.inv(mixing))
     return replace(unmixed, notes=[*selection.notes, note], mixing=mixing)

@@ -1,7 +1,7 @@
 """Which channels and samples of a recording can be used."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -53,6 +53,18 @@ class Selection:
     def kinds(self) -> list[str]:
         """Each channel's type, or "" if the source does not say."""
         return [self.recording.kinds.get(name, "") for name in self.names]
+
+    def multiplied(self, matrix: NDArray) -> "Selection":
+        """The selected channels are replaced by these sums of them."""
+        source, rows = self.recording, {c: row for row, c in enumerate(self.channels)}
+
+        def read(channels: list[int], start: int, stop: int) -> NDArray:
+            sums = matrix @ source.read(list(rows), start, stop)
+            return np.array(
+                [sums[rows[c]] if c in rows else source.read([c], start, stop)[0] for c in channels]
+            )
+
+        return replace(self, recording=replace(source, read=read))
 
     def spans(self) -> list[Span]:
         """Stretches of usable samples with no gap or epoch boundary inside."""

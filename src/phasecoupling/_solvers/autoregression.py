@@ -33,9 +33,13 @@ class Autoregression:
         """A(f) as (frequency, target, source), at frequencies in cycles for each sample."""
         return np.tensordot(self.turns(cycles), self.coefficients, (1, 1))
 
+    def own_filter(self, cycles: NDArray) -> NDArray:
+        """(frequency, channel): 1 - A_jj, which takes a channel's own past out of it."""
+        return 1 - self.turns(cycles) @ self.coefficients.diagonal(0, 0, 2)
+
     def own_power(self, cycles: NDArray) -> NDArray:
         """(frequency, channel): each spectrum without its inputs, 1 / |1 - A_jj|^2."""
-        return 1 / np.abs(1 - self.turns(cycles) @ self.coefficients.diagonal(0, 0, 2)) ** 2
+        return 1 / np.abs(self.own_filter(cycles)) ** 2
 
 
 @dataclass(frozen=True)
@@ -82,12 +86,12 @@ class LaggedProducts:
         half = matrix @ self.sums.reshape(lags, d, -1)
         return replace(self, sums=(half.reshape(-1, d) @ matrix.T).reshape(self.sums.shape))
 
+    def with_signal(self, by_lag: NDArray, by_channel: NDArray) -> "LaggedProducts":
+        """As if an independent signal had been added, whose sums are the product of those two."""
+        return replace(self, sums=self.sums + by_lag[:, None, :, None] * by_channel[:, None])
+
     def with_white_noise(self, covariance: NDArray) -> "LaggedProducts":
-        """As if such noise had been added, but without drawing any."""
-        sums = self.sums.copy()
-        for lag in range(len(sums)):
-            sums[lag, :, lag] += self.count * covariance
-        return replace(self, sums=sums)
+        return self.with_signal(self.count * np.eye(len(self.sums)), covariance)
 
     def fit(self) -> Autoregression:
         """Raises `LinAlgError` if the samples do not determine it."""

@@ -1,8 +1,8 @@
-"""Find the leakage that is left in one band, as the mixing whose undoing leaves most pairs empty.
+"""Find one band's leakage, as the symmetric mixing whose undoing leaves most pairs empty.
 
-Sensor noise is not mixed as the sources are. Where it rules the innovations, they show only a part
-of the leakage in a rhythm's band. Leakage spreads each link to the channels beside its two ends,
-and a true link without lag spreads nothing. So the band itself can often tell the two apart.
+The innovations misjudge leakage in two ways. Sensor noise is not mixed, and hides a part of it. A
+link that is faster than a sample passes for it. The band itself gives a second opinion: leakage
+spreads each link to the channels beside its two ends, and a true link spreads nothing.
 """
 
 import numpy as np
@@ -11,86 +11,95 @@ from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize
 
 from phasecoupling._core.direct_rule import RULE
-from phasecoupling._solvers.precision import partial_coherency
 
-_PARTS = 4  # of a band
-_WIDTHS, _STEPS_PER_WIDTH = 3, 100
+_STEPS_PER_WIDTH = 50
 _UNIT = 0.02  # of the unknowns, which makes the optimiser's first step a small one
+_SMOOTHING = 16  # the spectrum is smoothed over one such part of it
 
 
-def usual_leaks(mixing: NDArray) -> NDArray | None:
-    """For each pair, the leak that would be no surprise. None if `mixing` shows no leakage."""
-    seen = np.sqrt(np.abs(mixing * mixing.T) / np.outer(*[np.abs(mixing.diagonal())] * 2))
-    np.fill_diagonal(seen, 0)
-    if (largest := np.median(seen.max(axis=1))) < RULE.least_leak:
-        return None
+def usual_leaks(mixing: NDArray) -> NDArray:
+    """For each pair, the leak that would be no surprise.
+
+    Only the pattern of `mixing` counts. Noise can dilute a faint rhythm's leakage to any size.
+    """
+    seen = np.abs(mixing - np.diag(mixing.diagonal()))
+    largest = np.median(seen.max(axis=1)) + 1e-12
     return np.hypot(RULE.any_leak, RULE.seen_leak * seen / largest)
 
 
-def lagged_squares(values: NDArray) -> NDArray:
-    """About each pair's squared partial coherence, as far as lag shows it. `values` is (n, d).
+def band_parts(values: NDArray) -> NDArray:
+    """(part, d, d): the covariances of neighbouring frequencies of (n, d) `values`.
 
     A link turns its phase from one side of a rhythm's peak to the other, however short its delay.
-    Leakage does not. So the band is cut into parts of equal power, and their imaginary parts count.
+    Leakage does not. So the parts are narrow where the spectrum is high.
     """
-    spectrum = np.fft.fft(values, axis=0)
-    power = (np.abs(spectrum) ** 2).sum(axis=1)
-    edge = uniform_filter1d(power, 1 + len(power) // 8, mode="wrap").argmin()
-    order = np.roll(np.arange(len(power)), -edge)
-    cuts = np.searchsorted(np.cumsum(power[order]) / power.sum(), np.arange(1, _PARTS) / _PARTS)
-    residuals = spectrum @ np.linalg.pinv(spectrum.conj().T @ spectrum, 1e-6, hermitian=True)
-    squares = [
-        partial_coherency(residuals[part].T @ residuals[part].conj()).imag ** 2
-        - (power[part] ** 2).sum() / power[part].sum() ** 2 / 2  # what noise gives
-        for part in np.split(order, cuts)
-        if len(part)
-    ]
-    return 2 * np.maximum(np.mean(squares, axis=0), 0)  # the real part is about as large
+    spectrum, d = np.fft.fft(values - values.mean(axis=0), axis=0), values.shape[1]
+    power = (np.abs(spectrum) ** 2).sum(axis=1, dtype=float)
+    height = np.sqrt(np.abs(uniform_filter1d(power, 1 + len(power) // _SMOOTHING, mode="wrap")))
+    order = np.roll(np.arange(len(height)), -height.argmin())  # from the band's edge
+    shares = np.cumsum(height[order]) / height.sum()
+    cuts = np.searchsorted(shares, np.arange(1, RULE.leak_parts) / RULE.leak_parts)
+    rows = [spectrum[part].astype(complex) for part in np.split(order, cuts)]
+    sums = np.array([own.T @ own.conj() for own in rows])
+    # Each gets d samples' worth of the whole band, so that even a narrow one has an inverse.
+    sums += sums.sum(axis=0) * d / len(spectrum)
+    return sums * d / sums.trace(0, 1, 2).real[:, None, None]
 
 
-def leak_cost(
-    leaks: NDArray, factors: NDArray, blind: NDArray, usual: NDArray, floor: NDArray
+def network_density(
+    mixing: NDArray, factors: NDArray, blinds: NDArray, width: float
 ) -> tuple[float, NDArray, NDArray]:
-    """The density of the network plus that of the leaks, and its slopes in `leaks` and `factors`.
+    """A sum that is least where most pairs are empty, and its slopes in `mixing` and `factors`.
 
-    The network's precision is (I + leaks)' blind (I + leaks) + factors factors^H. A pair gains
-    nothing by a squared partial coherence below its `floor`.
+    In each part of the band, the sources' precision is mixing' (blind + factors factors^H) mixing.
+    A pair is empty if its partial coherence is below `width` in all the parts.
     """
-    d = len(blind)
-    others, mixing = ~np.eye(d, dtype=bool), np.eye(d) + leaks
-    half = blind @ mixing
-    inverse = mixing.T @ half + factors @ factors.conj().T
-    own = inverse.diagonal().real
-    squares = (inverse.real**2 + inverse.imag**2) / np.outer(own, own)
-    weights = others / (squares + floor)
-    slope = weights * inverse / np.outer(own, own)
-    np.fill_diagonal(slope, -(weights * squares).sum(axis=1) / own)
-    leaked = leaks**2 + leaks.T**2 + usual**2
-    cost = np.log((squares + floor) * leaked)[others].sum() / 2
-    return cost, 2 * others * ((half @ slope).real + leaks / leaked), 2 * slope @ factors
+    parts, d, _ = blinds.shape
+    others = ~np.eye(d, dtype=bool)
+    half = (blinds + factors @ factors.conj().mT) @ mixing
+    inverse = mixing.T @ half
+    own = inverse.diagonal(0, 1, 2).real
+    scales = own[:, :, None] * own[:, None]
+    squares = (inverse.real**2 + inverse.imag**2) / scales
+    pooled = squares.mean(axis=0) + width**2
+    weights = others / (parts * pooled)
+    slope = weights * inverse / scales
+    slope[:, range(d), range(d)] = -(weights * squares).sum(axis=2) / own
+    by_mixing = 2 * (half @ slope).real.sum(axis=0)
+    return np.log(pooled[others]).sum() / 2, by_mixing, 2 * mixing @ (slope @ (mixing.T @ factors))
 
 
-def further_mixing(
-    blind: NDArray, factors: NDArray, usual: NDArray, lagged: NDArray, noise: float
+def sparsest_mixing(
+    blinds: NDArray, start: NDArray, factors: NDArray, usual: NDArray, noise: float
 ) -> NDArray:
-    """The real M with a unit diagonal for which M' `blind` M is sparsest, and M itself is sparse.
+    """The symmetric mixing that has few leaks, and whose sources have few links.
 
-    `factors` is the V of `low_rank.restored`, which is fitted along with M. A pair is not empty
-    while it has `lagged_squares`, so nothing is gained by cancelling a link that shows its lag.
+    `blinds` holds the precision of each part of the band, in the unit in which `start` is
+    symmetric. A mixing that could be lopsided would cancel one-way links that have little lag.
+    `factors` is the V of `low_rank.restored`, for the channels. It is fitted anew in each part.
     """
-    d, root = len(blind), np.sqrt(blind.diagonal().real)
-    scaled = -partial_coherency(blind)
+    parts, d, _ = blinds.shape
+    roots = np.sqrt(blinds.diagonal(0, 1, 2).real)[..., None]
+    own = np.sqrt((start.T @ blinds.real.mean(axis=0) @ start).diagonal())
+    # A leak counts by what it does to the smaller of its two channels.
+    units = np.minimum.outer(own, own) / np.maximum.outer(own, own)
 
-    def parts(unknowns: NDArray) -> tuple[NDArray, NDArray]:
-        leaks, shifts = np.split(_UNIT * unknowns, [d * d])
-        return leaks.reshape(d, d), factors + shifts.view(complex).reshape(factors.shape)
+    def fitted(unknowns: NDArray) -> tuple[NDArray, NDArray]:
+        change, shifts = np.split(_UNIT * unknowns, [d * d])
+        change, shifts = change.reshape(d, d), shifts.view(complex).reshape(parts, *factors.shape)
+        return start + units * (change + change.T) / 2, roots * (factors + shifts)
 
     def cost(unknowns: NDArray, width: float) -> tuple[float, NDArray]:
-        value, by_leaks, by_factors = leak_cost(*parts(unknowns), scaled, usual, lagged + width**2)
-        return value, _UNIT * np.append(by_leaks, by_factors.ravel().view(float))
+        mixing, terms = fitted(unknowns)
+        density, by_mixing, by_terms = network_density(mixing, terms, blinds, width)
+        leaks = (mixing - np.eye(d)) / units
+        leaked = 2 * leaks**2 + usual**2
+        slope = units * by_mixing + 2 * leaks / leaked
+        slopes = np.append((slope + slope.T) / 2, (roots * by_terms).ravel().view(float))
+        return density + np.log(leaked).sum() / 2, _UNIT * slopes
 
-    found, limit = np.zeros(d * d + 2 * factors.size), {"maxiter": _STEPS_PER_WIDTH}
-    # A wide width has few local optima, and leads the narrower ones to a good one.
-    for width in np.geomspace(RULE.leak_widths[0], max(noise, RULE.leak_widths[1]), _WIDTHS):
-        found = minimize(cost, found, (width,), "L-BFGS-B", jac=True, options=limit).x
-    return (np.eye(d) + parts(found)[0]) * root / root[:, None]
+    found, limit = np.zeros(d * d + 2 * parts * factors.size), {"maxiter": _STEPS_PER_WIDTH}
+    # A wide width has few local optima, and leads the narrow one to a good one.
+    for width in RULE.leak_widths:
+        found = minimize(cost, found, (max(width, noise),), "L-BFGS-B", jac=True, options=limit).x
+    return fitted(found)[0]
