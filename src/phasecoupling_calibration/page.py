@@ -5,11 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from phasecoupling_calibration.family.flows import FAINT, FAST, FILTERED, SLOW
 from phasecoupling_calibration.generators import SCENARIOS
 from phasecoupling_paper.pages import markdown_table, with_section
 
 Tables = Mapping[str, pd.DataFrame]
 _FEWEST_EDGES = 20  # that a kind must have called, for its false share to mean anything
+_FLOWS = (SLOW, FAST, FILTERED, FAINT)
 _UNMIXED = {"False, without mixing": "false_share_unmixed", "Found, likewise": "power_unmixed"}
 _TITLES = {
     "few_channels": "5 to 9 channels, as recorded",
@@ -18,6 +20,7 @@ _TITLES = {
     "heavy_noise": "Sensor noise of up to twice a source, where the family has up to 0.9 times",
     "common_source": "An unrecorded source that reaches all channels",
     "common_sources": "Three such sources",
+    "faint_rhythms": "Rhythms that leak on a grid, under noise of 0.3 to 1.5 times their size",
     "lag_noise": "Lag: none, in simulated sources",
     "real_lag": "Lag: none, in real sources",
     "real_lag_cleaned": "Lag: none, in real sources after a cleaning",
@@ -117,8 +120,13 @@ def _longest(family: pd.DataFrame) -> pd.DataFrame:
     return family[family["data"] == family["data"][family["data"].str.endswith(" s")].iloc[-1]]
 
 
+def _flows(tables: Tables, *wanted: str) -> pd.DataFrame:
+    rates = tables["directed"]
+    return pd.concat(rates[rates["data"] == data] for data in wanted)
+
+
 def _flow(tables: Tables) -> str:
-    rates = tables["directed"].query("data.str.contains('sample')")
+    rates = _flows(tables, *_FLOWS)
     return _overall(rates, "False by plain Granger", **{"Found, if judged": "power_if_judged"})
 
 
@@ -234,9 +242,7 @@ SECTIONS: dict[str, Callable[[Tables], str]] = {
     "kinds": lambda tables: _by_kind(_longest(tables["family"]), "power", _UNMIXED),
     "harder": _harder,
     "flow": _flow,
-    "flow kinds": lambda tables: _by_kind(
-        tables["directed"].query("data == 'a sample or more'"), "power_if_judged", {}
-    ),
+    "flow kinds": lambda tables: _by_kind(_flows(tables, SLOW), "power_if_judged", {}),
     "mixtures": _mixtures,
     "oscillators": _oscillators,
     "angles": _angles,
@@ -259,8 +265,8 @@ def headline(tables: Tables) -> str:
     mixing = longest.query("factor == 'mixing'").set_index("kind")
     plain, mixed = mixing.loc["none"], mixing.loc["any"]
     worst = _worst_kind(tables["family"])
-    flows = tables["directed"].query("data == 'a sample or more'")
-    flow, fast = flows.iloc[0], tables["directed"].query("data == 'under a sample'")
+    flows = _flows(tables, SLOW)
+    flow, worst_flow = flows.iloc[0], _worst_kind(_flows(tables, *_FLOWS))
 
     def false(row: pd.Series | pd.DataFrame) -> str:
         return percent(float(row["false_share"]))
@@ -270,14 +276,15 @@ def headline(tables: Tables) -> str:
         "wide, with noise, references, cleaning and jolts.\n"
         f"  Without leakage, {false(plain)} of the direct edges were false, and "
         f"{percent(float(plain['power']))} of the links were found.\n"
-        f"  With leakage, {false(mixed)} were false even after its removal. The worst case that "
-        f"we measured had {false(worst)} ({worst['factor']}: {worst['kind']}, {worst['data']}).\n"
+        f"  With leakage, {false(mixed)} were false after its removal, and "
+        f"{percent(float(mixed['power']))} were found. The worst case that "
+        f"we measured had {false(worst)} false "
+        f"({worst['factor']}: {worst['kind']}, {worst['data']}).\n"
         f"- **[`flow`](docs/flow.md).** On 5 minutes of the same family, {false(flow)} of its "
         f"links were false, and {false(_worst_kind(flows))} in the worst kind.\n"
-        f"  For links faster than a sample it was {false(fast.iloc[0])}, and "
-        f"{false(_worst_kind(fast))} at worst. It found "
-        f"{percent(flow['power_if_judged'])} of the slower links, and gives no verdict after a "
-        "cleaning.\n"
+        f"  It found {percent(flow['power_if_judged'])} of the links, and gives no verdict after a "
+        f"cleaning. The worst case that we measured had {false(worst_flow)} false "
+        f"({worst_flow['factor']}: {worst_flow['kind']}, {worst_flow['data']}).\n"
     )
 
 

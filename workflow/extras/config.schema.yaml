@@ -91,7 +91,8 @@ properties:
             <<: *texts
             items:
               type: string
-              enum: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources]
+              enum: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources,
+                     faint_rhythms]
           signals:
             <<: *texts
             items:

@@ -43,7 +43,7 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   directed: {networks: 210, duration: 300, steps: 20000}  # these two are the target
   events: {repeats: 400}                                  # `directed_calibration`
   scenarios:
-    harder: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources]
+    harder: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources, faint_rhythms]
     signals: [loops, bursts, oscillators, stuart_landau, real, average, noisy_reference, ica,
               rhythm_beside, locking, sensor_noise, fast_oscillators, long_delays]
     groups: [present, present_oscillators, present_polarity, present_average, paired, paired_rank,

@@ -5,15 +5,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from mne.filter import filter_data
 from numpy.typing import NDArray
 
 from phasecoupling import DataWarning, flow
 from phasecoupling._simulation.voltages import Link
 from phasecoupling_calibration.family.edges import counts, simulated
+from phasecoupling_calibration.family.harder import draw_rhythms, faint_case
 from phasecoupling_calibration.family.nodes import real_signals
 from phasecoupling_calibration.family.recipe import CHANNELS, Recipe, draw_recipe
 
 SLOW, FAST = "a sample or more", "under a sample"
+FILTERED, FAINT = "filtered to 1 to 40 Hz", "faint rhythms that leak"
 
 
 def with_delays(recipe: Recipe, speed: str, rng: np.random.Generator) -> Recipe:
@@ -47,3 +50,20 @@ def flow_rows(
         d, sources = recipe.channels, real_signals(recipe.maker(seconds, rng, people))
         mixing = np.eye(d) + rng.uniform(0.1, 1) * rng.standard_normal((d, d))
         yield {"data": "mixtures", **flow_counts(mixing @ sources, recipe)}
+
+
+def filtered_row(
+    seconds: float, rng: np.random.Generator, people: Sequence[NDArray], neurolib: bool
+) -> dict:
+    """As most EEG is filtered before any analysis. The band lies within the filter's."""
+    while (recipe := draw_recipe(rng, len(people), neurolib, cleaning="none")).band[1] > 40:
+        pass
+    recipe = with_delays(recipe, SLOW, rng)
+    signals = simulated(recipe, recipe.maker(seconds, rng, people))
+    signals = filter_data(signals, recipe.sfreq, 1, 40, verbose="error")
+    return {"data": FILTERED, **recipe.kinds, **flow_counts(signals, recipe)}
+
+
+def faint_row(seconds: float, rng: np.random.Generator) -> dict:
+    signals, recipe = faint_case(with_delays(draw_rhythms(rng), SLOW, rng), seconds, rng)
+    return {"data": FAINT, **recipe.kinds, **flow_counts(signals, recipe)}

@@ -34,7 +34,7 @@ FACTORS: dict[str, dict[str, float]] = {
 }
 REAL_SFREQ, _REAL_TOP = 125, 35  # Hz: the real EEG is low-passed above that
 _WIDTHS = {"2 to 6 Hz wide": (2, 6), "6 to 20 Hz wide": (6, 20), "20 to 60 Hz wide": (20, 60)}
-_RHYTHM_OF_COLUMNS = 11  # Hz
+RHYTHM_OF_COLUMNS = 11  # Hz
 _LONGEST_DELAY = {"to 5 ms": 0.005, "to 15 ms": 0.015, "to 40 ms": 0.04}
 CHANNELS, LINKS_PER_CHANNEL = (10, 32), (0.8, 1.5)  # the least and the most
 _WEIGHTS = {"0.3 to 0.8": (0.3, 0.8), "0.7 to 1.6": (0.7, 1.6)}  # a parent's weight in its child
@@ -113,7 +113,7 @@ def _band(kinds: dict[str, str], sfreq: int, rng: np.random.Generator) -> tuple[
     width = rng.uniform(least, min(most, top - 4))
     low = rng.uniform(4, min(30, top - width))
     if kinds["nodes"] == "Jansen-Rit":
-        low = max(4, _RHYTHM_OF_COLUMNS - width * rng.uniform(0.3, 0.7))
+        low = max(4, RHYTHM_OF_COLUMNS - width * rng.uniform(0.3, 0.7))
     return round(low, 1), round(low + width, 1)
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from phasecoupling._workflow.job import Job, run
 from phasecoupling_calibration.family.angles import oscillator_rows
-from phasecoupling_calibration.family.flows import flow_rows
+from phasecoupling_calibration.family.flows import faint_row, filtered_row, flow_rows
 from phasecoupling_calibration.family.recipe import REAL_SFREQ
 from phasecoupling_calibration.real_data import real_sources
 
@@ -20,6 +20,10 @@ def main(job: Job) -> None:
         rows += flow_rows(number, settings["duration"], rng, people, neurolib)
         if number % 3 == 0:
             rows += oscillator_rows(settings["steps"], rng)
+        elif number % 3 == 1:
+            rows.append(filtered_row(settings["duration"], rng, people, neurolib))
+        else:
+            rows.append(faint_row(settings["duration"], rng))
     job.save_tables({"counts": pd.DataFrame(rows)})
 
 
