@@ -10,7 +10,7 @@ SNAKEMAKE = $(BIN)/snakemake --cores $(CORES)
 LOWEST := .venv-lowest
 QUICK := --configfile workflow/configs/quick.yaml
 
-.PHONY: paper quick check check-quick check-steps report verify readme guide docs calibration mutation references test faults test-lowest lint bench lock setup
+.PHONY: paper quick check check-quick check-steps report verify readme guide docs calibration mutation references test test-slow faults test-lowest lint bench lock setup
 
 paper: $(READY)
 	$(SNAKEMAKE)
@@ -58,6 +58,9 @@ references: $(READY)
 # The tests run side by side, so idle BLAS threads would only spin.
 test: $(TOOLS)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m 'not slow'
+
+test-slow: $(TOOLS)
+	$(BIN)/pytest -m slow
 
 faults: $(TOOLS)
 	$(BIN)/pytest tests/workflow/test_faults.py

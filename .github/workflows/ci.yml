@@ -52,6 +52,7 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: make report check verify
+      - run: make test-slow
       - uses: actions/upload-artifact@v4
         if: always()
         with:

@@ -141,6 +141,7 @@ def test_the_report_holds_figures_claims_and_diagnostics(project):
         assert name in page
 
 
+@pytest.mark.slow
 def test_recovery_from_a_kill_on_one_core_gives_the_same_bytes(finished, tmp_path):
     folder = tmp_path / "a folder with spaces"
     command = [

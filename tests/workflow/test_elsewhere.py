@@ -111,6 +111,7 @@ def test_a_study_and_figure_1_from_an_overlay(tmp_path):
     assert "comparisons/s1/edges.csv: changed" in run(verify, tmp_path, succeed=False)
 
 
+@pytest.mark.slow
 def test_the_supplementary_targets(tmp_path):
     small = [
         "large_sweep={dimensions: [32], trials: 1}",

@@ -110,6 +110,10 @@ LIKE_ANOTHER = {
     "K scaled by 1.02 in the script",
     "Q.95 at 0.06",
     "link missing",
+    "the fitted chain samples the true K",
+    "a loose tolerance, which only the full size uses",
+    "a claim takes the better link",
+    "a rule takes the other system's estimates",
 }
 
 
