@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from phasecoupling_calibration.family.flows import FAINT, FAST, FILTERED, SLOW
+from phasecoupling_calibration.family.flows import ALLOWED_FOR, FAINT, FAST, FILTERED, SLOW
 from phasecoupling_calibration.generators import SCENARIOS
 from phasecoupling_paper.pages import markdown_table, with_section
 
 Tables = Mapping[str, pd.DataFrame]
 _FEWEST_EDGES = 20  # that a kind must have called, for its false share to mean anything
-_FLOWS = (SLOW, FAST, FILTERED, FAINT)
+_FLOWS = (SLOW, FAST, FILTERED, FAINT, ALLOWED_FOR)
 _UNMIXED = {"False, without mixing": "false_share_unmixed", "Found, likewise": "power_unmixed"}
 _TITLES = {
     "few_channels": "5 to 9 channels, as recorded",
@@ -127,7 +127,8 @@ def _flows(tables: Tables, *wanted: str) -> pd.DataFrame:
 
 def _flow(tables: Tables) -> str:
     rates = _flows(tables, *_FLOWS)
-    return _overall(rates, "False by plain Granger", **{"Found, if judged": "power_if_judged"})
+    more = {"Found, if judged": "power_if_judged", "Warned of noise": "warned"}
+    return _overall(rates, "False by plain Granger", **more)
 
 
 def _mixtures(tables: Tables) -> str:

@@ -1,6 +1,7 @@
 """Who drives whom."""
 
 import re
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -16,7 +17,6 @@ import phasecoupling as pc
 from phasecoupling._inference import flow as inference
 from phasecoupling._inference.gains import Gains, band_basis, phase_basis
 from phasecoupling._questions import flow_spans
-from phasecoupling._signals import broadband
 from phasecoupling._signals.background import without_peaks
 from phasecoupling._signals.broadband import Broadband
 from phasecoupling._simulation.one_way import oscillators
@@ -26,6 +26,7 @@ from phasecoupling._solvers.autoregression import (
     conditional_granger,
     symmetric_mixing,
 )
+from phasecoupling._solvers.reference_term import without_reference_term
 from phasecoupling_calibration.family.edges import simulated
 from phasecoupling_calibration.family.flows import SLOW, flow_counts, with_delays
 from phasecoupling_calibration.family.nodes import node_signals, through_network
@@ -186,16 +187,14 @@ def test_rhythms_that_lag_both_ways_are_found_even_if_they_also_leak(rng):
     assert links(found) == [["0", "1"], ["1", "0"]]  # the other two pairs only leak
 
 
-def test_the_usual_filter_of_1_to_40_hz_makes_few_false_links(rng, monkeypatch):
+def test_the_usual_filter_of_1_to_40_hz_makes_few_false_links(rng):
     cases = [
         (filter_data(x, recipe.sfreq, 1, 40, verbose="error"), recipe)
         for x, recipe in networks(rng, 6, nodes="Stuart-Landau", reference="average")
     ]
     found = pooled(cases)
     assert found["false_direct"] <= 0.1 * found["direct"] and found["found"] > found["links"] / 3
-    monkeypatch.setattr(broadband, "_WHITENING_SECONDS", (0.04, 0.04))  # too short for the hole
-    control = pooled(cases)
-    assert control["false_direct"] > 0.1 * control["direct"]
+    assert found["false_dependent"] > 0.2 * found["dependent"]  # the plain test's
 
 
 @given(st.floats(0.1, 4), st.floats(10, 50), st.floats(0.5, 2.5))
@@ -279,6 +278,39 @@ def test_a_noisy_reference_gives_the_flow_of_the_average_one(rng):
     noisy, average = (pc.flow(sources - r, (18, 22), 125) for r in (noise[0], sources.mean(axis=0)))
     assert links(noisy) == links(average) and len(links(noisy)) > len(PAIRS) / 2
     np.testing.assert_allclose(noisy.edges()["strength"], average.edges()["strength"], atol=1e-9)
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(st.integers(0, 2**32 - 1), st.integers(1, 2))
+def test_the_term_of_an_average_is_taken_out_and_a_hubs_links_stay(seed, averages):
+    rng, d, lags = np.random.default_rng(seed), 24, 4
+    members = np.kron(np.eye(averages), np.ones((d // averages, 1)))
+    model = LaggedProducts.of([rng.standard_normal((d, 40_000))], d, lags).fit()
+    true = np.zeros((d, lags, d))
+    true[1::4, 2, 0] = 0.3  # channel 0 drives a quarter of the others
+    by_source, by_target = 0.1 * rng.standard_normal((2, lags, d, averages))
+    term = (members @ by_source.mT + by_target @ members.T).swapaxes(0, 1)
+    seen = replace(model, coefficients=model.coefficients + true + term)
+    assert np.abs(seen.coefficients - true).max() > 0.2
+    found = without_reference_term(seen, members)
+    np.testing.assert_allclose(found.coefficients, true, atol=0.04)
+
+
+def test_links_between_rhythms_are_found_under_an_average_reference(rng, monkeypatch):
+    cases = networks(rng, 4, nodes="Stuart-Landau", graph="hubs", reference="average")
+    found = pooled(cases)
+    assert found["false_direct"] <= 0.1 * found["direct"]
+    monkeypatch.setattr(inference, "without_reference_term", lambda model, _: model)
+    assert found["found"] > pooled(cases)["found"]
+
+
+@pytest.mark.parametrize("leak", [0, 0.25])
+def test_a_faint_rhythm_that_leaks_gets_a_warning(rng, leak):
+    sources, noise = rhythms(rng, PAIRS, 12)
+    recorded = (np.eye(12) + leak * (np.eye(12, k=2) + np.eye(12, k=-2))) @ sources + 0.7 * noise
+    found, strict = (pc.flow(recorded, (18, 22), 125, sensor_noise=share) for share in (0.3, 1))
+    assert links(found) and ("--sensor-noise 1" in " ".join(found.warnings)) == bool(leak)
+    assert not strict.warnings
 
 
 def spy_on_leaks(largest):

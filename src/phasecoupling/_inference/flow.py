@@ -4,7 +4,7 @@ A link is called only if it is stronger than sensor noise and leakage could make
 mixture of independent sources. docs/flow.md has the reasons.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,13 +15,12 @@ from phasecoupling._inference.direct import typical_link
 from phasecoupling._inference.gains import Gains, band_basis, phase_basis
 from phasecoupling._inference.significance import LEVEL, false_discovery
 from phasecoupling._solvers.autoregression import Autoregression, LaggedProducts
+from phasecoupling._solvers.reference_term import without_reference_term
 
 SMALLEST_EFFECT = 0.02  # a gain below which a link is of no interest
 SENSOR_NOISE = 0.3  # the share of a channel's innovation that may be its sensor's
 _LONGER_PATHS = 0.1  # of a typical link: what noise and leakage may fake through several channels
-_DOUBT_OF_REFERENCE = 0.25  # the share of its fitted term that may be wrong
 _RHYTHM = 2  # times the background: from here, most of a frequency's power is the rhythm's
-_REWEIGHTINGS = 30
 _NYQUIST = 0.5  # cycles for each sample
 
 
@@ -55,50 +54,18 @@ def what_others_could_make(links: NDArray, leaks: NDArray, noise: float) -> tupl
     return largest, middle
 
 
-def _background(gains: Gains) -> NDArray:
+def _background(gains: Gains, averaged: bool) -> NDArray:
     """The gain that a pair's target and source have with their median partner, beyond chance.
 
     Most pairs have no link. What they still show is left over from mixing, noise or a reference.
+    An average shifts all gains of a source or of a target alike, so either end's is enough there.
     """
     d, sizes = len(gains.values), gains.unbiased_sizes()
     if d < RULE.fewest_to_decide:
         return np.zeros((d, d))
     others = ~np.eye(d, dtype=bool)
     into, out_of = (np.median(m[others].reshape(d, -1), axis=1) for m in (sizes, sizes.T))
-    return np.sqrt(np.outer(into, out_of))
-
-
-def _column_fits(basis: NDArray, weights: NDArray, values: NDArray) -> NDArray:
-    """At each frequency, the weighted least squares of each column of `values` on `basis`."""
-    normal = np.einsum("fta,fts,ftb->fsab", basis.conj(), weights, basis, optimize=True)
-    normal += np.eye(basis.shape[2]) * (1e-6 * normal.trace(0, 2, 3).real + 1e-30)[..., None, None]
-    return np.linalg.solve(normal, ((weights * values).mT @ basis.conj())[..., None])[..., 0]
-
-
-def made_by_average_reference(model: Autoregression, reference: NDArray) -> Autoregression:
-    """The part of the coefficients that an average reference adds.
-
-    Taking out a weighted mean turns A(f) into A(f) + U C' + G H', where U holds the references'
-    patterns, and H is near U. The network is sparse, so a fit that gives little weight to large
-    residuals finds those terms.
-    """
-    (d, count), spread = reference.shape, model.spread[:, None]
-    units = spread.T / spread[..., None]
-    seen = np.fft.rfft(model.coefficients * units, axis=1).swapaxes(0, 1)
-    u = h = np.broadcast_to(np.linalg.qr(reference / spread)[0] + 0j, (len(seen), d, count))
-    others = ~np.eye(d, dtype=bool)
-    weights, common = np.broadcast_to(others * 1.0, seen.shape), np.zeros(seen.shape)
-    for step in range(_REWEIGHTINGS):
-        g = _column_fits(h, weights.mT, (seen - common).mT)
-        if step < _REWEIGHTINGS // 3:  # left free from the start, H would follow a hub's links
-            c = _column_fits(u, weights, seen - g @ h.mT)
-        else:
-            c, h = np.split(_column_fits(np.concatenate([u, g], axis=2), weights, seen), 2, axis=2)
-        common = u @ c.mT
-        misses = np.abs(seen - common - g @ h.mT) ** 2
-        weights = others / (misses + 4 * np.median(misses[:, others], axis=1)[:, None, None])
-    term = np.fft.irfft((common + g @ h.mT).swapaxes(0, 1), model.coefficients.shape[1], axis=1)
-    return replace(model, coefficients=term / units)
+    return np.maximum.outer(into, out_of) if averaged else np.sqrt(np.outer(into, out_of))
 
 
 @dataclass(frozen=True)
@@ -109,6 +76,7 @@ class SignalFlow:
     gains: Gains
     p_direct: NDArray
     middle: NDArray  # the channel that could explain a good part of each link, or -1
+    still_leaking: NDArray  # whether each pair shares the band far more than its innovations show
 
 
 def _leaks_in_the_rhythm(leaks: NDArray, rhythms: NDArray, band: NDArray, count: int) -> NDArray:
@@ -147,6 +115,15 @@ def _without_leak(gains: Gains, by_phase: Gains, leak: NDArray) -> NDArray:
     return gains.sizes**2 - in_phase**2 + np.maximum(in_phase - leak, 0) ** 2
 
 
+def _still_leaking(forwards: Gains, backwards: Gains, leaks: NDArray) -> NDArray:
+    """The pairs whose gain is mostly in phase, both ways and backwards too, beyond their leak."""
+    in_phase, lag = forwards.values[..., 0], np.abs(forwards.values[..., 1])
+    shared = np.minimum(in_phase, backwards.values[..., 0])
+    by_chance = 3 * np.sqrt(forwards.covariance[..., 0, 0])
+    clear = (shared > 2 * leaks + by_chance) & (shared > 2 * lag) & (leaks < in_phase.T)
+    return (clear | clear.T) & ~np.eye(len(leaks), dtype=bool)
+
+
 def signal_flow(
     products: LaggedProducts,
     mixing: NDArray,
@@ -160,15 +137,12 @@ def signal_flow(
     `rhythms` is from `above_background`. It keeps a wide band from diluting a rhythm's links.
     """
     unmixed = products.transformed(np.linalg.inv(mixing))
-    model = whole = unmixed.fit()
-    term = replace(whole, coefficients=np.zeros_like(whole.coefficients))
-    if reference.size:
-        term = made_by_average_reference(whole, np.linalg.solve(mixing, reference))
-        model = replace(whole, coefficients=whole.coefficients - term.coefficients)
+    whole, patterns = unmixed.fit(), np.linalg.solve(mixing, reference)
+    model = without_reference_term(whole, patterns)
     weights, reversed_model = rhythms.mean(axis=0), unmixed.backwards().fit()
     basis, phases = band_basis(model, band[0], band[1], weights), phase_basis(model, band, weights)
     gains, backwards = Gains.of(model, basis), Gains.of(reversed_model, basis)
-    by_phase = Gains.of(model, phases)
+    by_phase, backwards_by_phase = Gains.of(model, phases), Gains.of(reversed_model, phases)
     leaks = np.abs(mixing * model.spread / model.spread[:, None] - np.diag(mixing.diagonal()))
     leaks = np.maximum(leaks, leaks.T)
     hidden = _leaks_in_the_rhythm(leaks, rhythms, band, products.count)
@@ -177,8 +151,8 @@ def signal_flow(
     alike = np.min([links, backwards.unbiased_sizes(), np.abs(by_phase.values[..., 0])], axis=0)
     spreading = np.maximum(leaks, np.minimum(hidden, np.maximum(alike, alike.T)))
     faked, middle = what_others_could_make(links, spreading, assumed.sensor_noise)
-    explained = faked + _DOUBT_OF_REFERENCE * Gains.of(term, basis).sizes
-    explained += _LONGER_PATHS * typical_link(np.maximum(links, links.T)) + _background(gains)
+    explained = faked + _background(gains, averaged=reference.size > 0)
+    explained += _LONGER_PATHS * typical_link(np.maximum(links, links.T))
     # A noisy channel is predicted by those that it drives, since they echo its signal. Played
     # backwards, that link shows in full.
     echo = assumed.sensor_noise * backwards.unbiased_sizes()
@@ -188,11 +162,13 @@ def signal_flow(
     p_reversible = (Gains.of(whole, basis) - backwards).p_nonzero()
     still_mixed = hidden - leaks  # the unmixing took the plain leaks out
     square_forwards = _without_leak(gains, by_phase, still_mixed)
-    square_backwards = _without_leak(backwards, Gains.of(reversed_model, phases), still_mixed)
+    square_backwards = _without_leak(backwards, backwards_by_phase, still_mixed)
     p_reversible[square_forwards < square_backwards] = 1
     p_no_mixture = np.minimum(p_reversible, _p_beyond_leak(gains, by_phase, leaks, hidden))
     middle[faked < gains.sizes / 4] = -1
-    return SignalFlow(model, gains, np.maximum(gains.p_exceeding(bound), p_no_mixture), middle)
+    p_direct = np.maximum(gains.p_exceeding(bound), p_no_mixture)
+    leaking = _still_leaking(by_phase, backwards_by_phase, leaks)
+    return SignalFlow(model, gains, p_direct, middle, leaking)
 
 
 def delays_of(model: Autoregression, longest: int) -> NDArray:

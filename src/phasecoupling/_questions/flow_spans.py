@@ -15,7 +15,7 @@ from phasecoupling._core.samples import NO_GROUP
 from phasecoupling._errors import InputError
 from phasecoupling._fit.reading import filter_selection, open_selection
 from phasecoupling._inference import angle_flow
-from phasecoupling._inference.flow import Assumptions, delays_of, signal_flow
+from phasecoupling._inference.flow import Assumptions, SignalFlow, delays_of, signal_flow
 from phasecoupling._inference.gains import Gains, band_basis
 from phasecoupling._options import (
     Options,
@@ -35,6 +35,7 @@ from phasecoupling._solvers.autoregression import Autoregression, conditional_gr
 _FREQUENCIES = 20  # of the table by frequency
 _ABOUT_A_SAMPLE = 1.5
 _STOPPED = 1e-4  # of the band's power: a filter leaves less than this, and a rhythm more
+_MANY_CHANNELS = 1 / 3  # a few may share the band by a true link without lag
 _RIDGE = 0.05  # where the data are too short for a test
 
 
@@ -101,6 +102,26 @@ def _doubts_about_the_band(prepared: Broadband, low: float, high: float) -> Iter
         )
 
 
+def _doubts_about_the_links(
+    found: SignalFlow, samples_of_delay: pd.Series, assumed: Assumptions
+) -> Iterator[str]:
+    """`samples_of_delay` has a value for each link that is called."""
+    count, fast = len(samples_of_delay), np.sum(samples_of_delay < _ABOUT_A_SAMPLE)
+    if fast > max(2, count / 2):
+        yield (
+            f"{fast} of the {count} links take only about one sample. Channels that share a "
+            "signal look like that if their amplifiers' filters or sampling times differ a little."
+        )
+    leaking = found.still_leaking.any(axis=1)
+    if count and leaking.mean() > _MANY_CHANNELS and assumed.sensor_noise < 1:
+        yield (
+            f"{leaking.sum()} of the {len(leaking)} channels still share the band with another "
+            "one, without lag, after unmixing. A rhythm leaks like that under more sensor noise "
+            "than is assumed, and more links are then false. Check them with --sensor-noise 1 "
+            "(sensor_noise=)."
+        )
+
+
 def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assumptions) -> SpanFlow:
     assert options.band is not None
     selection, names, rate = prepared.selection, prepared.selection.names, prepared.rate
@@ -159,13 +180,8 @@ def _of_signals(prepared: Broadband, lags: int, options: Options, assumed: Assum
     if prepared.hums:
         notes.append(f"Mains hum at {listed(list(map(str, prepared.hums)))} Hz is taken out.")
     tested = None if cautions else Gains.of(model, flat)
-    fast = edges["delay"][edges["verdict"] == DRIVES] * rate < _ABOUT_A_SAMPLE
-    if fast.sum() > max(2, len(fast) / 2):
-        cautions.append(
-            f"{fast.sum()} of the {len(fast)} links take only about one sample. Channels that "
-            "share a signal look like that if their amplifiers' filters or sampling times differ a "
-            "little."
-        )
+    delays = edges["delay"][edges["verdict"] == DRIVES]
+    cautions += _doubts_about_the_links(found, delays * rate, assumed)
     cautions += _doubts_about_the_band(prepared, *options.band)
     return SpanFlow(
         selection, edges, tested, notes, cautions, _by_frequency(names, model, rate, top)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from mne.filter import filter_data
@@ -17,6 +18,7 @@ from phasecoupling_calibration.family.recipe import CHANNELS, Recipe, draw_recip
 
 SLOW, FAST = "a sample or more", "under a sample"
 FILTERED, FAINT = "filtered to 1 to 40 Hz", "faint rhythms that leak"
+ALLOWED_FOR = "the same, with --sensor-noise 1"
 
 
 def with_delays(recipe: Recipe, speed: str, rng: np.random.Generator) -> Recipe:
@@ -30,10 +32,11 @@ def with_delays(recipe: Recipe, speed: str, rng: np.random.Generator) -> Recipe:
     return replace(recipe, links=links)
 
 
-def flow_counts(signals: NDArray, recipe: Recipe) -> dict[str, int]:
+def flow_counts(signals: NDArray, recipe: Recipe, **assumed: Any) -> dict[str, int]:
     with warnings.catch_warnings(action="ignore", category=DataWarning):
-        edges = flow(signals, recipe.band, recipe.sfreq, progress=False).edges()
-    return counts(edges, recipe.weights)
+        found = flow(signals, recipe.band, recipe.sfreq, progress=False, **assumed)
+    warned = any("--sensor-noise" in warning for warning in found.warnings)
+    return counts(found.edges(), recipe.weights) | {"warned": int(warned)}
 
 
 def flow_rows(
@@ -64,6 +67,7 @@ def filtered_row(
     return {"data": FILTERED, **recipe.kinds, **flow_counts(signals, recipe)}
 
 
-def faint_row(seconds: float, rng: np.random.Generator) -> dict:
+def faint_rows(seconds: float, rng: np.random.Generator) -> Iterator[dict]:
     signals, recipe = faint_case(with_delays(draw_rhythms(rng), SLOW, rng), seconds, rng)
-    return {"data": FAINT, **recipe.kinds, **flow_counts(signals, recipe)}
+    yield {"data": FAINT, **recipe.kinds, **flow_counts(signals, recipe)}
+    yield {"data": ALLOWED_FOR, **recipe.kinds, **flow_counts(signals, recipe, sensor_noise=1)}

@@ -6,7 +6,7 @@ import pandas as pd
 
 from phasecoupling._workflow.job import Job, run
 from phasecoupling_calibration.family.angles import oscillator_rows
-from phasecoupling_calibration.family.flows import faint_row, filtered_row, flow_rows
+from phasecoupling_calibration.family.flows import faint_rows, filtered_row, flow_rows
 from phasecoupling_calibration.family.recipe import REAL_SFREQ
 from phasecoupling_calibration.real_data import real_sources
 
@@ -23,7 +23,7 @@ def main(job: Job) -> None:
         elif number % 3 == 1:
             rows.append(filtered_row(settings["duration"], rng, people, neurolib))
         else:
-            rows.append(faint_row(settings["duration"], rng))
+            rows += faint_rows(settings["duration"], rng)
     job.save_tables({"counts": pd.DataFrame(rows)})
 
 
