@@ -115,7 +115,7 @@ def _doubts_about_the_links(
     leaking = found.still_leaking.any(axis=1)
     if count and leaking.mean() > _MANY_CHANNELS and assumed.sensor_noise < 1:
         yield (
-            f"{leaking.sum()} of the {len(leaking)} channels still share the band with another "
+            f"{leaking.sum()} of the {leaking.size} channels still share the band with another "
             "one, without lag, after unmixing. A rhythm leaks like that under more sensor noise "
             "than is assumed, and more links are then false. Check them with --sensor-noise 1 "
             "(sensor_noise=)."
