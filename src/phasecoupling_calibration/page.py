@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from phasecoupling_calibration.family.flows import ALLOWED_FOR, FAINT, FAST, FILTERED, SLOW
+from phasecoupling_calibration.family.flows import FAINT, FAINT_STRICT, FAST, FILTERED, SLOW
 from phasecoupling_calibration.generators import SCENARIOS
 from phasecoupling_paper.pages import markdown_table, with_section
 
 Tables = Mapping[str, pd.DataFrame]
 _FEWEST_EDGES = 20  # that a kind must have called, for its false share to mean anything
-_FLOWS = (SLOW, FAST, FILTERED, FAINT, ALLOWED_FOR)
+_FLOWS = (SLOW, FAST, FILTERED, FAINT, FAINT_STRICT)
 _UNMIXED = {"False, without mixing": "false_share_unmixed", "Found, likewise": "power_unmixed"}
 _TITLES = {
     "few_channels": "5 to 9 channels, as recorded",

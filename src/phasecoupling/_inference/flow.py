@@ -58,7 +58,8 @@ def _background(gains: Gains, averaged: bool) -> NDArray:
     """The gain that a pair's target and source have with their median partner, beyond chance.
 
     Most pairs have no link. What they still show is left over from mixing, noise or a reference.
-    An average shifts all gains of a source or of a target alike, so either end's is enough there.
+    An average reference shifts all the gains of one channel alike, so under it the larger of the
+    two medians counts. Otherwise their geometric mean does.
     """
     d, sizes = len(gains.values), gains.unbiased_sizes()
     if d < RULE.fewest_to_decide:
@@ -116,12 +117,19 @@ def _without_leak(gains: Gains, by_phase: Gains, leak: NDArray) -> NDArray:
 
 
 def _still_leaking(forwards: Gains, backwards: Gains, leaks: NDArray) -> NDArray:
-    """The pairs whose gain is mostly in phase, both ways and backwards too, beyond their leak."""
+    """The pairs whose leakage the unmixing has left in the band.
+
+    Leakage makes a gain that is in phase, stays when the recording is played backwards, and shows
+    in both directions of the pair. `leaks` is the leakage that was already taken out.
+    """
     in_phase, lag = forwards.values[..., 0], np.abs(forwards.values[..., 1])
-    shared = np.minimum(in_phase, backwards.values[..., 0])
-    by_chance = 3 * np.sqrt(forwards.covariance[..., 0, 0])
-    clear = (shared > 2 * leaks + by_chance) & (shared > 2 * lag) & (leaks < in_phase.T)
-    return (clear | clear.T) & ~np.eye(len(leaks), dtype=bool)
+    reversible = np.minimum(in_phase, backwards.values[..., 0])
+    standard_error = np.sqrt(forwards.covariance[..., 0, 0])
+    beyond_known_leak = reversible > 2 * leaks + 3 * standard_error
+    mostly_in_phase = reversible > 2 * lag
+    in_other_direction = leaks < in_phase.T
+    leaking = beyond_known_leak & mostly_in_phase & in_other_direction
+    return (leaking | leaking.T) & ~np.eye(len(leaks), dtype=bool)
 
 
 def signal_flow(

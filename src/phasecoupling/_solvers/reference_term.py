@@ -17,28 +17,41 @@ def _fitted_columns(basis: NDArray, weights: NDArray, values: NDArray) -> NDArra
     return basis @ parts.mT
 
 
-def without_reference_term(model: Autoregression, reference: NDArray) -> Autoregression:
-    """`reference` has a column for each average.
+def _without_row_and_column_terms(matrices: NDArray, basis: NDArray) -> NDArray:
+    """The residuals of a robust fit of U C' + G U' to each matrix, where U is `basis`.
 
-    Taking out a weighted mean turns each lag's A into about A + U C' + G U', where U holds the
-    references' patterns. The network is sparse, so a fit that gives little weight to large
-    residuals finds those terms. A freer term would take a hub's links with it.
+    A large residual is probably a link, so it gets little weight. The diagonal gets none.
+    """
+    others = ~np.eye(len(basis), dtype=bool)
+    weights = np.broadcast_to(others * 1.0, matrices.shape)
+    by_source = np.zeros(matrices.shape)
+    for _ in range(_REWEIGHTINGS):
+        by_target = _fitted_columns(basis, weights.mT, (matrices - by_source).mT).mT
+        by_source = _fitted_columns(basis, weights, matrices - by_target)
+        residuals = matrices - by_source - by_target
+        squares = residuals**2 / np.median(residuals[:, others] ** 2, axis=1)[:, None, None]
+        # A link shows in many of the matrices, so a pair's mean square lowers its weight in all.
+        mean_squares = squares.mean(axis=0)
+        weights = others / (2 + squares + mean_squares / np.median(mean_squares[others]))
+    return residuals
+
+
+def without_reference_term(model: Autoregression, reference: NDArray) -> Autoregression:
+    """The model as it would be without its average references, which are `reference`'s columns.
+
+    Taking out a weighted mean turns each lag's matrix A into about A + U C' + G U'. Here U is
+    `reference`, C has a row for each source, and G has one for each target. The network is sparse,
+    so a robust fit finds C and G. A term with more freedom would take a hub's links with it.
     """
     if not reference.size:
         return model
-    spread, others = model.spread, ~np.eye(len(reference), dtype=bool)
-    units, basis = spread / spread[:, None], np.linalg.qr(reference / spread[:, None])[0]
-    # The lags' errors are correlated, and far larger beside a rhythm than within it. In these
-    # patterns of lags they are independent, so the noisy ones cannot spoil the others.
-    patterns = np.linalg.eigh(np.einsum("kjlj,j->kl", model.inverse, spread**2))[1]
-    seen = np.tensordot(patterns, model.coefficients * units[:, None], (0, 1))
-    weights, by_source = np.broadcast_to(others * 1.0, seen.shape), np.zeros(seen.shape)
-    for _ in range(_REWEIGHTINGS):
-        by_target = _fitted_columns(basis, weights.mT, (seen - by_source).mT).mT
-        by_source = _fitted_columns(basis, weights, seen - by_target)
-        left = seen - by_source - by_target
-        misses = left**2 / np.median(left[:, others] ** 2, axis=1)[:, None, None]
-        of_pairs = misses.mean(axis=0)  # a link shows in many patterns
-        weights = others / (2 + misses + of_pairs / np.median(of_pairs[others]))
-    coefficients = np.tensordot(patterns, left, (1, 0)).swapaxes(0, 1) / units[:, None]
+    spread = model.spread
+    units = spread / spread[:, None]
+    basis = np.linalg.qr(reference / spread[:, None])[0]
+    # The lags' errors are correlated, and far larger beside a rhythm than within it. Along their
+    # principal axes they are uncorrelated, so the noisy axes cannot spoil the others.
+    axes = np.linalg.eigh(np.einsum("kjlj,j->kl", model.inverse, spread**2))[1]
+    along_axes = np.tensordot(axes, model.coefficients * units[:, None], (0, 1))
+    residuals = _without_row_and_column_terms(along_axes, basis)
+    coefficients = np.tensordot(axes, residuals, (1, 0)).swapaxes(0, 1) / units[:, None]
     return replace(model, coefficients=coefficients)

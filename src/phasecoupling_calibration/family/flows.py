@@ -3,13 +3,13 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from mne.filter import filter_data
 from numpy.typing import NDArray
 
 from phasecoupling import DataWarning, flow
+from phasecoupling._inference.flow import SENSOR_NOISE
 from phasecoupling._simulation.voltages import Link
 from phasecoupling_calibration.family.edges import counts, simulated
 from phasecoupling_calibration.family.harder import draw_rhythms, faint_case
@@ -18,7 +18,7 @@ from phasecoupling_calibration.family.recipe import CHANNELS, Recipe, draw_recip
 
 SLOW, FAST = "a sample or more", "under a sample"
 FILTERED, FAINT = "filtered to 1 to 40 Hz", "faint rhythms that leak"
-ALLOWED_FOR = "the same, with --sensor-noise 1"
+FAINT_STRICT = "the same, with --sensor-noise 1"
 
 
 def with_delays(recipe: Recipe, speed: str, rng: np.random.Generator) -> Recipe:
@@ -32,9 +32,11 @@ def with_delays(recipe: Recipe, speed: str, rng: np.random.Generator) -> Recipe:
     return replace(recipe, links=links)
 
 
-def flow_counts(signals: NDArray, recipe: Recipe, **assumed: Any) -> dict[str, int]:
+def flow_counts(
+    signals: NDArray, recipe: Recipe, sensor_noise: float = SENSOR_NOISE
+) -> dict[str, int]:
     with warnings.catch_warnings(action="ignore", category=DataWarning):
-        found = flow(signals, recipe.band, recipe.sfreq, progress=False, **assumed)
+        found = flow(signals, recipe.band, recipe.sfreq, progress=False, sensor_noise=sensor_noise)
     warned = any("--sensor-noise" in warning for warning in found.warnings)
     return counts(found.edges(), recipe.weights) | {"warned": int(warned)}
 
@@ -70,4 +72,4 @@ def filtered_row(
 def faint_rows(seconds: float, rng: np.random.Generator) -> Iterator[dict]:
     signals, recipe = faint_case(with_delays(draw_rhythms(rng), SLOW, rng), seconds, rng)
     yield {"data": FAINT, **recipe.kinds, **flow_counts(signals, recipe)}
-    yield {"data": ALLOWED_FOR, **recipe.kinds, **flow_counts(signals, recipe, sensor_noise=1)}
+    yield {"data": FAINT_STRICT, **recipe.kinds, **flow_counts(signals, recipe, sensor_noise=1)}
