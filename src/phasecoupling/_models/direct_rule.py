@@ -11,7 +11,7 @@ from dataclasses import dataclass
 class Rule:
     """A link is a significant partial coherence. A typical link is a channel's strongest."""
 
-    version: int = 5
+    version: int = 6
 
     # The bound that an edge must exceed. These four were set on simulated networks.
     # A noisy channel in the middle of a path fakes this share of the path's weaker link.

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling._method.rows import phasors
+from phasecoupling._models.leakage import Leakage
 
 NO_GROUP = -1
 PAPER_MODEL = "phase"  # the name of the one that `pc.fit` fits
@@ -35,7 +36,7 @@ class Samples:
     scale: NDArray | None = None  # each channel's RMS amplitude, in the recording's unit
     lost: NDArray | None = None  # (d, k) orthonormal combinations of scaled channels that are zero
     reference_groups: NDArray | None = None  # (d,) numbers the channels that share a reference
-    mixing: NDArray | None = None  # (d, d) turns unmixed signals back into the recorded ones
+    leakage: Leakage | None = None
 
     def values(self, rows: slice) -> NDArray:
         return phasors(
@@ -100,9 +101,10 @@ class Samples:
             for members in membership(groups).T > 0:
                 if members.sum() == 1:  # ignoring its reference would ignore the channel itself
                     groups[members] = NO_GROUP
-        mixing = None if self.mixing is None else self.mixing[np.ix_(columns, columns)]
-        phases, amplitudes = self.phases[:, columns], self.amplitudes[:, columns]
-        return Samples(phases, amplitudes, self.scale[columns], lost, groups, mixing)
+        leakage = self.leakage and self.leakage.of_channels(columns)
+        phases = self.phases[:, columns]
+        amplitudes = self.amplitudes[:, columns]
+        return Samples(phases, amplitudes, self.scale[columns], lost, groups, leakage)
 
 
 @dataclass(frozen=True)

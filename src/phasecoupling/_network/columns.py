@@ -10,9 +10,13 @@ EDGES = {
     "partial_coherence": (
         "The strength from 0 to 1. Unlike kappa, it does not grow with band power."
     ),
-    "verdict": "Direct, undecided, not found or not tested.",
+    "verdict": "Direct, zero-lag, undecided, not found or not tested.",
     "p_direct, q_direct": (
         "The test that the pair is linked directly, and its false discovery rate."
+    ),
+    "p_no_leakage, q_no_leakage": (
+        "The same test if nothing leaks, as --leakage keep assumes. A pair that passes only this, "
+        "and has no lagged part, is zero-lag."
     ),
     "via": "The middle channel of the pair's strongest path of two steps.",
     "withheld": (

@@ -381,8 +381,8 @@ class Options:
         str,
         Option(
             one_of("auto", "keep", "remove"),
-            "With remove, the signals are unmixed first, and true links without lag go too. The "
-            "default removes it from source estimates.",
+            "By default, the verdicts allow for channels that pick each other up. keep is your "
+            "word that none does. remove also unmixes the signals, as for source estimates.",
             needs=[SIGNALS],
         ),
     ] = "auto"

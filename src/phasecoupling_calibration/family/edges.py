@@ -44,9 +44,7 @@ def counts(edges: pd.DataFrame, weights: NDArray) -> dict[str, int]:
 
 
 def _fit(signals: NDArray, recipe: Recipe) -> Fit:
-    """Leakage is removed where there is some, as for source estimates or on a summary's advice."""
-    leakage = "keep" if recipe.kinds["mixing"] == "none" else "remove"
-    return fit_case(Case(signals, []), band=recipe.band, sfreq=recipe.sfreq, leakage=leakage)
+    return fit_case(Case(signals, []), band=recipe.band, sfreq=recipe.sfreq)
 
 
 def simulated(recipe: Recipe, maker: SignalMaker, cleaning_seed: int | None = None) -> NDArray:

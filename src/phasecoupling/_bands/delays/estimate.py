@@ -15,7 +15,7 @@ from phasecoupling._models.registry import COHERENCY_MODEL, MODELS
 from phasecoupling._models.sample_size import SampleSize
 from phasecoupling._network.directness.coherencies import recording_coherencies
 from phasecoupling._network.directness.faked import without_faked
-from phasecoupling._network.directness.rule import direct_columns
+from phasecoupling._network.directness.rule import Directness
 from phasecoupling._network.edges.assumptions import assumption_warnings
 from phasecoupling._network.edges.uncertainty import block_spans
 from phasecoupling._network.fit.choice import model_spec
@@ -117,7 +117,8 @@ def estimate_delays(source: Any, options: Options) -> DelayEstimate:
         warnings.append(shortfall)
         empty = np.full(len(columns["delay"]), np.nan)
         estimates = {key: columns[key] for key in ("delay", "partial_coherence")}
-        columns = dict.fromkeys(columns, empty) | estimates | direct_columns(empty, empty)
+        untested = Directness.without_leakage(empty).columns(empty, empty)
+        columns = dict.fromkeys(columns, empty) | estimates | untested
     else:
         warnings += assumption_warnings(first.samples, spec, first.sample_size.nominal, names)
     longest_ms = 500 / np.diff(centres).mean()  # half a turn from one sub-band to the next

@@ -1,7 +1,6 @@
 """Delays from the slope of the partial coherency's phase: Nolte's phase slope, made conditional."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +10,8 @@ from phasecoupling._models.direct_rule import RULE
 from phasecoupling._models.results import Influence
 from phasecoupling._network.directness.coherencies import Coherencies
 from phasecoupling._network.directness.rule import (
-    direct_columns,
-    direct_p_values,
+    Directness,
+    directness,
     square,
     typical_link,
 )
@@ -70,16 +69,14 @@ def delay_statistics(
     t_statistic = np.abs(step.imag) / np.linalg.norm(step_errors.imag, axis=0)
     p_slope = 2 * special.stdtr(dof, -t_statistic)
 
-    p_bands, _ = tests_of(np.array([values.real, values.imag]), covariance, dof)
+    p_bands, p_lagged = tests_of(np.array([values.real, values.imag]), covariance, dof)
     p_link = in_any_band(p_bands)
     p_value = np.maximum(p_slope, p_link)
     direct_by_band = [
-        direct_p_values(in_band, covariance[:, :, band], dof, p_bands[band], names)
+        directness(in_band, covariance[:, :, band], dof, p_bands[band], names)
         for band, in_band in enumerate(_allowing_for_noise(coherencies, p_bands))
     ]
-    p_direct = in_any_band(np.array([p for p, _ in direct_by_band]))
-    clearest_band = p_bands.argmin(axis=0)
-    via = np.array([via for _, via in direct_by_band])[clearest_band, np.arange(len(p_link))]
+    direct = Directness.of_sub_bands(direct_by_band, in_any_band)
 
     spacing = np.average(np.diff(frequencies), weights=_kay_weights(len(frequencies)))
     seconds_per_radian = 1 / (2 * np.pi * spacing)
@@ -93,7 +90,7 @@ def delay_statistics(
         "partial_coherence": np.tanh(np.abs(values)).mean(axis=0),
         "p_link": p_link,
         "q_link": false_discovery(p_link),
-        **direct_columns(false_discovery(p_link), p_direct, via),
+        **direct.columns(false_discovery(p_link), false_discovery(in_any_band(p_lagged))),
     }
 
 
@@ -107,7 +104,7 @@ def _allowing_for_noise(coherencies: Sequence[Coherencies], p_bands: NDArray) ->
         for in_band, p_values in zip(coherencies, p_bands, strict=True)
     ]
     more = RULE.noisy_sub_band * typical_link(np.max(links, axis=0))
-    return [replace(in_band, allowance=in_band.allowance + more) for in_band in coherencies]
+    return [in_band.allowing(more) for in_band in coherencies]
 
 
 def _covariance(squares: NDArray) -> NDArray:

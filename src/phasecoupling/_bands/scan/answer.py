@@ -227,9 +227,9 @@ def _edges_in_slices(slices: Slices, options: Options) -> tuple[pd.DataFrame, li
         tables.append(edges[[*place, *edges.columns.drop(list(place))]])
     table = pd.concat(tables, ignore_index=True)
     # The false discovery rate is over the whole table, and not over each fit.
-    for part in ("value", "lagged", "direct"):
+    for part in ("value", "lagged", "direct", "no_leakage"):
         table[f"q_{part}"] = false_discovery(table[f"p_{part}"].to_numpy())
-    table["verdict"] = verdicts(table["q_value"].to_numpy(), table["q_direct"].to_numpy())
+    table["verdict"] = verdicts(table)
     table = without_faked(table, slices.selection.faked)
 
     notes = list(slices.notes)

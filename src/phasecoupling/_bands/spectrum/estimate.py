@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from phasecoupling._bands.spectrum.modulus import modulus_interval
 from phasecoupling._errors import InputError
+from phasecoupling._models.leakage import Leakage
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import COHERENCY_MODEL
 from phasecoupling._models.sample_size import SampleSize
@@ -41,7 +42,16 @@ from phasecoupling._runtime.progress import progress
 ROWS = Limit("rows in a spectrum's table (frequencies times pairs)", 20_000_000)
 _BYTES_PER_ROW = 700  # while the table is built, ranked and written
 _NEARLY = 0.01  # of the resolution that was asked for
-_TESTED = ("partial_coherence", "low", "high", "mu", "p_value", "p_lagged", "p_direct")
+_TESTED = (
+    "partial_coherence",
+    "low",
+    "high",
+    "mu",
+    "p_value",
+    "p_lagged",
+    "p_direct",
+    "p_no_leakage",
+)
 
 
 @dataclass(frozen=True)
@@ -62,7 +72,7 @@ def _require_room_for_the_table(frequencies: int, channels: int) -> None:
 
 
 def _samples(
-    values: NDArray, reference: Reference, lost: NDArray, mixing: NDArray | None
+    values: NDArray, reference: Reference, lost: NDArray, leakage: Leakage | None
 ) -> Samples:
     """Of one frequency, as a band's would be."""
     values = reference.applied(values)
@@ -73,7 +83,7 @@ def _samples(
         scale=scale,
         lost=np.linalg.qr(lost * scale[:, None])[0],
         reference_groups=reference.groups,
-        mixing=mixing,
+        leakage=leakage,
     )
 
 
@@ -92,8 +102,7 @@ def _tested(data: FitData, names: Sequence[str]) -> dict[str, NDArray]:
         "mu": np.arctan2(value[1], value[0]),
         "p_value": test.p_value,
         "p_lagged": test.p_lagged,
-        "p_direct": test.p_direct,
-        "via": test.via,
+        **vars(test.directness),
     }
 
 
@@ -153,14 +162,14 @@ def estimate_spectrum(source: Any, options: Options, resolution: float) -> Spect
     by_frequency = list(zip(transforms.frequencies, transforms.values, plain.values, strict=True))
     tables = []
     for frequency, values, plain_values in progress(by_frequency, "Testing", options.progress):
-        data = FitData(_samples(values, reference, lost, selection.mixing), spec, known_size=size)
+        data = FitData(_samples(values, reference, lost, selection.leakage), spec, known_size=size)
         coherence = _coherence(reference.applied(plain_values))
         tables.append(_rows_at(frequency, coherence, data, names, testable=not shortfall))
     table = pd.concat(tables, ignore_index=True)
-    for test in ("value", "lagged", "direct"):
+    for test in ("value", "lagged", "direct", "no_leakage"):
         p_values = table[f"p_{test}"].to_numpy().reshape(len(tables), -1)
         table[f"q_{test}"] = false_discovery_of_pairs(p_values).ravel()
-    table["verdict"] = verdicts(table["q_value"].to_numpy(), table["q_direct"].to_numpy())
+    table["verdict"] = verdicts(table)
 
     warnings = list(selection.warnings)
     if abs(transforms.seconds * resolution - 1) > _NEARLY:

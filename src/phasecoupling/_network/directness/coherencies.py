@@ -31,6 +31,13 @@ class Coherencies:
     allowance: NDArray | float  # for each pair, what may be left of the terms that link all pairs
     lost_share: float = 0.0  # of the dimensions, by cleaning
     has_phases: bool = True  # a test of strengths alone has none
+    # Unless nothing leaks: those of the sources, and the pairs that need a lagged part as well.
+    unmixed: "Coherencies | None" = None
+    needs_lag: NDArray | bool = False
+
+    def allowing(self, more: NDArray | float) -> "Coherencies":
+        unmixed = self.unmixed and self.unmixed.allowing(more)
+        return replace(self, allowance=self.allowance + more, unmixed=unmixed)
 
     @classmethod
     def mean(
@@ -39,10 +46,16 @@ class Coherencies:
         """An allowance of 1 leaves a pair undecided. The mean gets one where most have it."""
         allowances = np.array([each.allowance for each in several])
         is_undecidable = np.average(allowances >= 1, 0, weights) > 0.5
+        unmixed = None
+        if any(each.unmixed for each in several):
+            unmixed = cls.mean([each.unmixed or each for each in several], weights)
+        needs_lag = [np.broadcast_to(each.needs_lag, each.values.shape) for each in several]
         return cls(
             np.average([each.values for each in several], 0, weights),
             np.average(allowances * (allowances < 1), 0, weights) + is_undecidable,
             float(np.average([each.lost_share for each in several], 0, weights)),
+            unmixed=unmixed,
+            needs_lag=np.any(needs_lag, axis=0),
         )
 
 
@@ -132,19 +145,20 @@ def _lost_in_volts(samples: Samples, cleaned: NDArray, sizes: NDArray, free: boo
 
 def _as_recorded(
     samples: Samples, covariance: NDArray, free: bool
-) -> tuple[Samples, NDArray, NDArray | None]:
+) -> tuple[Samples, NDArray, NDArray]:
     """Of unmixed samples: their sizes and covariance from before, and the matrix that gives those.
 
     The reference and the cleaning came after the mixing, so that is where they have their form.
     """
-    if samples.mixing is None or samples.scale is None or samples.lost is None:
-        return samples, covariance, None
-    remixing = samples.mixing * samples.scale
+    assert samples.scale is not None and samples.lost is not None
+    if not (samples.leakage and samples.leakage.undone):
+        return samples, covariance, np.eye(len(covariance))
+    remixing = samples.leakage.mixing * samples.scale
     if free:
         # The unmixed channels lost their mean. Put back the mean for which the recorded
         # channels sum to zero, as they did under their average reference.
         members = samples.reference_members
-        spread = samples.mixing @ members
+        spread = samples.leakage.mixing @ members
         remixing = remixing - spread @ np.linalg.solve(members.T @ spread, members.T @ remixing)
     covariance = remixing @ covariance @ remixing.T
     scale = np.sqrt(covariance.diagonal().real)
@@ -160,6 +174,20 @@ def between(first: NDArray, second: NDArray) -> tuple[NDArray, NDArray]:
     # The share of the step at which the line between the two comes nearest to zero.
     nearest = np.clip(-(first * step.conj()).real / (np.abs(step) ** 2 + 1e-300), 0, 1)
     return mean, np.abs(mean) - np.abs(first + nearest * step)
+
+
+def _candidates(
+    recorded: Recorded, samples: Samples, kept: NDArray, lost: NDArray, free: bool
+) -> Candidates:
+    """Fit the terms of the reference and the cleaning, which gives several possible networks."""
+    assert samples.lost is not None
+    references = samples.reference_patterns[kept]
+    references = references[:, references.any(axis=0)]
+    if free:
+        candidates = Candidates.ignoring(recorded, references, lost)
+    else:
+        candidates = _with_reference(recorded, references, lost)
+    return _with_hidden_patterns(candidates) if samples.lost.size else candidates
 
 
 def recording_coherencies(data: FitData) -> Coherencies:
@@ -180,36 +208,35 @@ def recording_coherencies(data: FitData) -> Coherencies:
         covariance=covariance[among_kept],
         sizes=sizes[kept],
         noise=coherency_noise(data.sample_size.effective, d),
-        mixing=None if samples.mixing is None else samples.mixing[among_kept] / scale[:, None],
     )
+    undecidable = too_few_to_decide(samples, free, min(data.sample_size.nominal, n))
 
-    # 2. Fit the terms of the reference and the cleaning, which gives several possible networks.
-    references = samples.reference_patterns[kept]
-    references = references[:, references.any(axis=0)]
-    if free:
-        candidates = Candidates.ignoring(recorded, references, lost)
-    else:
-        candidates = _with_reference(recorded, references, lost)
-    if samples.lost.size:
-        candidates = _with_hidden_patterns(candidates)
-    mean, doubt = candidates.mean_and_spread()
+    def of_all_channels(candidates: Candidates, mean: NDArray, doubt: NDArray) -> Coherencies:
+        """With an allowance for what is still unsure. One of 1 leaves a pair undecided."""
+        if candidates.ignored.size and not can_restore(*candidates.ignored.shape):
+            factors = term_without_network(candidates.blind, candidates.ignored)
+            doubt = RULE.unfitted_term * np.abs(factors @ factors.T)
+        values = np.zeros((d, d), complex)
+        values[among_kept] = mean
+        allowance = np.ones((d, d))
+        allowance[among_kept] = doubt
+        allowance[undecidable] = 1
+        hidden_losses = candidates.lost.shape[1] - lost.shape[1]
+        return Coherencies(values, allowance, lost_share=(cleaned.shape[1] + hidden_losses) / d)
 
-    # 3. Neither estimate of the leakage is sure, so an edge must stand under both.
-    if remixing is not None:
-        as_recorded = data.samples.values(slice(_MOST_ROWS_FOR_PARTS)) @ remixing[kept].T
-        second_opinion = candidates.unmixed_in_the_band(band_parts(as_recorded), scale)
-        second_mean, second_doubt = second_opinion.mean_and_spread()
-        mean, doubt_of_leakage = between(mean, second_mean)
-        doubt = (doubt + second_doubt) / 2 + doubt_of_leakage
+    # 2. The network, if nothing leaks.
+    candidates = _candidates(recorded, samples, kept, lost, free)
+    as_recorded = of_all_channels(candidates, *candidates.mean_and_spread())
+    if samples.leakage is None:
+        return as_recorded
 
-    # 4. Allow for what is still unsure. An allowance of 1 leaves a pair undecided.
-    if candidates.ignored.size and not can_restore(*candidates.ignored.shape):
-        factors = term_without_network(candidates.blind, candidates.ignored)
-        doubt = RULE.unfitted_term * np.abs(factors @ factors.T)
-    values = np.zeros((d, d), complex)
-    values[among_kept] = mean
-    allowance = np.ones((d, d))
-    allowance[among_kept] = doubt
-    allowance[too_few_to_decide(samples, free, min(data.sample_size.nominal, n))] = 1
-    hidden_losses = candidates.lost.shape[1] - lost.shape[1]
-    return Coherencies(values, allowance, lost_share=(cleaned.shape[1] + hidden_losses) / d)
+    # 3. That of the sources. An edge must stand under both estimates of the mixing.
+    mixed = replace(recorded, mixing=samples.leakage.mixing[among_kept] / scale[:, None])
+    first = _candidates(mixed, samples, kept, lost, free)
+    rows = data.samples.values(slice(_MOST_ROWS_FOR_PARTS)) @ remixing[kept].T
+    second = first.unmixed_in_the_band(band_parts(rows), scale)
+    first_mean, first_doubt = first.mean_and_spread()
+    second_mean, second_doubt = second.mean_and_spread()
+    mean, doubt_of_leakage = between(first_mean, second_mean)
+    unmixed = of_all_channels(first, mean, (first_doubt + second_doubt) / 2 + doubt_of_leakage)
+    return replace(as_recorded, unmixed=unmixed, needs_lag=samples.leakage.needs_lag)

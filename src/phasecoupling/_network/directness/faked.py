@@ -18,7 +18,7 @@ def without_faked(edges: pd.DataFrame, faked: Faked | None) -> pd.DataFrame:
             causes[((b == channel) & a.isin(signals)) | ((a == channel) & b.isin(signals))] = cause
     withheld = (causes != "") & edges["p_direct"].notna().to_numpy()
     edges = edges.assign(withheld=causes)
-    edges.loc[withheld, ["p_direct", "q_direct"]] = 1.0
+    edges.loc[withheld, ["p_direct", "q_direct", "p_no_leakage", "q_no_leakage"]] = 1.0
     edges.loc[withheld, "via"] = ""
-    edges.loc[withheld & (edges["verdict"] == "direct"), "verdict"] = "undecided"
+    edges.loc[withheld & edges["verdict"].isin(["direct", "zero-lag"]), "verdict"] = "undecided"
     return edges

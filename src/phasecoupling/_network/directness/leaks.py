@@ -80,18 +80,20 @@ def sparsest_mixing(
         source_roots, source_roots
     )
 
+    is_possible = start != 0
+
     def fitted(unknowns: NDArray) -> tuple[NDArray, NDArray]:
         change, shifts = np.split(_UNIT * unknowns, [d * d])
         change = change.reshape(d, d)
         shifts = shifts.view(complex).reshape(parts, *factors.shape)
-        return start + units * (change + change.T) / 2, roots * (factors + shifts)
+        return start + is_possible * units * (change + change.T) / 2, roots * (factors + shifts)
 
     def cost(unknowns: NDArray, width: float) -> tuple[float, NDArray]:
         mixing, terms = fitted(unknowns)
         density, by_mixing, by_terms = network_density(mixing, terms, blinds, width)
         leaks = (mixing - np.eye(d)) / units
         leaked = 2 * leaks**2 + usual**2
-        slope = units * by_mixing + 2 * leaks / leaked
+        slope = is_possible * (units * by_mixing + 2 * leaks / leaked)
         slopes = np.append((slope + slope.T) / 2, (roots * by_terms).ravel().view(float))
         return density + np.log(leaked).sum() / 2, _UNIT * slopes
 

@@ -6,7 +6,9 @@ the two links behind it. An edge is direct only if it is significantly stronger 
 that could have made it. docs/method.md explains the bound's parts, and how their weights were set.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -138,7 +140,7 @@ def _bound(coherencies: Coherencies, links: NDArray, widest_path: NDArray, noise
     )
 
 
-def direct_p_values(
+def _exceeding_the_bound(
     coherencies: Coherencies,
     covariance: NDArray,
     dof: float,
@@ -175,19 +177,77 @@ def direct_p_values(
     return p_direct, np.array([*names, ""], object)[middle[pairs]]
 
 
-def verdicts(q_value: NDArray, q_direct: NDArray) -> NDArray:
-    """The one place that decides what an edge is called."""
-    cases = [q_direct < LEVEL, q_value < LEVEL, np.isnan(q_value)]
-    return np.select(cases, ["direct", "undecided", "not tested"], "not found").astype(object)
+@dataclass(frozen=True)
+class Directness:
+    """The tests of each pair i < j. Each field is a column of the table of edges."""
+
+    p_direct: NDArray
+    p_no_leakage: NDArray  # what p_direct would be if nothing leaked
+    via: NDArray
+
+    @classmethod
+    def without_leakage(cls, p_direct: NDArray) -> "Directness":
+        """For angles, and for tests that are withheld."""
+        return cls(p_direct, p_direct, np.full(len(p_direct), "", object))
+
+    @classmethod
+    def of_sub_bands(
+        cls, parts: Sequence["Directness"], combine: Callable[[list[NDArray]], NDArray]
+    ) -> "Directness":
+        """`via` is the channel that most sub-bands name."""
+        named = np.array([part.via for part in parts])
+        codes = np.unique(named.astype(str), return_inverse=True)[1].reshape(named.shape)
+        votes = (codes[:, None] == codes).sum(axis=0) * (named != "")
+        return cls(
+            p_direct=combine([part.p_direct for part in parts]),
+            p_no_leakage=combine([part.p_no_leakage for part in parts]),
+            via=named[votes.argmax(axis=0), np.arange(named.shape[1])],
+        )
+
+    def and_dependent(self, p_value: NDArray) -> "Directness":
+        p_direct = np.maximum(self.p_direct, p_value)
+        return Directness(p_direct, np.maximum(self.p_no_leakage, p_value), self.via)
+
+    def columns(self, q_value: NDArray, q_lagged: NDArray) -> dict[str, NDArray]:
+        columns = {
+            "p_direct": self.p_direct,
+            "q_direct": false_discovery(self.p_direct),
+            "p_no_leakage": self.p_no_leakage,
+            "q_no_leakage": false_discovery(self.p_no_leakage),
+            "via": self.via,
+        }
+        return columns | {"verdict": verdicts(columns | {"q_value": q_value, "q_lagged": q_lagged})}
 
 
-def direct_columns(
-    q_value: NDArray, p_direct: NDArray, via: NDArray | None = None
-) -> dict[str, NDArray]:
-    q_direct = false_discovery(p_direct)
-    return {
-        "p_direct": p_direct,
-        "q_direct": q_direct,
-        "via": np.full(len(p_direct), "", object) if via is None else via,
-        "verdict": verdicts(q_value, q_direct),
+def directness(
+    coherencies: Coherencies,
+    covariance: NDArray,
+    dof: float,
+    p_dependent: NDArray | float,
+    names: Sequence[str],
+) -> Directness:
+    """With and without the allowance for leakage. The arguments are `_exceeding_the_bound`'s."""
+    p_recorded, via = _exceeding_the_bound(coherencies, covariance, dof, p_dependent, names)
+    if coherencies.unmixed is None:
+        return Directness(p_recorded, p_recorded, via)
+    p_direct, via = _exceeding_the_bound(coherencies.unmixed, covariance, dof, p_dependent, names)
+    pairs = np.triu_indices(len(names), 1)
+    p_lagged = hotelling(coherencies.values[pairs].imag ** 2 / covariance[1, 1], 1, dof)
+    needs_lag = np.broadcast_to(coherencies.needs_lag, coherencies.values.shape)[pairs]
+    p_direct = np.where(needs_lag, np.maximum(p_direct, p_lagged), p_direct)
+    return Directness(p_direct, p_recorded, via)
+
+
+def verdicts(table: Mapping[str, Any] | Any) -> NDArray:
+    """The one place that decides what an edge is called, from the q-values of its table."""
+    passes = {
+        test: np.asarray(table[f"q_{test}"]) < LEVEL
+        for test in ("value", "lagged", "direct", "no_leakage")
     }
+    cases = {
+        "direct": passes["direct"],
+        "zero-lag": passes["no_leakage"] & ~passes["lagged"],
+        "undecided": passes["value"],
+        "not tested": np.isnan(np.asarray(table["q_value"])),
+    }
+    return np.select(list(cases.values()), list(cases), "not found").astype(object)

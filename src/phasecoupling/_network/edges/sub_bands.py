@@ -19,7 +19,7 @@ from phasecoupling._models.results import Uncertainty
 from phasecoupling._models.sample_size import SampleSize
 from phasecoupling._models.samples import Samples
 from phasecoupling._network.directness.coherencies import recording_coherencies
-from phasecoupling._network.directness.rule import direct_p_values
+from phasecoupling._network.directness.rule import Directness, directness
 from phasecoupling._network.edges.significance import tests_of
 from phasecoupling._network.edges.uncertainty import edge_uncertainty
 from phasecoupling._recordings.prepare.sub_band_cuts import (
@@ -97,8 +97,7 @@ class NarrowTest:
     uncertainty: Uncertainty
     p_value: NDArray
     p_lagged: NDArray
-    p_direct: NDArray
-    via: NDArray
+    directness: Directness
 
     @classmethod
     def from_data(cls, data: FitData, names: Sequence[str]) -> "NarrowTest":
@@ -107,8 +106,8 @@ class NarrowTest:
         value, covariance = uncertainty.under_test()
         p_value, p_lagged = tests_of(value, covariance, uncertainty.dof)
         coherencies = recording_coherencies(data)
-        p_direct, via = direct_p_values(coherencies, covariance, uncertainty.dof, p_value, names)
-        return cls(uncertainty, p_value, p_lagged, p_direct, via)
+        direct = directness(coherencies, covariance, uncertainty.dof, p_value, names)
+        return cls(uncertainty, p_value, p_lagged, direct)
 
 
 def combined(p_values: Sequence[NDArray]) -> NDArray:
@@ -125,11 +124,3 @@ def mean_strength(by_sub_band: Sequence[Uncertainty]) -> NDArray:
     tested = [each.under_test() for each in by_sub_band]
     squares = [(value**2).sum(axis=0) - np.trace(covariance) for value, covariance in tested]
     return np.tanh(np.sqrt(np.maximum(np.mean(squares, axis=0), 0)))
-
-
-def usual_via(tests: Sequence[NarrowTest]) -> NDArray:
-    """The channel that most sub-bands name."""
-    named = np.array([test.via for test in tests])
-    codes = np.unique(named.astype(str), return_inverse=True)[1].reshape(named.shape)
-    votes = (codes[:, None] == codes).sum(axis=0) * (named != "")
-    return named[votes.argmax(axis=0), np.arange(named.shape[1])]

@@ -13,7 +13,7 @@ from phasecoupling._models.direct_rule import RULE
 from phasecoupling._models.registry import COHERENCY_MODEL
 from phasecoupling._models.results import Uncertainty
 from phasecoupling._network.directness.faked import without_faked
-from phasecoupling._network.directness.rule import direct_columns, direct_p_values
+from phasecoupling._network.directness.rule import Directness, directness
 from phasecoupling._network.edges.angle_flow import ROWS_PER_COEFFICIENT, angle_flow
 from phasecoupling._network.edges.gains import Gains
 from phasecoupling._network.edges.significance import (
@@ -29,7 +29,6 @@ from phasecoupling._network.edges.sub_bands import (
     mean_strength,
     possible_count,
     too_few_sub_bands,
-    usual_via,
     wanted_count,
 )
 from phasecoupling._network.edges.uncertainty import why_withheld
@@ -46,11 +45,10 @@ Columns = dict[str, NDArray]
 _MOST_FLOW_WORK = 1e12  # rows times channels cubed: some minutes
 
 
-def _in_sub_bands(parts: Sequence[NarrowTest]) -> tuple[Columns, Columns]:
+def _in_sub_bands(parts: Sequence[NarrowTest]) -> tuple[Columns, Directness]:
     """A pair passes a test if it does so in some sub-band, allowing for their number."""
     p_value = combined([part.p_value for part in parts])
     p_lagged = combined([part.p_lagged for part in parts])
-    p_direct = combined([part.p_direct for part in parts])
     dependence = {
         "p_value": p_value,
         "q_value": false_discovery(p_value),
@@ -59,23 +57,22 @@ def _in_sub_bands(parts: Sequence[NarrowTest]) -> tuple[Columns, Columns]:
         f"p_{COHERENCY_MODEL}": p_value,
         "partial_coherence": mean_strength([part.uncertainty for part in parts]),
     }
-    return dependence, direct_columns(dependence["q_value"], p_direct, usual_via(parts))
+    return dependence, Directness.of_sub_bands([part.directness for part in parts], combined)
 
 
-def _of_signals(fit: "Fit", coherency: Uncertainty, columns: Columns) -> tuple[Columns, Columns]:
+def _of_signals(fit: "Fit", coherency: Uncertainty, columns: Columns) -> tuple[Columns, Directness]:
     """The columns on dependence and on directness. `columns` has the tests of all the models."""
     count = possible_count(fit.data, fit.record)
     parts = fit.lazy.in_sub_bands(fit.record, count, fit.names)
     if parts:
-        dependence, directness = _in_sub_bands(parts)
-        return columns | dependence, directness
+        dependence, direct = _in_sub_bands(parts)
+        return columns | dependence, direct
 
     # The partial coherency alone: is it above zero, and above what other channels could make?
     value, covariance = coherency.under_test()
     p_above_zero, _ = tests_of(value, covariance, coherency.dof)
-    p_above_bound, via = direct_p_values(
-        fit.lazy.coherencies, covariance, coherency.dof, 0.0, fit.names
-    )
+    direct = directness(fit.lazy.coherencies, covariance, coherency.dof, 0.0, fit.names)
+    p_above_bound = direct.p_no_leakage
     if fit.lazy.coherencies.lost_share:
         # A cleaning's term can cancel a link. The pair still depends, once that is taken out.
         p_above_zero = np.minimum(p_above_zero, RULE.cancelled_link * p_above_bound)
@@ -93,7 +90,7 @@ def _of_signals(fit: "Fit", coherency: Uncertainty, columns: Columns) -> tuple[C
         "q_value": q_value,
         "partial_coherence": partial_coherence({COHERENCY_MODEL: coherency}),
     }
-    return dependence, direct_columns(q_value, np.maximum(p_value, p_by_coherency), via)
+    return dependence, direct.and_dependent(np.maximum(p_value, p_above_zero))
 
 
 def _p_either_way(phases: NDArray) -> NDArray:
@@ -111,15 +108,17 @@ def tested_columns(fit: "Fit", independent: bool) -> tuple[Columns, Columns, str
     uncertainties = fit.lazy.uncertainties(independent)
     columns = edge_statistics(uncertainties.by_model, fit.model, bool(uncertainties.withheld))
     p_value = columns["p_value"]
-    q_value = columns["q_value"]
+    reason = uncertainties.withheld
     if uncertainties.coherency is not None:
-        return *_of_signals(fit, uncertainties.coherency, columns), None
-    if fit.record.band and not uncertainties.withheld:
-        return columns, direct_columns(q_value, np.full_like(p_value, np.nan)), NO_AMPLITUDES
-    # In equilibrium, the model's couplings are the direct links.
-    if not uncertainties.withheld and fit.lazy.out_of_equilibrium:
-        p_value = np.maximum(p_value, _p_either_way(fit.phases))
-    return columns, direct_columns(q_value, p_value), uncertainties.withheld
+        columns, direct = _of_signals(fit, uncertainties.coherency, columns)
+    elif fit.record.band and not reason:
+        direct = Directness.without_leakage(np.full_like(p_value, np.nan))
+        reason = NO_AMPLITUDES
+    else:  # in equilibrium, the model's couplings are the direct links
+        direct = Directness.without_leakage(p_value)
+        if not reason and fit.lazy.out_of_equilibrium:
+            direct = direct.and_dependent(_p_either_way(fit.phases))
+    return columns, direct.columns(columns["q_value"], columns["q_lagged"]), reason
 
 
 def how_tested(fit: "Fit") -> tuple[list[str], list[str]]:
@@ -154,7 +153,7 @@ def how_tested(fit: "Fit") -> tuple[list[str], list[str]]:
 def edge_table(fit: "Fit", independent: bool = False) -> tuple[pd.DataFrame, str | None]:
     """The fit's edges, and why any of their tests are empty."""
     a, b = np.triu_indices(len(fit.names), 1)
-    dependence, directness, reason = tested_columns(fit, independent)
+    dependence, direct, reason = tested_columns(fit, independent)
     columns = {
         "kappa": fit.kappa[a, b],
         "mu": fit.mu[a, b],
@@ -166,4 +165,4 @@ def edge_table(fit: "Fit", independent: bool = False) -> tuple[pd.DataFrame, str
         columns |= {"kappa_sum": np.abs(sums), "mu_sum": np.angle(sums)}
     if fit.data.spec.sparse:
         columns["selected"] = fit.parameters.pair_strengths[a, b] != 0
-    return without_faked(pair_table(fit.names, columns | directness), fit.record.faked), reason
+    return without_faked(pair_table(fit.names, columns | direct), fit.record.faked), reason

@@ -87,7 +87,7 @@ def _record(recording: FilteredRecording, data: FitData) -> Record:
     if selection.recording.epoch_times is not None:
         trials = trial_layout(selection.recording, recording.band_samples.times)
     leakage = None if options.leakage == "auto" else options.leakage
-    if selection.mixing is not None:  # as source estimates are by default
+    if selection.leakage and selection.leakage.undone:  # as source estimates are by default
         leakage = "remove"
     return replace(
         recording.band_samples.record,

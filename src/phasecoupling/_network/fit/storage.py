@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from phasecoupling._errors import InputError
+from phasecoupling._models.leakage import Leakage
 from phasecoupling._models.periods import DEGREES
 from phasecoupling._models.registry import MODELS
 from phasecoupling._models.results import (
@@ -28,8 +29,8 @@ from phasecoupling._runtime.files import PathLike, is_among, replacing
 FORMAT = "phasecoupling-fit"
 # Version 1 holds the paper's model alone. Version 2 does not say whether a layout is schematic,
 # nor which channels share a reference. Version 3 has no mixing. Version 4 knows score matching
-# alone, and has no candidates.
-FORMAT_VERSION = 5
+# alone, and has no candidates. Version 5 has a mixing only where it was undone.
+FORMAT_VERSION = 6
 _SCHEMATIC_IN_VERSION_2 = ("a circle", "a schematic grid, by channel number")
 _HEADER_KEY = "phasecoupling"
 _ARRAYS = ["coupling", "correlation", "phases"]
@@ -38,7 +39,6 @@ _OPTIONAL = [
     "scale",
     "lost",
     "reference_groups",
-    "mixing",
     "marginal",
     "sum_coupling",
     "with_response",
@@ -56,7 +56,12 @@ _VALUES = [
 ]
 _RECORDS = {"layout": Layout, "sample_size": SampleSize, "spec": ModelSpec}
 _HEADER_NAMES = {"layout": "layout", "sample_size": "information", "spec": "design"}
-_PARTS = {"cross_validation": CrossValidation, "model_check": ModelCheck, "spectrum": PowerSpectrum}
+_PARTS = {
+    "cross_validation": CrossValidation,
+    "model_check": ModelCheck,
+    "spectrum": PowerSpectrum,
+    "leakage": Leakage,
+}
 
 
 def _uncertainty_name(model: str, independent: bool) -> str:
@@ -133,6 +138,16 @@ def _upgrade(header: dict[str, Any]) -> None:
             header["settings"]["period"] = DEGREES
 
 
+def _earlier_leakage(archive: Any, header: dict[str, Any]) -> Leakage | None:
+    """Before version 6, leakage was estimated only to be undone."""
+    d = len(header["names"])
+    if "mixing" in archive:
+        return Leakage(archive["mixing"], np.zeros((d, d), bool), undone=True)
+    if "amplitudes" not in archive or header["settings"].get("leakage") == "keep":
+        return None
+    return Leakage.unknown(d)
+
+
 def _read(archive: Any, header: dict[str, Any]) -> dict[str, Any]:
     _upgrade(header)
     header["design"]["tests"] = tuple(header["design"]["tests"])
@@ -144,13 +159,16 @@ def _read(archive: Any, header: dict[str, Any]) -> dict[str, Any]:
     validations = {m: _part(archive, f"{m}_validation", CrossValidation) for m in MODELS}
     if header["format_version"] == 1:
         validations[PAPER_MODEL] = _part(archive, "cross_validation", CrossValidation)
+    parts = {name: _part(archive, name, kind) for name, kind in _PARTS.items()}
+    if header["format_version"] < 6:
+        parts["leakage"] = _earlier_leakage(archive, header)
     records = {name: header[stored] for name, stored in _HEADER_NAMES.items()}
     return {
         **{name: archive[name] for name in _ARRAYS},
         **{name: archive.get(name) for name in _OPTIONAL},
         **{name: header[name] for name in _VALUES},
         **{name: records[name] and kind(**records[name]) for name, kind in _RECORDS.items()},
-        **{name: _part(archive, name, kind) for name, kind in _PARTS.items()},
+        **parts,
         "candidates": [Candidate(**each) for each in header["candidates"]],
         "uncertainties": {name: found for name, found in uncertainties.items() if found},
         "validations": {name: found for name, found in validations.items() if found},
@@ -172,8 +190,6 @@ def _require_consistent(fit: dict[str, Any]) -> None:
         shapes |= {"amplitudes": (n, d), "scale": (d,), "lost": (d, np.shape(fit["lost"])[1])}
     if fit["reference_groups"] is not None:
         shapes["reference_groups"] = (d,)
-    if fit["mixing"] is not None:
-        shapes["mixing"] = (d, d)
     if fit["with_response"] is not None:
         shapes["with_response"] = (d, d)
     if spec.marginals:
@@ -184,12 +200,15 @@ def _require_consistent(fit: dict[str, Any]) -> None:
         if np.shape(fit[name]) != shape or not np.isfinite(fit[name]).all():
             raise ValueError(f"{name} has the wrong shape, or missing values")
     pairs = d * (d - 1) // 2
+    leakage = fit["leakage"]
     kinds = {"names": list, "settings": dict, "left_out": dict, "notes": list, "warnings": list}
     if not (
         all(isinstance(fit[name], kind) for name, kind in kinds.items())
         and len(set(fit["names"])) == len(fit["names"]) == d
         and fit["penalty"] >= 0
         and (not fit["layout"] or np.shape(fit["layout"].positions) == (d, 2))
+        and (not leakage or leakage.mixing.shape == leakage.needs_lag.shape == (d, d))
+        and (not leakage or np.isfinite(leakage.mixing).all())
         and (not fit["model_check"] or fit["model_check"].correlation.shape == (d, d))
         and all(
             (u.estimate.shape, u.covariance.shape) == ((pairs,), (3, pairs))

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import block_diag
 from scipy.ndimage import gaussian_filter1d
 
 from phasecoupling._errors import InputError, listed
@@ -231,7 +230,7 @@ def with_derived_channels(selection: Selection, options: Options) -> Selection:
             block[row] = _train(spikes[number], number, start, stop)
         return block
 
-    mixing = selection.mixing
+    leakage = selection.leakage
     faked = {"sharp waves": by_sharp_waves, "spike waveform": by_spikes}
     return replace(
         selection,
@@ -239,7 +238,7 @@ def with_derived_channels(selection: Selection, options: Options) -> Selection:
             source, names=[*source.names, *added], read=read, kinds=source.kinds | added
         ),
         channels=[*selection.channels, *range(first_envelope, first_envelope + len(added))],
-        mixing=None if mixing is None else block_diag(mixing, np.eye(len(added))),
+        leakage=leakage and leakage.with_derived(len(added) - len(spikes), len(spikes)),
         plain=selection.plain and with_derived_channels(selection.as_plain(), options).recording,
         left_out=selection.left_out | units.left_out,
         notes=[*selection.notes, *hum_notes(hums), *units.notes],

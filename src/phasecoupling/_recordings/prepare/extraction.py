@@ -148,7 +148,7 @@ class _Signals:
             scale=scale,
             lost=np.linalg.qr(self._plan.lost * scale[:, None])[0],
             reference_groups=self._plan.reference.groups,
-            mixing=self._selection.mixing,
+            leakage=self._selection.leakage,
         )
 
     def warnings(self) -> Iterator[str]:

@@ -1,10 +1,13 @@
-"""Unmix signals that leak into each other, by the orthogonalisation of their innovations."""
+"""Estimate how signals leak into each other, by the orthogonalisation of their innovations."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phasecoupling._errors import InputError
+from phasecoupling._models.leakage import Leakage
 from phasecoupling._models.samples import membership
 from phasecoupling._recordings.options import Options
 from phasecoupling._recordings.prepare.broadband import ROWS_PER_COEFFICIENT, Broadband
@@ -13,54 +16,78 @@ from phasecoupling._recordings.prepare.references import (
     with_recorded_references,
 )
 from phasecoupling._recordings.prepare.selection import Selection
+from phasecoupling._recordings.read.layout import find_layout
+
+_ON_THE_SCALP = (
+    "On the scalp, every source reaches many sensors, and no unmixing undoes that. So a direct "
+    "edge needs a lagged part."
+)
+_TOO_SHORT = (
+    "The data are too short, or the channels too alike, to measure their leakage well. So a "
+    "direct edge needs a lagged part."
+)
 
 
-def _is_called_for(selection: Selection, options: Options) -> bool:
-    """By default only for source estimates, which always leak."""
-    if options.angles:
-        return False
-    if options.leakage == "auto":
-        return bool(selection.recording.estimated or options.of_labels)
-    return options.leakage == "remove"
+def _are_source_estimates(selection: Selection, options: Options) -> bool:
+    return bool(selection.recording.estimated or options.of_labels)
 
 
-def without_leakage(selection: Selection, options: Options) -> Selection:
-    """The signals M^-1 x, if the options or the kind of source call for that.
+def _outside_the_head(selection: Selection, options: Options) -> NDArray:
+    """For each channel: whether it is MEG, or an electrode of a cap, by its name or its place."""
+    kinds = np.array(selection.kinds, str)
+    if _are_source_estimates(selection, options):
+        return np.zeros(len(kinds), bool)
+    recording = selection.recording
+    layout = find_layout(selection.names, options.layout, recording.positions, recording.scalp)
+    is_implanted = np.isin(kinds, ["ecog", "seeg", "dbs"])
+    return np.isin(kinds, ["mag", "grad"]) | (layout.head & ~is_implanted)
 
-    Leakage acts at once, and links take time. So the mixing M is what correlates the innovations
-    of an autoregression (Pascual-Marqui et al. 2017).
+
+def _reference_free(selection: Selection) -> Selection:
+    """Once unmixed, a reference would not be the same in all channels. So it goes first."""
+    groups = with_recorded_references(Broadband.plan(selection).survey.averages, selection.kinds)
+    return selection.multiplied(average_referencing(membership(groups)))
+
+
+def _estimated(selection: Selection, show_progress: bool) -> tuple[NDArray, bool]:
+    """The mixing M, and whether the data were enough for it.
+
+    Leakage acts at once, and links take time. So M is what correlates the innovations of an
+    autoregression (Pascual-Marqui et al. 2017). Short data get fewer lags, which takes more of
+    the links for leakage.
     """
-    if not _is_called_for(selection, options):
-        return selection
-    broadband = Broadband.plan(selection)
-    if options.reference == "free":  # once unmixed, a reference would not be the same in all
-        groups = with_recorded_references(broadband.survey.averages, selection.kinds)
-        averaged = broadband.selection.multiplied(average_referencing(membership(groups)))
-        broadband = Broadband.plan(averaged)
-
     d = len(selection.channels)
-    lags = broadband.lags()
-    seconds = selection.chosen.sum() / broadband.step / broadband.rate
-    needed = ROWS_PER_COEFFICIENT * d * lags / broadband.rate
-    if seconds < needed:
-        reason = f"Removing the leakage of {d} channels takes {needed:.0f} s of data."
-        if options.leakage == "remove":
-            raise InputError(f"{reason} Use more data, or fewer channels.")
-        warning = f"{reason} So it is still there, and many edges between sources may be false."
-        return replace(selection, warnings=[*selection.warnings, warning])
-    try:
-        noise = broadband.products(lags, options.progress).fit().noise
-    except np.linalg.LinAlgError as error:
-        raise InputError(
-            "The signals are too nearly copies of each other to be unmixed. Select fewer, or give "
-            "--leakage keep (leakage=)."
-        ) from error
+    with suppress(InputError, np.linalg.LinAlgError):  # the spans or the samples allow no fit
+        broadband = Broadband.plan(selection)
+        rows = int(selection.chosen.sum()) // broadband.step
+        lags = min(broadband.lags(), rows // (ROWS_PER_COEFFICIENT * d))
+        if lags:
+            noise = broadband.products(lags, show_progress).fit().noise
+            mixing = broadband.mixing(noise) * broadband.sizes[:, None] / broadband.sizes
+            return mixing, lags == broadband.lags()
+    return np.eye(d), False
 
-    mixing = broadband.mixing(noise) * broadband.sizes[:, None] / broadband.sizes
-    note = (
-        "Leakage is removed: the signals are unmixed by their innovations, at "
-        f"{broadband.rate:.3g} Hz. True links without lag go too. --leakage keep (leakage=) leaves "
-        "the signals alone."
-    )
-    unmixed = broadband.selection.multiplied(np.linalg.inv(mixing))
-    return replace(unmixed, notes=[*selection.notes, note], mixing=mixing)
+
+def with_leakage(selection: Selection, options: Options) -> Selection:
+    """Note the leakage, for the test of directness.
+
+    The signals themselves are unmixed only on request, and where they are source estimates.
+    """
+    if options.angles or options.leakage == "keep":
+        return selection
+    is_undone = options.leakage == "remove" or _are_source_estimates(selection, options)
+    averaged = _reference_free(selection) if options.reference == "free" else selection
+    mixing, is_sure = _estimated(averaged, options.progress)
+    needs_lag = _outside_the_head(selection, options) | (not is_sure)
+    leakage = Leakage(mixing, np.outer(needs_lag, needs_lag), is_undone)
+
+    notes = list(selection.notes)
+    if needs_lag.any():
+        notes.append(_ON_THE_SCALP if is_sure else _TOO_SHORT)
+    if is_undone:
+        selection = averaged.multiplied(np.linalg.inv(mixing))
+        notes.append(
+            "Leakage is removed: the signals are unmixed by their innovations. True links without "
+            "lag go too. --leakage keep (leakage=) leaves the signals alone."
+        )
+    return replace(selection, notes=notes, leakage=leakage)

@@ -26,7 +26,7 @@ from phasecoupling._recordings.prepare.channels import choose
 from phasecoupling._recordings.prepare.derived import with_derived_channels
 from phasecoupling._recordings.prepare.evoked import without_evoked
 from phasecoupling._recordings.prepare.filtering import BandFilter
-from phasecoupling._recordings.prepare.leakage import without_leakage
+from phasecoupling._recordings.prepare.leakage import with_leakage
 from phasecoupling._recordings.prepare.overlap import counted_once
 from phasecoupling._recordings.prepare.selection import Selection, require_rate, select
 from phasecoupling._recordings.prepare.steps import FOR_FILTER, Steps
@@ -56,7 +56,7 @@ def prepare_signals(source: Any, options: Options, steps: Steps = FOR_FILTER) ->
     if options.across_trials_at is None:
         selection = without_evoked(selection, options)
     if steps.leakage:
-        selection = without_leakage(selection, options)
+        selection = with_leakage(selection, options)
     return with_derived_channels(selection, options)
 
 

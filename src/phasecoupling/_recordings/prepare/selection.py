@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from phasecoupling._errors import InputError, listed
 from phasecoupling._method.rows import Span
+from phasecoupling._models.leakage import Leakage
 from phasecoupling._recordings.options import Options
 from phasecoupling._recordings.prepare.channels import choose, named_channels, require_two
 from phasecoupling._recordings.prepare.filtering import runs
@@ -38,7 +39,7 @@ class Selection:
     window: NDArray | None = None  # the times of an epoch that are fitted, once it is filtered
     room: int | None = None  # samples beside that window, if the filter must reach no further
     plain: Recording | None = None  # for PLV and coherence, if more is taken out for the tests
-    mixing: NDArray | None = None  # of the channels, if it is undone. In the recording's unit
+    leakage: Leakage | None = None
     repeated: NDArray | None = None  # for each sample: another trial holds it too, and counts it
     events_used: str = ""  # a sentence for the summary, if trials were cut
     faked: Faked | None = None

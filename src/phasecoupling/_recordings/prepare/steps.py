@@ -8,7 +8,7 @@ class Steps:
     """A default here holds for every question that does not overrule it below."""
 
     jolts: bool = True  # weigh down brief, loud stretches, unless the user says --jolts keep
-    leakage: bool = True  # unmix, where --leakage or the kind of source calls for it
+    leakage: bool = True  # estimate the mixing, unless the user says --leakage keep
 
 
 FOR_FILTER = Steps()  # fit, nodes, compare, scan, delays, states and studies of couplings

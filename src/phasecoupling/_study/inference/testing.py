@@ -131,7 +131,7 @@ def _over_sub_bands(
     edges, clearest = _joined([part.edges for part in parts])
     edges["frequency"] = np.array(frequencies)[clearest]
     if "verdict" in edges:
-        edges["verdict"] = verdicts(edges["q_value"].to_numpy(), edges["q_direct"].to_numpy())
+        edges["verdict"] = verdicts(edges)
     in_sets = edges[edges["component"] > 0].sort_values("p_network")
     numbers = in_sets.groupby(["frequency", "component"], sort=False).ngroup() + 1
     edges["component"] = numbers.reindex(edges.index, fill_value=0)
@@ -176,7 +176,7 @@ def tested(
         "p_lagged": p_lagged,
         "q_lagged": false_discovery(p_lagged),
         **effects,
-        **({} if values.design else direct_in_group(cohort, values, p_value)),
+        **({} if values.design else direct_in_group(cohort, values, p_value, p_lagged)),
     }
     p_regions = largest(each.p_regions for each in by_model)
     by_region = regions.table(by_model[main_model].region_scores, p_regions) if regions else None
