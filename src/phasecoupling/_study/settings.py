@@ -1,6 +1,5 @@
 """What a study is asked, and the options that the studies of all measures share."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
@@ -8,23 +7,6 @@ from phasecoupling._errors import InputError
 from phasecoupling._recordings.options import TEXT, TEXTS, Constraint, Option, Options, one_of
 
 PERMUTATIONS = 2000
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The user's choices. docs/studies.md explains each."""
-
-    source: str  # the table, or the BIDS folder
-    options: Options = field(default_factory=Options)  # of every recording
-    compare: Sequence[str] = ()
-    by: str | None = None
-    formula: str | None = None
-    term: str | None = None
-    where: Sequence[str] = ()
-    missing: str = "channel"
-    strength: bool = False
-    permutations: int = PERMUTATIONS
-    regions: str | None = None
 
 
 def _two_labels(value: Any, name: str) -> list[str]:
@@ -45,3 +27,20 @@ Where = Annotated[Any, Option(TEXTS, "Use only the recordings with COLUMN=VALUE.
 Missing = Annotated[
     str, Option(one_of("channel", "subject"), "What is left out where a subject lacks a channel.")
 ]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The user's choices. Those with an `Option` belong to every measure's study."""
+
+    source: str  # the table, or the BIDS folder
+    options: Options = field(default_factory=Options)  # of every recording
+    compare: Compare = ()
+    by: By = None
+    formula: Formula = None
+    term: Term = None
+    where: Where = ()
+    missing: Missing = "channel"
+    strength: bool = False
+    permutations: int = PERMUTATIONS
+    regions: str | None = None

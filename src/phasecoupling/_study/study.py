@@ -54,15 +54,16 @@ class Study:
 def planned_study(
     measure: Measure[Any], source: Any, keywords: Mapping[str, Any], **own: Any
 ) -> Study:
-    """`keywords` are the options of every recording, and `own` those of the study's question."""
+    """`own` are the measure's options, and `keywords` the rest. Either may hold settings."""
     if not isinstance(source, str | Path):
         raise InputError(
             "A study is the path of a table or a BIDS folder. For fits, use group_test."
         )
     shared_names = {each.name for each in fields(Settings)}
-    shared = {name: value for name, value in own.items() if name in shared_names}
+    shared = {name: value for name, value in {**keywords, **own}.items() if name in shared_names}
     measure_options = {name: value for name, value in own.items() if name not in shared_names}
-    options = make_options(**{"band": DEFAULT_BAND, **keywords})
+    of_recordings = {name: value for name, value in keywords.items() if name not in shared_names}
+    options = make_options(**{"band": DEFAULT_BAND, **of_recordings})
     settings = Settings(str(source), options, **shared)
 
     plan, members = plan_study(settings)

@@ -17,13 +17,13 @@ from phasecoupling._recordings.options import (
     Constraint,
     Option,
 )
-from phasecoupling._report.question import question
 from phasecoupling._report.result import Result
 from phasecoupling._study import settings
 from phasecoupling._study.answer import answer_study
 from phasecoupling._study.files import ANSWER_FILES
 from phasecoupling._study.fitting import fit_member, save_with_tests
 from phasecoupling._study.measure import Measure
+from phasecoupling._study.question import study_question
 from phasecoupling._study.report.methods import methods
 from phasecoupling._study.report.page import study_figure, study_findings, study_sections
 from phasecoupling._study.report.recording import report_files
@@ -135,17 +135,11 @@ Strength = Annotated[bool, Option(SWITCH, "Test the strength alone, not the comp
 Permutations = Annotated[int, Option(_PERMUTATIONS, "Of the resampling.")]
 
 
-@question("study", tables=_TABLES, sources=["table_or_bids_folder"])
+@study_question("study", _TABLES)
 def coupling_study(
     source: Any,
     *,
-    compare: settings.Compare = [],  # noqa: B006
-    by: settings.By = None,
-    formula: settings.Formula = None,
-    term: settings.Term = None,
-    where: settings.Where = [],  # noqa: B006
     strength: Strength = False,
-    missing: settings.Missing = "channel",
     permutations: Permutations = settings.PERMUTATIONS,
     regions: Regions = None,
     **keywords: Any,
@@ -158,13 +152,7 @@ def coupling_study(
         MEASURE,
         source,
         keywords,
-        compare=compare,
-        by=by,
-        formula=formula,
-        term=term,
-        where=where,
         strength=strength,
-        missing=missing,
         permutations=permutations,
         regions=regions,
     )
