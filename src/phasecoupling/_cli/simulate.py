@@ -21,7 +21,12 @@ _WAIT_SECONDS = 60
 @click.option("--force", is_flag=True, help="Replace what an earlier simulate wrote.")
 def simulate(file: Path, seed: int, study: bool, subjects: int | None, force: bool) -> None:
     """Write a simulated EEG recording with known couplings, as FIF."""
-    from phasecoupling._recordings.simulate.example import SECONDS, STATES, example_recording
+    from phasecoupling._recordings.simulate.example import (
+        SECONDS,
+        STATES,
+        example_recording,
+        further_truths,
+    )
     from phasecoupling._recordings.simulate.study import STUDY_SECONDS, study_files
     from phasecoupling._report.folder.writer import Content, Destination
     from phasecoupling._runtime.lock import holding
@@ -47,3 +52,5 @@ def simulate(file: Path, seed: int, study: bool, subjects: int | None, force: bo
     for state, pairs in STATES.items():
         seconds = STUDY_SECONDS if study else SECONDS
         click.echo(f"True couplings in {state} ({seconds} s): {', '.join(map('-'.join, pairs))}")
+    if not study:
+        click.echo("\n".join(further_truths()))

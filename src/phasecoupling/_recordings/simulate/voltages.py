@@ -1,6 +1,6 @@
 """Voltage recordings whose origin is known."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,11 +31,22 @@ def rhythmic_noise(channels: int, times: int, sfreq: float, rng: np.random.Gener
     return np.fft.irfft(np.fft.rfft(pink_noise(channels, times, sfreq, rng)) * peak, times)
 
 
-def networked(sources: NDArray, links: Sequence[Link], sfreq: float) -> NDArray:
+def _arch(frequencies: NDArray, band: tuple[float, float]) -> NDArray:
+    """1 at the band's centre, and 0 from its edges on."""
+    return np.sin(np.interp(frequencies, band, [0, np.pi]))
+
+
+def networked(
+    sources: NDArray,
+    links: Sequence[Link],
+    sfreq: float,
+    in_bands: Mapping[Link, tuple[float, float]] | None = None,
+) -> NDArray:
     """Mix Gaussian sources of one spectrum so that `links` are the only partial coherencies.
 
     That holds at every frequency, with loops too. A link's weight is its partial coherence, so the
-    weights must be small enough for the network to be stable.
+    weights must be small enough for the network to be stable. `in_bands` has further links, each of
+    which holds only in its band, and has its full weight at the centre.
     """
     d, times = sources.shape
     spectrum = np.fft.rfft(sources)
@@ -44,6 +55,9 @@ def networked(sources: NDArray, links: Sequence[Link], sfreq: float) -> NDArray:
         upper = np.zeros((len(part), d, d), complex)
         for a, b, weight, delay in links:
             upper[:, a, b] = weight * np.exp(2j * np.pi * frequencies[part] * delay)
+        for (a, b, weight, delay), band in (in_bands or {}).items():
+            turn = np.exp(2j * np.pi * frequencies[part] * delay)
+            upper[:, a, b] += weight * turn * _arch(frequencies[part], band)
         root = np.linalg.cholesky(np.eye(d) - upper - upper.conj().mT, upper=True)
         for row in reversed(range(d)):  # back-substitution, at all frequencies at once
             known = np.einsum("fj,jf->f", root[:, row, row + 1 :], spectrum[row + 1 :, part])
