@@ -17,6 +17,9 @@ out_folder = click.option(
     "--out", type=PATH, required=True, metavar="DIR", help="Folder for the results."
 )
 force_flag = click.option("--force", is_flag=True, help="Replace an existing result.")
+verbose_flag = click.option(
+    "--verbose", is_flag=True, help="Print every finding and warning, the settings and the notes."
+)
 _TYPES = {"number": float, "integer": int, "string": str}
 
 

@@ -12,9 +12,11 @@ from phasecoupling._cli.options import (
     given,
     out_folder,
     require_one_kind,
+    verbose_flag,
 )
 from phasecoupling._network.fit.saved import is_fit
 from phasecoupling._questions import question_named
+from phasecoupling._report.console import console_text
 from phasecoupling._report.folder.writer import Destination
 from phasecoupling._runtime.files import inputs_of
 from phasecoupling._runtime.lock import holding
@@ -23,7 +25,7 @@ from phasecoupling._runtime.lock import holding
 def command_of(name: str) -> click.Command:
     question = question_named(name)
 
-    def run(out: Path, force: bool, **options: Any) -> None:
+    def run(out: Path, force: bool, verbose: bool, **options: Any) -> None:
         paths = [options.pop(key) for key in question.sources]
         sources = [path for path in paths if path]
         if not any(map(is_fit, sources)):
@@ -33,9 +35,10 @@ def command_of(name: str) -> click.Command:
             Destination(out, force, inputs_of(sources, options)).check(question.file_names)
             result = question.put(sources, given(options))
             result.write(out, force)
-        click.echo(f"{result}\nWrote {out / question.file_names[0]} and {out / 'report.html'}.")
+        wrote = f"Wrote {out / 'report.html'}, with figure.png and {question.file_names[0]}."
+        click.echo(console_text(result, wrote, verbose))
 
-    command = out_folder(flags(question.options)(force_flag(run)))
+    command = out_folder(flags(question.options)(force_flag(verbose_flag(run))))
     for source in reversed(question.sources):
         command = click.argument(source, type=PATH, required=source == question.sources[0])(command)
     return click.command(name, help=question.help)(command)

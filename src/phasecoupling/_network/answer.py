@@ -3,7 +3,6 @@
 import os
 import warnings
 from dataclasses import replace
-from functools import cache
 from typing import Annotated, Any
 
 import pandas as pd
@@ -23,12 +22,12 @@ from phasecoupling._network.report.angles import (
 )
 from phasecoupling._network.report.opening import fit_findings
 from phasecoupling._network.report.sections import fit_sections
-from phasecoupling._network.report.wording import console_lines, side_label
+from phasecoupling._network.report.wording import about_fit, console_lines, side_label
 from phasecoupling._recordings.options import TEXT, Option
 from phasecoupling._recordings.read.regions_table import read_regions
 from phasecoupling._report.exports import graphml
 from phasecoupling._report.folder.writer import Content
-from phasecoupling._report.page import figure_files
+from phasecoupling._report.pictures import SavedFigure
 from phasecoupling._report.question import question
 from phasecoupling._report.result import Result
 from phasecoupling._runtime.files import user_path
@@ -73,7 +72,9 @@ def fit_result(fit: Fit, regions: Any = None) -> Result:
     result = describe(fit, edges, region_tests, list(dict.fromkeys(all_warnings)))
     if region_tests is not None:
         result.tables["region_tests"] = region_tests
-    return replace(result, notes=fit.notes, details=console_lines(fit), inputs=fit.inputs)
+    return replace(
+        result, about=about_fit(fit), notes=fit.notes, details=console_lines(fit), inputs=fit.inputs
+    )
 
 
 def _fit_files(fit: Fit, edges: pd.DataFrame) -> dict[str, Content]:
@@ -86,11 +87,11 @@ def _result_of_angles(
     tables = {"edges": edges}
     if fit.candidates:
         tables["models"] = candidate_table(fit.candidates)
-    density = cache(lambda: density_figure(fit))  # the page and the files share it
+    density = lambda: density_figure(fit)  # noqa: E731
 
     def files() -> dict[str, Content]:
         figure = density()
-        pictures = figure_files(figure, "density") if figure else {}
+        pictures = SavedFigure(figure, "").files("density") if figure else {}
         return {**_fit_files(fit, edges), **pictures}
 
     return Result(

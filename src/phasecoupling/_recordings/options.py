@@ -165,6 +165,7 @@ class Option:
     constraint: Constraint
     help: str
     python_only: bool = False  # it has no flag, and no key in the config
+    page_only: bool = False  # it chooses what is drawn, and changes no table
     flag: str | None = None  # if it is not the option's own name
     needs: Sequence[Need] = ()
     default: Any = None  # `declared_options` takes it from the signature

@@ -1,32 +1,14 @@
-"use strict";
-// Users' text only ever goes into textContent, or onto a canvas.
+// The networks, the matrix and the table of edges.
 
 const LEVELS = [1e-6, 0.001, 0.01, 0.05, 0.1, 0.2, Infinity];
 const STRONGER = [213, 94, 0], WEAKER = [0, 114, 178], NEUTRAL = [70, 70, 70], WHITE = [255, 255, 255];
 const LEVEL = 0.05, PHASES = ["\u00b1\u03c0", "\u2212\u03c0/2", "0", "\u03c0/2"];
-const SIZE = 500, WIDEST = 7, PAGE = 200, MOST_DRAWN = 1000;
+const CARRIERS = "A bold ring marks a channel that carries the effect.";
+const SIZE = 500, WIDEST = 7, MOST_DRAWN = 1000;
 
 const css = (colour) => `rgb(${colour.map(Math.round)})`;
 const mix = (from, to, share) => from.map((value, i) => value + share * (to[i] - value));
 const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value ?? 0)), 0);
-const count = (number) => number.toLocaleString("en");
-
-function text(value) {
-  if (value === null) return "\u2013";
-  if (typeof value === "boolean") return value ? "yes" : "no";
-  if (typeof value !== "number" || Number.isInteger(value)) return String(value);
-  return Math.abs(value) < 1e-3 ? value.toExponential(1) : String(Number(value.toPrecision(3)));
-}
-
-function add(parent, tag, attributes = {}, content = "") {
-  const inSvg = tag === "svg" || parent instanceof SVGElement;
-  const child = inSvg
-    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
-    : document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
-  child.textContent = content;
-  return parent.appendChild(child);
-}
 
 function placed(data) {
   const points = data.head ? [...data.positions, [-1, -1], [1, 1.1]] : data.positions;
@@ -53,31 +35,20 @@ function edgePath(from, to, place) {
   return `M${x1} ${y1}Q${(x1 + x2) / 2 + bend * dy} ${(y1 + y2) / 2 - bend * dx} ${x2} ${y2}`;
 }
 
-function download(address, name) {
-  const link = add(document.body, "a", { href: address, download: name });
-  link.click();
-  link.remove();
-}
-
 class Explorer {
   constructor(root) {
     this.find = (selector) => root.querySelector(selector);
-    this.data = JSON.parse(this.find("script").textContent);
+    this.data = dataOf(root);
     this.columns = this.data.columns;
     this.place = placed(this.data);
     this.cycle = this.data.cycle.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
-    this.headings = [...root.querySelectorAll("th")];
-    this.sort = null;
-    root.addEventListener("input", (event) => {
-      if (event.target.matches(".measure")) this.sort = null;
+    this.table = new Rows(root, (column, row) => this.value(column, row), () => this.searched(), (...counts) => this.status(...counts));
+    this.find(".controls").addEventListener("input", (event) => {
+      if (event.target.matches(".measure")) this.table.sort = null;
       this.update();
     });
     this.find(".channel").addEventListener("change", () => this.update());
-    this.find(".more").addEventListener("click", () => this.fillTable(this.shown + 5 * PAGE));
-    for (const button of root.querySelectorAll(".save")) button.addEventListener("click", () => this.save(button.value));
-    for (const heading of this.headings) {
-      heading.addEventListener("click", () => this.sortBy(heading.dataset.column));
-    }
+    onSave(root, "network", () => this.picture());
     this.update();
   }
 
@@ -125,8 +96,8 @@ class Explorer {
     const { channel_a: a, channel_b: b } = this.columns, sizes = this.columns[panel.size];
     const q = this.columns[this.measure.q], channel = this.channel;
     const below = (value) => value !== null && value < level;
-    const passesTest = this.measure.unless && this.tested
-      ? (row) => this.verdict(row) === "undecided"
+    const passesTest = this.measure.verdict && this.tested
+      ? (row) => this.verdict(row) === this.measure.verdict && below(q[row])
       : (row) => (level === Infinity ? Boolean(sizes[row]) : below(q[row]));
     const least = (this.find(".least").value / 100) * scale;
     const passes = (row) =>
@@ -139,7 +110,7 @@ class Explorer {
     const { main, sides } = this.measure, slider = this.find(".level"), tested = this.tested;
     const asked = tested ? LEVELS[slider.value] : Infinity, scale = largest(this.columns[main.size]);
     // Without a threshold, no pair would be undecided.
-    const level = (this.level = tested && this.measure.unless && asked === Infinity ? 0.2 : asked);
+    const level = (this.level = tested && this.measure.verdict && asked === Infinity ? 0.2 : asked);
     slider.disabled = !tested;
     this.find(".level + output").textContent = !tested ? "no test" : level === Infinity ? "all pairs" : `q < ${level}`;
     this.find(".least + output").textContent = text((this.find(".least").value / 100) * scale);
@@ -150,7 +121,7 @@ class Explorer {
     this.drawNetwork(main, this.passing, scale, level < Infinity);
     this.drawMatrix(main, scale, level < Infinity);
     this.drawKey();
-    this.fillTable(PAGE);
+    this.table.fill();
   }
 
   figure(title, caption) {
@@ -165,7 +136,7 @@ class Explorer {
     const amount = drawn.length < rows.length ? `The ${count(drawn.length)} largest of ` : "";
     const noun = `${significant ? "significant " : ""}${rows.length === 1 ? "edge" : "edges"}`;
     const title = (!significant && panel.untested) || panel.title;
-    const [figure] = this.figure(title, `${amount}${count(rows.length)} ${noun}; full width is ${text(scale)}`);
+    const [figure] = this.figure(title, `${amount}${count(rows.length)} ${noun}; full width is ${text(scale)}${panel.unit && ` (${panel.unit})`}`);
     const svg = add(figure, "svg", { viewBox: `0 0 ${SIZE} ${SIZE}`, role: "img", "aria-label": title });
     if (this.data.head) {
       const [cx, cy] = at([0, 0]), outline = { fill: "none", stroke: "#999" };
@@ -189,16 +160,11 @@ class Explorer {
     const node = add(svg, "g", { class: "node" }), picked = index === this.channel;
     const change = power ? power[index] / Math.max(3, largest(power)) : 0;
     const fill = css(mix(WHITE, change > 0 ? STRONGER : WEAKER, 0.6 * Math.abs(change)));
-    add(node, "circle", { cx: x, cy: y, r: radius, fill, stroke: "#333", "stroke-width": picked ? 3 : 0.8 });
+    add(node, "circle", { cx: x, cy: y, r: radius, fill, stroke: "#333", "stroke-width": picked || this.data.carriers.includes(index) ? 3 : 0.8 });
     add(node, "title", {}, power ? `${name}: band power ${text(power[index])} dB` : name);
-    const label = this.label(index), fits = Math.min(13, (3.3 * radius) / Math.max(label.length, 3));
+    const label = this.data.labels[index], fits = Math.min(13, (3.3 * radius) / Math.max(label.length, 3));
     if (radius > 7 || picked) add(node, "text", { x, y, "font-size": Math.max(fits, picked ? 12 : 7), "text-anchor": "middle", dy: "0.35em" }, label);
     node.addEventListener("click", () => this.pick(index));
-  }
-
-  label(index) {
-    const name = this.data.names[index], short = [...(name.replace(/^EEG\s+|[. ]+$/g, "") || name)];
-    return short.length > 12 ? `${short.slice(0, 5).join("")}\u2026${short.slice(-6).join("")}` : short.join("");
   }
 
   drawMatrix(panel, scale, significant) {
@@ -229,10 +195,10 @@ class Explorer {
       const centre = margin + (index + 0.5) * step;
       pen.fillStyle = "#1c1c1c";
       pen.textAlign = "right";
-      pen.fillText(this.label(index), margin - 6, centre, margin - 8);
+      pen.fillText(this.data.labels[index], margin - 6, centre, margin - 8);
       pen.setTransform(0, -1, 1, 0, centre, margin - 6);
       pen.textAlign = "left";
-      pen.fillText(this.label(index), 0, 0, margin - 8);
+      pen.fillText(this.data.labels[index], 0, 0, margin - 8);
       pen.resetTransform();
     }
     pen.strokeStyle = "#999";
@@ -273,6 +239,7 @@ class Explorer {
       key.append(". ");
     }
     if (this.measure.main.sign && this.data.power) key.append("Channels are tinted likewise by their change in band power. ");
+    if (this.data.carriers.length) key.append(`${CARRIERS} `);
     key.append("Click a channel to see its edges alone.");
   }
 
@@ -281,7 +248,6 @@ class Explorer {
     const networks = [...this.find(".panels").querySelectorAll("figure:has(svg)")], lines = this.keyLines();
     const [width, height] = [SIZE * networks.length, SIZE + 60 + 24 * lines.length];
     const svg = add(document.createDocumentFragment(), "svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "sans-serif", "font-size": 14 });
-    add(svg, "rect", { width, height, fill: "white" });
     networks.forEach((figure, index) => {
       const centre = { x: SIZE * (index + 0.5), "text-anchor": "middle" };
       add(svg, "text", { ...centre, y: 20, "font-weight": "bold" }, figure.querySelector("b").textContent);
@@ -297,70 +263,28 @@ class Explorer {
         add(svg, "text", { x: 239 + step * index, y }, label);
       });
     });
-    return new XMLSerializer().serializeToString(svg);
+    return withFooter(svg, this.view());
   }
 
-  save(kind) {
-    const address = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(this.picture())}`;
-    if (kind === "svg") return download(address, "network.svg");
-    const image = new Image();
-    image.onload = () => {
-      const canvas = Object.assign(document.createElement("canvas"), { width: 4 * image.width, height: 4 * image.height });
-      canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
-      download(canvas.toDataURL(), "network.png");
-    };
-    image.src = address;
+  // What the controls are set to, in words.
+  view() {
+    const least = this.find(".least");
+    const parts = [`Shown: ${this.measure.label}`, this.find(".level + output").textContent];
+    if (this.channel >= 0) parts.push(`only the edges of ${this.data.names[this.channel]}`);
+    if (least.value > 0) parts.push(`only sizes of at least ${this.find(".least + output").textContent}`);
+    return `${parts.join("; ")}.${this.data.carriers.length ? ` ${CARRIERS}` : ""}`;
   }
 
-  // A word that is a channel's whole name means that channel alone, so C1 does not find C10.
   searched() {
-    const typed = this.find(".search").value.toLowerCase().trim();
-    const names = this.data.names.map((name) => name.toLowerCase().replace(/^eeg\s+|[. ]+$/g, ""));
-    const parts = (word) => (names.includes(word) ? [word] : word.split(/[-\u2013]/));
-    const words = (names.includes(typed) ? [typed] : typed.split(/[\s,]+/).flatMap(parts)).filter(Boolean);
-    const texts = this.headings.map((h) => h.dataset.column).filter((c) => typeof this.value(c, 0) === "string");
-    const found = (row, word) => names.includes(word)
-      ? [this.columns.channel_a[row], this.columns.channel_b[row]].some((end) => names[end] === word)
-      : texts.some((column) => this.value(column, row).toLowerCase().includes(word));
-    const matches = (row) => words.every((word) => found(row, word));
+    const matches = this.table.matcher(this.data.names);
     const rows = this.passing.filter(matches);
-    this.beyond = words.length > 0 && rows.length === 0;  // then show why the pair does not pass
+    this.beyond = this.table.typed !== "" && rows.length === 0;  // then show why the pair does not pass
     return this.beyond ? [...this.columns.channel_a.keys()].filter(matches) : rows;
   }
 
-  sortBy(column) {
-    const rising = /^(channel|p|q)_/.test(column) ? 1 : -1;
-    this.sort = { column, order: this.sort?.column === column ? -this.sort.order : rising };
-    this.fillTable(PAGE);
-  }
-
-  fillTable(most) {
-    const rows = this.searched();
-    if (this.sort) {
-      const { column, order } = this.sort, collator = new Intl.Collator("en", { numeric: true });
-      rows.sort((i, j) => {
-        const [x, y] = [this.value(column, i), this.value(column, j)];
-        if (x === null || y === null) return (x === null) - (y === null);
-        return order * (typeof x === "string" ? collator.compare(x, y) : x - y);
-      });
-    }
-    for (const heading of this.headings) {
-      const order = this.sort?.column === heading.dataset.column ? this.sort.order : 0;
-      heading.setAttribute("aria-sort", ["descending", "none", "ascending"][order + 1]);
-    }
-    const body = this.find("tbody");
-    body.replaceChildren();
-    this.shown = Math.min(most, rows.length);
-    for (const row of rows.slice(0, most)) {
-      const line = add(body, "tr");
-      for (const heading of this.headings) add(line, "td", {}, text(this.value(heading.dataset.column, row)));
-    }
-    const part = this.shown < rows.length ? `${count(this.shown)} of ` : "";
-    const counted = `${part}${count(rows.length)} ${rows.length === 1 ? "edge" : "edges"}`;
-    this.find(".status").textContent = this.beyond
-      ? (rows.length ? `${counted}, not drawn with these controls` : "No pair has those names.")
-      : (rows.length ? counted : "No edge passes. Move the threshold to the right to see more.");
-    this.find(".more").hidden = this.shown === rows.length;
+  status(shown, all) {
+    if (this.beyond) return all ? `${someOf(shown, all, "edge")}, not drawn with these controls` : "No pair has those names.";
+    return all ? someOf(shown, all, "edge") : "No edge passes. Move the threshold to the right to see more.";
   }
 }
 

@@ -12,21 +12,23 @@ from numpy.typing import NDArray
 from phasecoupling._models.results import Layout
 from phasecoupling._report.headings import heading
 from phasecoupling._report.style import PHASE_CYCLE
+from phasecoupling._report.tables import FIRST_ROWS, script_values
+from phasecoupling._report.words import short_names
 
 _MOST_PAIRS = 40_000  # all those of 283 channels
-_FIRST_ROWS = 200
 CHANNELS = ["channel_a", "channel_b"]
 
 
 @dataclass(frozen=True)
 class Panel:
-    """One network. All fields but its titles name columns."""
+    """One network. All fields but its titles and its unit name columns."""
 
     title: str
     size: str
     phase: str | None = None
     sign: str | None = None  # above zero is stronger
     untested: str | None = None  # its title while no threshold applies
+    unit: str = ""  # what its size is, as in "partial coherence"
 
 
 @dataclass(frozen=True)
@@ -37,16 +39,9 @@ class Measure:
     main: Panel  # which the threshold, the matrix and the table follow
     q: str | None = None
     sides: Sequence[Panel] = ()  # drawn before it, on one scale
-    unless: str | None = None  # another q-value, which an edge must not pass
+    unless: str | None = None
+    verdict: str | None = None  # only edges with this verdict are shown
     turned: str | None = None  # a column that marks the edges whose phase is what changed
-
-
-def _short(values: NDArray, down: bool) -> list[float | None]:
-    """Four digits. Rounded `down`, a q-value stays on its side of a threshold."""
-    if down:
-        unit = 10 ** np.floor(np.log10(np.maximum(values, 1e-290)) - 3)
-        values = np.floor(values / unit) * unit
-    return [float(f"{value:.4g}") if np.isfinite(value) else None for value in values.tolist()]
 
 
 @dataclass(frozen=True)
@@ -61,6 +56,7 @@ class Explorer:
     columns: Sequence[str]  # of the table. Those that are absent or empty are left out
     power_change: NDArray | None = None  # of each channel, in dB
     headings: Mapping[str, str] = field(default_factory=dict)  # where the usual ones do not fit
+    carriers: Sequence[str] = ()  # the channels that carry an effect, which get a bold ring
     level: float = field(kw_only=True)  # the false discovery rate at which the page opens
 
     @cached_property
@@ -90,29 +86,30 @@ class Explorer:
             edges = edges[edges[first.q] < self.level]
         if "via" in edges:  # as the script shows it
             edges = edges.assign(via=edges["via"].where(edges["verdict"] == "undecided", ""))
-        order = edges[first.main.size].abs().nlargest(_FIRST_ROWS).index
+        order = edges[first.main.size].abs().nlargest(FIRST_ROWS).index
         return list(edges.loc[order, list(self.filled_headings)].itertuples(index=False))
 
     def data(self) -> dict[str, Any]:
         panels = [panel for measure in self.measures for panel in (measure.main, *measure.sides)]
         drawn = [column for panel in panels for column in (panel.size, panel.phase, panel.sign)]
-        tests = [column for each in self.measures for column in (each.q, each.unless, each.turned)]
+        tests = [column for each in self.measures for column in (each.q, each.turned)]
         wanted = [column for column in (*self.filled_headings, *drawn, *tests) if column]
         columns = {}
         for name in dict.fromkeys(wanted):
             values = self._kept[name]
             if name in CHANNELS:
                 columns[name] = pd.Index(self.names).get_indexer(values).tolist()
-            elif values.dtype.kind == "f":
-                columns[name] = _short(values.to_numpy(), down=name.startswith("q_"))
             else:
-                columns[name] = values.tolist()
+                columns[name] = script_values(values)
+        power = self.power_change
         return {
             "names": list(self.names),
+            "labels": short_names(self.names, 14),
+            "carriers": pd.Index(self.names).get_indexer(list(self.carriers)).tolist(),
             "positions": np.round(self.layout.positions, 6).tolist(),
             "head": self.layout.head,
             "cycle": PHASE_CYCLE,
-            "power": None if self.power_change is None else _short(self.power_change, False),
+            "power": None if power is None else script_values(pd.Series(power)),
             "measures": [asdict(measure) for measure in self.measures],
             "columns": columns,
         }

@@ -12,8 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling._models.results import Layout
-
-_NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+from phasecoupling._report.words import printable
 
 
 def to_networkx(
@@ -29,20 +28,16 @@ def to_networkx(
     return graph
 
 
-def _xml_text(text: str) -> str:
-    return _NOT_IN_XML.sub(lambda match: ascii(match[0])[1:-1], text)
-
-
 def graphml(edges: pd.DataFrame, names: Sequence[str], layout: Layout | None, weight: str) -> bytes:
     """Withheld values are left out, as other programs cannot read `nan`."""
     graph = to_networkx(edges, names, layout, weight)
     clean = nx.Graph()
     file = io.BytesIO()
-    clean.add_nodes_from((_xml_text(name), place) for name, place in graph.nodes(data=True))
+    clean.add_nodes_from((printable(name), place) for name, place in graph.nodes(data=True))
     for a, b, row in graph.edges(data=True):
-        texts = {key: _xml_text(value) for key, value in row.items() if isinstance(value, str)}
+        texts = {key: printable(value) for key, value in row.items() if isinstance(value, str)}
         numbers = {k: value for k, value in row.items() if k not in texts and np.isfinite(value)}
-        clean.add_edge(_xml_text(a), _xml_text(b), **texts, **numbers)
+        clean.add_edge(printable(a), printable(b), **texts, **numbers)
     nx.write_graphml(clean, file)
     return file.getvalue()
 

@@ -1,25 +1,23 @@
 """The one page: an offline file, made of sections, in which users' text stays text."""
 
 import base64
-import io
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import matplotlib
-import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from phasecoupling import __version__
-from phasecoupling._report.headings import heading
-from phasecoupling._report.style import styled
+from phasecoupling._report.pictures import SavedFigure
+from phasecoupling._report.tables import Table, cell
 
-MOST_ROWS = 200  # of a plain table. Its file has them all
-_MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
+
+@dataclass(frozen=True)
+class MainFigure:
+    """The result's own figure with its caption. The page and the files share one drawing."""
 
 
 @dataclass(frozen=True)
@@ -54,36 +52,18 @@ class Links:
 
 @dataclass(frozen=True)
 class Section:
-    """A heading and its blocks: text, DataFrames, an `Explorer`, or any of the classes above."""
+    """A heading and its blocks: text, DataFrames, `Table`, `Curves`, `Explorer`, or the above."""
 
     title: str
     blocks: Sequence[Any]
 
 
-@styled
 def image(figure: Figure, kind: str, dpi: int) -> bytes:
-    """Without dates or random names, so that a rerun gives the same bytes."""
-    buffer = io.BytesIO()
-    metadata = {"Date": None} if kind == "svg" else None
-    with warnings.catch_warnings(), matplotlib.rc_context({"svg.hashsalt": ""}):
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text shows the name
-        figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
-    return buffer.getvalue()
+    return SavedFigure(figure, "").files("")[f".{kind}"]
 
 
-def figure_files(figure: Figure, name: str) -> dict[str, bytes]:
-    return {f"{name}.{kind}": image(figure, kind, dpi=300) for kind in ("svg", "png")}
-
-
-def _embedded(figure: Figure, kind: str = "png") -> str:
-    encoded = base64.b64encode(image(figure, kind, 180)).decode()
-    return f"data:{_MEDIA_TYPES[kind]};base64,{encoded}"
-
-
-def cell(value: Any) -> str:
-    if pd.isna(value):
-        return "\N{EN DASH}"
-    return f"{value:.3g}" if isinstance(value, float) else str(value)
+def _embedded(saved: SavedFigure) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(saved.svg).decode()}"
 
 
 @cache
@@ -91,9 +71,9 @@ def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
     )
-    environment.filters |= {"embedded": _embedded, "cell": cell, "heading": heading}
+    environment.filters |= {"embedded": _embedded, "cell": cell}
     environment.filters["kind"] = lambda block: type(block).__name__
-    environment.globals |= {"version": __version__, "most_rows": MOST_ROWS}
+    environment.globals |= {"version": __version__, "Table": Table, "SavedFigure": SavedFigure}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 

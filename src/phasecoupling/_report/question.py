@@ -182,11 +182,12 @@ def returning_edges(function: Callable[Arguments, Result]) -> Callable[Arguments
 
     @wraps(function)
     def edges(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> pd.DataFrame:
-        if keywords.get("edge") is not None:
-            raise InputError(
-                "edge= chooses what a page draws, and this function returns the table alone. Use "
-                "pc.ask, or give the table and the edge to pc.plot_scan."
-            )
+        for name, option in declared_options(function).items():
+            if option.page_only and keywords.get(name) is not None:
+                raise InputError(
+                    f"{name}= chooses what a page draws, and this function returns the table "
+                    "alone. Use pc.ask."
+                )
         result = function(*arguments, **keywords)
         table = result.edges()
         table.attrs |= {"notes": result.notes, "warnings": result.warnings}

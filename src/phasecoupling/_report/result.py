@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from phasecoupling._report.console import paragraphs
 from phasecoupling._report.folder.writer import Content, Destination
-from phasecoupling._report.page import Picture, Section, figure_files, render
+from phasecoupling._report.page import MainFigure, Section, render
+from phasecoupling._report.pictures import SavedFigure
 from phasecoupling._runtime.files import PathLike, user_path
 from phasecoupling._runtime.lock import holding
 
@@ -21,9 +24,12 @@ class Result:
 
     Attributes:
         title: what was asked, and of which data.
+        about: the band, the time, the reference and the like, as short phrases.
+        unit: what the sizes are measured in.
         tables: each by its name. The main one comes first, and for most questions is "edges".
         notes: what was done to the data.
-        warnings: what limits the answer.
+        warnings: what limits the answer, the most useful first.
+        next_step: what to try next, or None.
 
     >>> signals = np.random.default_rng(0).standard_normal((6000, 3))
     >>> result = pc.ask("delays", signals, band=(8, 30), sfreq=100)
@@ -34,18 +40,21 @@ class Result:
 
     title: str
     tables: dict[str, pd.DataFrame]
-    findings: list[str]  # the summary's paragraphs, of which the first is the headline
+    findings: list[str]  # the summary's paragraphs, of which the first is the answer
     draw: Callable[[], Figure]  # the main figure
     caption: str = ""  # of that figure
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    # The page below its summary. By default it shows the notes, the figure and the tables.
+    # The page below its summary. By default it shows the figure and the tables.
     sections: Callable[[], Sequence[Section]] | None = None
     more_files: Callable[[], Mapping[str, Content]] = dict
     file_names: Mapping[str, str] = field(default_factory=dict)  # of tables, if not NAME.csv
-    details: Sequence[str] = ()  # lines that the console shows first
+    details: Sequence[str] = ()  # the settings, each as "Name: value"
     inputs: frozenset[Path] = frozenset()  # the files that it was made from, which `write` spares
     failed: Sequence[str] = ()  # the recordings of a study that it had to go on without
+    about: Sequence[str] = ()
+    unit: str = ""
+    next_step: str | None = None
 
     @property
     def summary(self) -> str:
@@ -71,15 +80,23 @@ class Result:
         tables = {
             self.file_names.get(name, f"{name}.csv"): table for name, table in self.tables.items()
         }
-        pictures = figure_files(self.draw(), "figure") if figure else {}
-        return {**tables, "report.html": self._page(), **pictures, **self.more_files()}
+        main = cache(lambda: SavedFigure(self.draw(), self.footer(self.caption)))
+        pictures = main().files("figure") if figure else {}
+        beside = {**tables, **pictures, **self.more_files()}
+        linked = [name for name in beside if "/" not in name]
+        page = render("page.html", result=self, sections=self._sections(), main=main, files=linked)
+        return {**tables, "report.html": page, **beside}
 
-    def _page(self) -> str:
+    def footer(self, caption: str) -> str:
+        """What a saved figure says of itself."""
+        about = f" ({'; '.join(self.about)})" if self.about else ""
+        return " ".join(filter(None, [f"{self.title}{about}.", caption, self.unit]))
+
+    def _sections(self) -> Sequence[Section]:
         if self.sections:
-            return render("page.html", result=self, sections=self.sections())
-        sections = [Section("The figure", [Picture(self.draw(), self.caption), *self.notes])]
-        sections += [Section(f"The table of {name}", [rows]) for name, rows in self.tables.items()]
-        return render("page.html", result=self, sections=sections)
+            return self.sections()
+        tables = [Section(f"The table of {name}", [rows]) for name, rows in self.tables.items()]
+        return [Section("The figure", [MainFigure()]), *tables]
 
     def as_html(self) -> str:
         """The summary, the warnings and the main table's first rows, as a notebook shows them."""
@@ -96,5 +113,5 @@ class Result:
         return f"<{type(self).__name__}: {self.title}. Tables: {tables}>"
 
     def __str__(self) -> str:
-        warnings = [f"Warning: {text}" for text in self.warnings]
-        return "\n".join([*self.details, *self.notes, *warnings, *self.findings])
+        warnings, next_step = paragraphs(self)
+        return "\n".join([*self.findings, *warnings, *next_step])

@@ -13,6 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.transforms import Bbox
 
+from phasecoupling._report.words import printable
 from phasecoupling._runtime.files import PathLike, replacing
 
 Arguments = ParamSpec("Arguments")
@@ -41,8 +42,8 @@ def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 
 
 def literal(text: Any) -> str:
-    """A user's text, kept from being read as mathematics."""
-    return str(text).replace("$", r"\$")
+    """A user's text, kept from being read as mathematics or breaking the file."""
+    return printable(str(text)).replace("$", r"\$")
 
 
 def stacked_parts(figure: Figure, *heights: float) -> list[SubFigure]:

@@ -11,13 +11,9 @@ from phasecoupling._models.results import PowerSpectrum
 from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.network_test import NetworkTest
+from phasecoupling._report.words import bare as bare
 
 _PEAK_DECIBELS = 2.5
-
-
-def bare(name: str) -> str:
-    """Without the dots that pad it, which would run into a sentence's own."""
-    return name.rstrip(". ") or name
 
 
 def pair_names(edges: pd.DataFrame, most: int = 3) -> str:

@@ -16,9 +16,10 @@ from phasecoupling._network.report.charts import (
 )
 from phasecoupling._network.report.figures import strength_columns
 from phasecoupling._network.report.findings import basis
-from phasecoupling._network.report.wording import description, layout_of
+from phasecoupling._network.report.wording import layout_of
 from phasecoupling._report.explorer import Explorer, Measure, Panel
-from phasecoupling._report.page import Charts, Facts, Picture, Section, cell
+from phasecoupling._report.page import Charts, Picture, Section
+from phasecoupling._report.tables import cell
 
 
 def network_section(view: Explorer, fit: Fit) -> Section:
@@ -58,7 +59,6 @@ def about_the_fits(fits: Mapping[str, Fit], power: Picture | None = None) -> Ite
                 f"Cross-validation was not run: the penalty {cell(fit.penalty)} was given. {text}"
             )
         yield Section(f"{side}Cross-validation and model check", [Charts(charts, text)])
-        yield Section(f"{side}Settings and channels", [Facts(description(fit)), *fit.notes])
     yield limits(bool(first.record.band))
 
 
@@ -79,7 +79,7 @@ def fit_sections(
     ]
     if (edges["verdict"] == "undecided").any():
         undecided = Panel("Dependent, but not shown to be direct", size, phase)
-        measures.append(Measure("Undecided", undecided, "q_value", unless="q_direct"))
+        measures.append(Measure("Undecided", undecided, "q_value", verdict="undecided"))
     columns = ["kappa", "kappa_unpenalised", "se_kappa"] if size == "kappa" else [size]
     columns += [
         phase,

@@ -5,6 +5,7 @@ from collections import defaultdict
 from phasecoupling._models.results import Layout
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._recordings.read.layout import find_layout
+from phasecoupling._report.words import counted, hertz
 
 _LABELS = {
     "band": "Band (Hz)",
@@ -31,6 +32,22 @@ def side_label(fit: Fit) -> str:
         window = f"{record.tmin:g} to {record.tmax:g} s"
         annotation = f"{annotation}, {window}" if annotation else window
     return (record.source or "an array") + (f" ({annotation})" if annotation else "")
+
+
+def about_fit(fit: Fit) -> list[str]:
+    """For `Result.about`."""
+    record = fit.record
+    phrases = [hertz(record.band)] if record.band else []
+    phrases.append(counted(len(fit.names), "angle" if fit.of_angles else "channel"))
+    if record.across_trials or record.trials:
+        phrases.append(counted(len(record.trials or []) or record.spans or 0, "trial"))
+    elif record.seconds:
+        phrases.append(f"{record.seconds:.4g} s")
+    else:
+        phrases.append(counted(len(fit.phases), "sample"))
+    if record.reference:
+        phrases.append(f"reference: {record.reference}")
+    return phrases
 
 
 def _text(value: object) -> str:

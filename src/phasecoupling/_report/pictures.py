@@ -1,0 +1,64 @@
+"""A figure as files, with a footer that says what it shows."""
+
+import io
+import textwrap
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+
+from phasecoupling._report.style import literal, styled
+
+_DPI = 300
+_FOOTER_POINTS = 6.5
+_FOOTER_LINE = 1.3 * _FOOTER_POINTS / 72  # inches
+_CHARACTERS_AN_INCH = 19
+_MARGIN = 0.08  # inches
+# Text stays text, which a drawing program can edit. The salt keeps random names out of the file.
+_SVG = {"svg.fonttype": "none", "svg.hashsalt": ""}
+
+
+@dataclass(frozen=True)
+class SavedFigure:
+    """It is laid out once, and drawn once for each kind of file. A rerun gives the same bytes."""
+
+    figure: Figure
+    footer: str
+
+    @cached_property
+    def _box(self) -> Bbox:
+        """Of the figure and its footer, in inches."""
+        figure = self.figure
+        layout = figure.get_layout_engine()
+        if layout:
+            layout.execute(figure)
+        with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
+        width, height = figure.get_size_inches()
+        lines = textwrap.wrap(self.footer, int(_CHARACTERS_AN_INCH * width))
+        figure.text(
+            _MARGIN / width, -_MARGIN / height, "\n".join(map(literal, lines)),
+            va="top", fontsize=_FOOTER_POINTS, color="#444444",
+        )  # fmt: skip
+        return Bbox.from_extents(0, -2 * _MARGIN - _FOOTER_LINE * len(lines), width, height)
+
+    @styled
+    def _image(self, kind: str) -> bytes:
+        buffer = io.BytesIO()
+        metadata = {"Date": None} if kind == "svg" else None
+        with warnings.catch_warnings(), matplotlib.rc_context(_SVG):  # type: ignore[arg-type]
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            self.figure.savefig(
+                buffer, format=kind, dpi=_DPI, metadata=metadata, bbox_inches=self._box
+            )
+        return buffer.getvalue()
+
+    @cached_property
+    def svg(self) -> bytes:
+        return self._image("svg")
+
+    def files(self, name: str) -> dict[str, bytes]:
+        return {f"{name}.svg": self.svg, f"{name}.png": self._image("png")}
