@@ -15,7 +15,7 @@ from phasecoupling._report.style import literal, styled
 _DPI = 300
 _FOOTER_POINTS = 6.5
 _FOOTER_LINE = 1.3 * _FOOTER_POINTS / 72  # inches
-_CHARACTERS_AN_INCH = 19
+_CHARACTERS_AN_INCH = 20
 _MARGIN = 0.08  # inches
 # Text stays text, which a drawing program can edit. The salt keeps random names out of the file.
 _SVG = {"svg.fonttype": "none", "svg.hashsalt": ""}
@@ -37,6 +37,9 @@ class SavedFigure:
             layout.execute(figure)
         with matplotlib.rc_context({"figure.constrained_layout.use": False}):
             figure.set_layout_engine(None)
+        for legend in figure.legends:  # it would otherwise follow the lower edge into the footer
+            if legend.get_bbox_to_anchor() is figure.bbox:
+                legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
         width, height = figure.get_size_inches()
         lines = textwrap.wrap(self.footer, int(_CHARACTERS_AN_INCH * width))
         figure.text(

@@ -1,6 +1,5 @@
 """Numbers and names, as sentences and figures give them."""
 
-import os
 import re
 from collections.abc import Sequence
 
@@ -37,8 +36,7 @@ def _shortened(name: str, most: int) -> str:
 def short_names(names: Sequence[str], most: int = 24) -> list[str]:
     """Labels for a figure. They exceed `most` characters where they would otherwise be alike."""
     labels = [bare(name) for name in names]
-    shared = os.path.commonprefix(labels)
-    if shared.startswith("EEG ") and "EEG " not in labels:
+    if all(label.startswith("EEG ") for label in labels):
         labels = [label.removeprefix("EEG ") for label in labels]
     if len(set(labels)) < len(set(names)):
         labels = list(names)
