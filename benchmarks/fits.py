@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 import phasecoupling as pc
 from benchmarks.measure import Row, one_pass, peak_gigabytes, timed
 from phasecoupling._method import networks
-from phasecoupling._models.phase.torus_system import TorusSystem, Unknowns
+from phasecoupling._method.rows import Rows
+from phasecoupling._models.phase.torus_system import TorusSystem, factored
+from phasecoupling._models.phase.unknowns import Unknowns
 
 
 def _tree_phases(d: int, n: int) -> NDArray:
@@ -52,14 +54,14 @@ def tree_2048() -> Iterator[Row]:
 def against_factoring() -> Iterator[Row]:
     phases = pc.sample(networks.grid(8, 1, 0.5, 0.3, np.random.default_rng(0)), 6400).phases
 
-    def factored() -> NDArray:
+    def by_factoring() -> NDArray:
         unknowns = Unknowns(phases.shape[1], marginals=False, sums=False)
-        system = TorusSystem(phases, unknowns, [(0, len(phases))])
-        return unknowns.spread(system.factored()(system.target()[None])[0])
+        system = TorusSystem(Rows(phases), unknowns)
+        return unknowns.spread(factored(system.matrix())(system.target()[None])[0])
 
     fast = slow = np.inf
     for _ in range(10):  # in turn, so that both meet the machine's quiet moments
-        (seconds, fit), (other, exact) = timed(partial(pc.fit, phases), 6), timed(factored)
+        (seconds, fit), (other, exact) = timed(partial(pc.fit, phases), 6), timed(by_factoring)
         fast, slow = min(fast, seconds), min(slow, other)
     error = norm(fit.coupling - exact) / norm(exact)
     yield Row(

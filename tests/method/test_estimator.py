@@ -17,7 +17,8 @@ from phasecoupling._method.rows import Rows
 from phasecoupling._models.cross_validation import cross_validate, folds
 from phasecoupling._models.model import FitData
 from phasecoupling._models.phase.dense import PhaseEstimator
-from phasecoupling._models.phase.torus_system import TorusSystem, Unknowns
+from phasecoupling._models.phase.torus_system import TorusSystem, factored
+from phasecoupling._models.phase.unknowns import Unknowns
 from phasecoupling._models.sample_size import SampleSize
 from phasecoupling._models.samples import ModelSpec, Samples
 
@@ -60,8 +61,8 @@ def test_hard_problems_reach_their_tolerance(rng, kind, threads):
     with threadpool_limits(threads):
         fit = pc.fit(phases, marginals=False)
     unknowns = Unknowns(phases.shape[1], marginals=False, sums=False)
-    system = TorusSystem(phases, unknowns, [(0, len(phases))])
-    solve = system.factored()
+    system = TorusSystem(Rows(phases), unknowns)
+    solve = factored(system.matrix())
     vector = solve(system.target()[None])[0]
     # When nearly locked, the factorisation alone is less accurate than the fit.
     vector += solve((system.target() - system.apply(vector))[None])[0]

@@ -6,9 +6,11 @@ from sklearn.covariance import graphical_lasso
 
 import phasecoupling as pc
 from phasecoupling._method.networks import sample_tree, tree
+from phasecoupling._method.rows import Rows
 from phasecoupling._models.amplitude.graphical_lasso import GraphicalLasso
 from phasecoupling._models.phase.group_lasso import GroupLasso
-from phasecoupling._models.phase.torus_system import TorusSystem, Unknowns
+from phasecoupling._models.phase.torus_system import TorusSystem
+from phasecoupling._models.phase.unknowns import Unknowns
 from phasecoupling_calibration.generators import SFREQ, SignalMaker
 from phasecoupling_calibration.signals import true_weights
 
@@ -22,7 +24,7 @@ def test_the_group_lasso_meets_its_optimality_conditions(seed, share, marginals,
     phases = sample_tree(tree(8, rng), 60, rng)
     lasso, system = (
         GroupLasso(phases, unknowns, [(0, 60)]),
-        TorusSystem(phases, unknowns, [(0, 60)]),
+        TorusSystem(Rows(phases), unknowns),
     )
     weight = share * lasso.largest_weight
     lasso.solve(weight, 1e-6)

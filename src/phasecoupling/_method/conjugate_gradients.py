@@ -63,6 +63,7 @@ class Solution:
     converged: bool
     steps: int
     error: float  # estimated relative error in K, from a double-precision residual
+    residual: NDArray | None = None
 
 
 @dataclass(frozen=True)
@@ -86,16 +87,26 @@ class _Search:
 
 
 class Solver:
-    """Solves the system of one set of samples, for any penalty and right-hand side."""
+    """Solves the system of one set of samples, for any penalty and right-hand side.
 
-    def __init__(self, samples: Rows, system: System, preconditioner: Preconditioner) -> None:
+    `penalised` marks the unknowns on which the penalty acts.
+    """
+
+    def __init__(
+        self,
+        samples: Rows,
+        system: System,
+        preconditioner: Preconditioner,
+        penalised: NDArray | bool = True,
+    ) -> None:
         self._samples = samples
         self._system = system
         self._preconditioner = preconditioner
+        self._penalised = penalised
         self._subset = None
         stride = samples.count // (_SUBSET_PER_CHANNEL * samples.channels)
         if stride >= _MIN_STRIDE:
-            self._subset = Solver(samples.thinned(stride), system, preconditioner)
+            self._subset = Solver(samples.thinned(stride), system, preconditioner, penalised)
 
     def solve(
         self,
@@ -104,19 +115,20 @@ class Solver:
         tolerance: float,
         start: NDArray | None = None,
         max_steps: int = MAX_STEPS,
+        residual: NDArray | None = None,
     ) -> Solution:
         """Run stages of steps until the estimated relative error is within `tolerance`.
 
         A stage in single precision stalls at its rounding error. So each ends with a residual in
         double precision, from which the next one starts. If that no longer halves the error, the
-        steps go on in double precision.
+        steps go on in double precision. `residual` is that of `start`, if it is known.
         """
         stall = _SINGLE_NOISE * self._preconditioner.condition(penalty)
         dtype = np.float32 if stall < 1e-2 else np.float64
         solution = np.zeros_like(target) if start is None else start.copy()
-        residual = target.copy()
-        if start is not None:
-            residual -= self._apply(solution, penalty, dtype)
+        if residual is None:
+            residual = target if start is None else target - self._apply(solution, penalty, dtype)
+        residual = residual.copy()
         stage, direction = self._begin(residual, penalty, dtype)
         search = _Search(solution, residual, direction)
         needs_exact_residual = tolerance < _ROUGH or stall > _ROUGH * tolerance
@@ -142,7 +154,10 @@ class Solver:
             if not in_single:
                 break  # there is no higher precision to go to
             stage, search.direction = self._begin(search.residual, penalty, np.float64)
-        return Solution(search.solution, error <= tolerance, search.steps, error)
+        return Solution(search.solution, error <= tolerance, search.steps, error, search.residual)
+
+    def ridge(self, packed: NDArray, penalty: float) -> NDArray:
+        return penalty * self._penalised * packed
 
     def _begin(self, residual: NDArray, penalty: float, dtype: DTypeLike) -> tuple[_Stage, NDArray]:
         """Choose the preconditioner. Return the stage, and its first direction.
@@ -174,7 +189,7 @@ class Solver:
     def _apply(self, packed: NDArray, penalty: float, dtype: DTypeLike) -> NDArray:
         result = self._system(self._samples, packed, dtype)
         if penalty:
-            result += penalty * packed
+            result += self.ridge(packed, penalty)
         return result
 
     def _descend(

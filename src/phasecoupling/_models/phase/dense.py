@@ -21,6 +21,7 @@ from phasecoupling._method.kernels import unpack
 from phasecoupling._method.rows import Rows, Span, phasors
 from phasecoupling._models.cross_validation import RIDGE_PENALTIES
 from phasecoupling._models.model import Fold, Scorer
+from phasecoupling._models.phase.path import PenaltyPath
 from phasecoupling._models.phase.sandwich import block_errors
 from phasecoupling._models.phase.torus import FOLD_TOLERANCE, TorusEstimator, draw_from_data
 from phasecoupling._models.results import Influence
@@ -37,15 +38,13 @@ def _scorer(training: Rows, held_out: NDArray) -> Scorer:
     """Solve equation 4 on the training rows, and score the held-out ones by the field K x."""
     correlation = training.correlation()
     x = phasors(held_out).astype(np.complex64)
-    solver = solver_for(training, correlation)
-    target = right_hand_side(correlation)
-    start = None
+    path = PenaltyPath(
+        solver_for(training, correlation), right_hand_side(correlation), FOLD_TOLERANCE
+    )
 
     def score(penalty: float) -> float:
-        nonlocal start
-        solution = solver.solve(target, penalty, FOLD_TOLERANCE, start)
-        start = solution.packed
-        field = x @ unpack(start).T.astype(np.complex64)
+        solution = path.solve(penalty)
+        field = x @ unpack(solution.packed).T.astype(np.complex64)
         return von_mises_score(x, field) if solution.converged else np.nan
 
     return score
@@ -101,7 +100,7 @@ class PhaseEstimator:
         """The torus graph's sandwich, without h and L: see `TorusEstimator.influence`.
 
         A system that is too large to factor is solved by equation 4's own solver, for each block.
-        That is about six times as fast as the torus graph's conjugate gradients.
+        Its steps take six products, where those of the torus graph take eight.
         """
         channels = self.phases.shape[1]
         if channels <= MAX_CHANNELS:

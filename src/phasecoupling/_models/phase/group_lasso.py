@@ -9,7 +9,7 @@ from scipy.sparse.linalg import cg
 
 from phasecoupling._errors import TooDense
 from phasecoupling._method.rows import Span, chunks
-from phasecoupling._models.phase.torus_system import Unknowns
+from phasecoupling._models.phase.unknowns import Unknowns
 
 _CHUNK_VALUES = 1 << 23
 _MOST_ENTRIES = 2e7  # of the working set's matrix. Beyond them the network is not sparse

@@ -9,33 +9,49 @@ Its gradient in f_i is x_i less the conditional mean of x_i. Score matching fits
 log-density, and a few rows on a steep slope can mislead it. This fits the probability itself.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import i0e, i1e
 
 from phasecoupling._method.conjugate_gradients import MAX_STEPS, Solution
-from phasecoupling._method.rows import Span
+from phasecoupling._method.rows import Rows
 from phasecoupling._models.phase.torus import TorusEstimator
-from phasecoupling._models.phase.torus_system import TorusSystem
+from phasecoupling._models.phase.torus_system import TorusSystem, real_features
 
 
 class PseudoLikelihood(TorusSystem):
-    """Of the rows in `spans`. It has the unknowns and the features of score matching."""
+    """Of some rows. It has the unknowns and the features of score matching."""
 
     def loss(self, vector: NDArray) -> tuple[float, NDArray]:
         """Minus the mean log pseudo-likelihood, less a constant, and its gradient."""
-        matrix = self._unknowns.spread(vector)
-        total = 0.0
-        gradient = np.zeros_like(matrix)
-        for x, y in self._chunks():
-            field = y @ matrix.T
-            kappa = np.maximum(np.abs(field), 1e-30)
+        matrices = self._unknowns.as_real(vector)
+
+        def chunk_sum(planes: NDArray, work: NDArray) -> NDArray:
+            x = planes[1:]  # both it and the field have a real and an imaginary plane
+            features = real_features(planes)
+            field = np.matmul(features, matrices, out=work[1:])
+            kappa = np.maximum(np.sqrt(field[0] ** 2 + field[1] ** 2), 1e-30)
             bessel = i0e(kappa)
-            total += np.sum(kappa + np.log(bessel) - (x.conj() * field).real)
+            loss = np.sum(kappa + np.log(bessel) - (x * field).sum(axis=0))
             expected = field * (i1e(kappa) / (bessel * kappa))
-            gradient += (expected - x).T @ y.conj()
-        return total / self._count, self._unknowns.gather(gradient) / self._count
+            return np.append(loss, features.T @ (expected - x))
+
+        means = self._rows.mean(chunk_sum, np.float64)
+        return means[0], self._unknowns.from_real(means[1:].reshape(matrices.shape))
+
+    def path(self, tolerance: float) -> Callable[[float], Solution]:
+        start = None
+
+        def fit_at(penalty: float) -> Solution:
+            nonlocal start
+            solution = self.fit(penalty, tolerance, start)
+            start = solution.packed
+            return solution
+
+        return fit_at
 
     def fit(
         self,
@@ -46,10 +62,10 @@ class PseudoLikelihood(TorusSystem):
     ) -> Solution:
         """L-BFGS. As in score matching, h is not penalised."""
         unknowns = self._unknowns
-        ridge = unknowns.ridge(penalty)
+        ridge = penalty * unknowns.penalised
         origin = np.zeros(unknowns.size, complex) if start is None else start
         # Concentrated angles make their features nearly alike, so the search whitens them.
-        values, vectors = np.linalg.eigh(self._moments)
+        values, vectors = np.linalg.eigh(unknowns.feature_moments(self._moments))
         root = (vectors / np.sqrt(values + penalty + 1e-3)) @ vectors.conj().T
 
         def whitened(vector: NDArray) -> NDArray:
@@ -80,5 +96,5 @@ class LikelihoodEstimator(TorusEstimator):
     def _default_tolerance(self) -> float:
         return 1e-6
 
-    def _system(self, *spans: Span) -> PseudoLikelihood:
-        return PseudoLikelihood(self._phases, self._unknowns, spans)
+    def _system(self, rows: Rows) -> PseudoLikelihood:
+        return PseudoLikelihood(rows, self._unknowns)

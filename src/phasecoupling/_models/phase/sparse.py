@@ -10,7 +10,7 @@ from phasecoupling._method.rows import Span
 from phasecoupling._models.model import Fold, Scorer
 from phasecoupling._models.phase.group_lasso import GroupLasso
 from phasecoupling._models.phase.torus import draw_from_data
-from phasecoupling._models.phase.torus_system import Unknowns
+from phasecoupling._models.phase.unknowns import Unknowns
 from phasecoupling._models.samples import Samples
 from phasecoupling._models.sparse import (
     FOLD_TOLERANCE,

@@ -1,7 +1,8 @@
 """The phase model with marginal terms, sums of phases, or both."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +15,13 @@ from phasecoupling._method.conjugate_gradients import (
     warn_unconverged,
 )
 from phasecoupling._method.estimates import Estimate, Parameters, Seed
-from phasecoupling._method.rows import Span
+from phasecoupling._method.rows import Rows, Span
 from phasecoupling._method.sampling.hmc import sample
 from phasecoupling._models.cross_validation import RIDGE_PENALTIES
 from phasecoupling._models.model import CHAINS, Fold, Scorer
 from phasecoupling._models.phase.sandwich import block_errors
-from phasecoupling._models.phase.torus_system import TorusSystem, Unknowns
+from phasecoupling._models.phase.torus_system import TorusSystem, factored
+from phasecoupling._models.phase.unknowns import Unknowns
 from phasecoupling._models.results import Influence
 from phasecoupling._models.samples import Samples
 from phasecoupling._models.scoring import conditional_score
@@ -54,10 +56,9 @@ class TorusEstimator:
     def __init__(self, phases: NDArray, marginals: bool, sums: bool) -> None:
         self._phases = phases
         self._unknowns = Unknowns(phases.shape[1], marginals, sums)
-        self._whole = self._system((0, len(phases)))
 
-    def _system(self, *spans: Span) -> TorusSystem:
-        return TorusSystem(self._phases, self._unknowns, spans)
+    def _system(self, rows: Rows) -> TorusSystem:
+        return TorusSystem(rows, self._unknowns)
 
     def _default_tolerance(self) -> float:
         return default_tolerance(self._unknowns.channels)
@@ -78,22 +79,20 @@ class TorusEstimator:
         if start is not None:
             guess = np.zeros(unknowns.size, complex)
             unknowns.pairs(guess)[0] = start[np.triu_indices(len(start), 1)]
-        solution = self._whole.fit(penalty, tolerance, guess, max_steps)
+        with Rows(self._phases).threaded() as rows:
+            solution = self._system(rows).fit(penalty, tolerance, guess, max_steps)
         if not solution.converged:
             warn_unconverged(solution.steps, solution.error, tolerance)
         return Estimate(
             unknowns.parameters(solution.packed), solution.converged, solution.steps, solution.error
         )
 
-    def _scorer(self, training: Sequence[Span], held_out: slice) -> Scorer:
-        system = self._system(*training)
-        start = None
+    def _scorer(self, training: Rows, held_out: slice) -> Scorer:
+        fit_at = self._system(training).path(FOLD_TOLERANCE)
 
         def score(penalty: float) -> float:
-            nonlocal start
-            solution = system.fit(penalty, FOLD_TOLERANCE, start)
-            start = solution.packed
-            fitted = self._unknowns.parameters(start)
+            solution = fit_at(penalty)
+            fitted = self._unknowns.parameters(solution.packed)
             samples = Samples(self._phases[held_out])
             return conditional_score(fitted, samples) if solution.converged else np.nan
 
@@ -101,7 +100,11 @@ class TorusEstimator:
 
     @contextmanager
     def scorers(self, folds: Sequence[Fold]) -> Iterator[list[Scorer]]:
-        yield [self._scorer(*fold) for fold in folds]
+        with Rows(self._phases).threaded() as rows:
+            yield [
+                self._scorer(Rows(self._phases, training, rows.team), held_out)
+                for training, held_out in folds
+            ]
 
     def draw(self, fitted: Parameters, penalty: float, n: int, seed: Seed) -> tuple[NDArray, float]:
         return draw_from_data(fitted, self._phases, n, seed)
@@ -112,38 +115,59 @@ class TorusEstimator:
         With the system A w = b, the share of some rows is A^-1 (A_rows w - b_rows), weighted by
         their part of all rows. The shares' outer products sum to the sandwich covariance.
         """
-        n = len(self._phases)
-        can_factor = self._unknowns.size <= _MOST_FACTORED
-        if blocks is None and not can_factor:
+        if self._unknowns.size <= _MOST_FACTORED:
+            estimate, shares = self._by_factoring(blocks, show)
+        elif blocks is None:
             raise InputError(
                 "The classical test inverts the full system, and this torus graph is too large "
                 "for that. The default test is valid for independent samples too."
             )
-        factored = self._whole.factored() if can_factor else None
-
-        def solve(targets: NDArray, tolerance: float) -> NDArray:
-            if factored:
-                return factored(targets)
-            return solve_each(self._whole.solve, targets, tolerance)
-
-        def apply(span: Span, vector: NDArray) -> NDArray:
-            return self._system(span).apply(vector)
-
-        def target(span: Span) -> NDArray:
-            return self._system(span).target()
-
-        def sample_shares() -> Iterator[NDArray]:
-            for start in progress(range(0, n, 256), "Testing edges", show):
-                rows = self._system((start, min(start + 256, n)))
-                yield solve(rows.residuals(estimate), 0) / n
-
-        def block_shares(spans: Sequence[Span]) -> Iterator[NDArray]:
-            # One factorisation serves all blocks at once.
-            batches = [spans] if can_factor else [[span] for span in spans]
-            for batch in progress(batches, "Testing edges", show):
-                yield block_errors(batch, n, estimate, apply, target, solve)
-
-        estimate = solve(self._whole.target()[None], 1e-6)[0]
-        shares = sample_shares() if blocks is None else block_shares(blocks)
+        else:
+            estimate, shares = self._by_iterating(blocks, show)
         pairs = self._unknowns.pairs
         return Influence(pairs(estimate), slice(None), map(pairs, shares))
+
+    def _of_span(self, span: Span) -> TorusSystem:
+        return self._system(Rows(self._phases, [span]))
+
+    def _block_errors(
+        self, blocks: Sequence[Span], estimate: NDArray, solve: Callable[[NDArray, float], NDArray]
+    ) -> NDArray:
+        def apply(span: Span, vector: NDArray) -> NDArray:
+            return self._of_span(span).apply(vector)
+
+        def target(span: Span) -> NDArray:
+            return self._of_span(span).target()
+
+        return block_errors(blocks, len(self._phases), estimate, apply, target, solve)
+
+    def _by_factoring(
+        self, blocks: Sequence[Span] | None, show: bool
+    ) -> tuple[NDArray, Iterable[NDArray]]:
+        n = len(self._phases)
+        with Rows(self._phases).threaded() as rows:
+            whole = self._system(rows)
+            matrix = whole.matrix()
+            target = whole.target()
+        solve = factored(matrix)
+        estimate = solve(target[None])[0]
+        if blocks is not None:  # one factorisation serves all of them at once
+            return estimate, [self._block_errors(blocks, estimate, lambda sides, _: solve(sides))]
+        starts = progress(range(0, n, 256), "Testing edges", show)
+        spans = ((start, min(start + 256, n)) for start in starts)
+        return estimate, (solve(self._of_span(span).residuals(estimate)) / n for span in spans)
+
+    def _by_iterating(
+        self, blocks: Sequence[Span], show: bool
+    ) -> tuple[NDArray, Iterable[NDArray]]:
+        with Rows(self._phases).threaded() as rows:
+            whole = self._system(rows)
+            estimate = solve_each(whole.solve, whole.target()[None], 1e-6)[0]
+
+        def shares() -> Iterator[NDArray]:
+            with Rows(self._phases).threaded() as rows:
+                solve = partial(solve_each, self._system(rows).solve)
+                for block in progress(blocks, "Testing edges", show):
+                    yield self._block_errors([block], estimate, solve)
+
+        return estimate, shares()
