@@ -76,8 +76,8 @@ def test_iterated_errors_agree_with_the_factored_ones(monkeypatch):
     exact = pc.fit(phases, marginals=True, sums=True).edges()
     monkeypatch.setattr(torus, "_MOST_FACTORED", 0)
     iterated = pc.fit(phases, marginals=True, sums=True).edges()
-    assert not iterated["kappa_se"].equals(exact["kappa_se"])
-    np.testing.assert_allclose(iterated["kappa_se"], exact["kappa_se"], rtol=0.03)
+    assert not iterated["se_kappa"].equals(exact["se_kappa"])
+    np.testing.assert_allclose(iterated["se_kappa"], exact["se_kappa"], rtol=0.03)
 
 
 def test_a_path_of_penalties_is_accurate_and_saves_passes(rng, monkeypatch):
