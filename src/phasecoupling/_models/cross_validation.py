@@ -54,6 +54,18 @@ def _descend(
     return scores
 
 
+def _validation(
+    scorers: list[Scorer], penalties: NDArray, data: FitData, show: bool
+) -> CrossValidation:
+    # The largest ridge penalties only win where there is hardly a network, so they come last.
+    first = 0 if data.spec.sparse or data.spec.independent else _RARELY_BEST
+    scores = _descend(scorers, penalties[first:], data.spec.sparse, show)
+    if not scores or np.mean(scores, axis=1).argmax() == 0:
+        scores = [[score(each) for score in scorers] for each in penalties[:first]] + scores
+        first = 0
+    return CrossValidation(penalties[first : first + len(scores)], np.array(scores))
+
+
 def cross_validate(estimator: Estimator, data: FitData, show: bool = False) -> CrossValidation:
     """The held-out scores of the penalties, down to a little past the best one."""
     n = len(data.samples.phases)
@@ -63,11 +75,17 @@ def cross_validate(estimator: Estimator, data: FitData, show: bool = False) -> C
             f"{n} samples are too few to choose a penalty, which takes {2 * FOLDS}. "
             "Use more data, or give the penalty, as in --penalty 0.1 (penalty=0.1)."
         )
-    # The largest ridge penalties only win where there is hardly a network, so they come last.
-    first = 0 if data.spec.sparse or data.spec.independent else _RARELY_BEST
     with estimator.scorers(folds_of(data)) as scorers:
-        scores = _descend(scorers, penalties[first:], data.spec.sparse, show)
-        if not scores or np.mean(scores, axis=1).argmax() == 0:
-            scores = [[score(each) for score in scorers] for each in penalties[:first]] + scores
-            first = 0
-    return CrossValidation(penalties[first : first + len(scores)], np.array(scores))
+        return _validation(scorers, penalties, data, show)
+
+
+def is_far_behind(estimator: Estimator, data: FitData, rival: CrossValidation) -> bool:
+    """Whether it trails on the rival's worst block, by more than all that rival's blocks differ.
+
+    Both models score the same held-out rows, so their scores rise and fall together, and the other
+    blocks will not make up for such a gap.
+    """
+    worst = int(rival.best_scores.argmin())
+    with estimator.scorers([folds_of(data)[worst]]) as scorers:
+        own = _validation(scorers, estimator.penalties(), data, show=False)
+    return bool(own.best_score < rival.best_scores[worst] - np.ptp(rival.best_scores))

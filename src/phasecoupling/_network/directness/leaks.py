@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
+from phasecoupling._method.kernels import pack
 from phasecoupling._models.direct_rule import RULE
 from phasecoupling._recordings.prepare.sub_band_cuts import coefficients_by_height
 
@@ -50,17 +51,21 @@ def network_density(
     """
     parts, d, _ = blinds.shape
     others = ~np.eye(d, dtype=bool)
-    half = (blinds + factors @ factors.conj().mT) @ mixing
+    packed = pack(blinds + factors @ factors.conj().mT)  # real products take half of the time
+    half = packed @ mixing
     inverse = mixing.T @ half
-    diagonal = inverse.diagonal(0, 1, 2).real
+    diagonal = inverse.diagonal(0, 1, 2)
     scales = diagonal[:, :, None] * diagonal[:, None]
-    squares = (inverse.real**2 + inverse.imag**2) / scales
+    squares = (inverse**2 + inverse.mT**2) / (2 * scales)
     pooled = squares.mean(axis=0) + width**2
     weights = others / (parts * pooled)
     slope = weights * inverse / scales
     slope[:, range(d), range(d)] = -(weights * squares).sum(axis=2) / diagonal
-    by_mixing = 2 * (half @ slope).real.sum(axis=0)
-    return np.log(pooled[others]).sum() / 2, by_mixing, 2 * mixing @ (slope @ (mixing.T @ factors))
+    by_mixing = (half @ slope.mT + packed.mT @ mixing @ slope).sum(axis=0)
+    # A packed W stands for ((1 + i) W + (1 - i) W') / 2.
+    mixed = (mixing.T @ factors).view(float)
+    turned = (1 + 1j) * (slope @ mixed).view(complex) + (1 - 1j) * (slope.mT @ mixed).view(complex)
+    return np.log(pooled[others]).sum() / 2, by_mixing, mixing @ turned
 
 
 def sparsest_mixing(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phasecoupling._models.cross_validation import cross_validate
+from phasecoupling._models.cross_validation import cross_validate, is_far_behind
 from phasecoupling._models.model import FitData
 from phasecoupling._models.phase.dense import MAX_CHANNELS
 from phasecoupling._models.registry import COHERENCY_MODEL, MODELS, able_models, estimator_for
@@ -18,6 +18,7 @@ from phasecoupling._recordings.options import Options
 from phasecoupling._runtime.progress import progress
 
 _LARGEST_PENALTY_WITH_AN_EDGE = 1.0
+_COSTLY = 1e8  # rows times channels squared: the phase model's five folds then take a second
 
 
 @dataclass(frozen=True)
@@ -83,15 +84,20 @@ def common_candidates(recordings: Sequence[FilteredRecording]) -> list[str]:
 
 
 def _validations(
-    recording: FilteredRecording, models: list[str], terms: ModelSpec | None
+    recording: FilteredRecording, models: list[str], terms: ModelSpec | None, alone: bool
 ) -> dict[str, CrossValidation]:
+    """A costly recording that is fitted `alone` leaves out the models that have no chance."""
     if len(models) == 1 and recording.options.penalty is not None:
         return {}  # there is nothing to choose
-    found = {}
-    for model in models:
+    n, d = recording.band_samples.samples.phases.shape
+    found: dict[str, CrossValidation] = {}
+    for model in sorted(models, key=lambda name: name != COHERENCY_MODEL):  # the cheapest first
         data = fit_data(recording, model, terms)
-        found[model] = cross_validate(estimator_for(model, data), data, recording.options.progress)
-    return found
+        estimator = estimator_for(model, data)
+        rival = found.get(COHERENCY_MODEL) if alone and n * d**2 >= _COSTLY else None
+        if rival is None or not is_far_behind(estimator, data, rival):
+            found[model] = cross_validate(estimator, data, recording.options.progress)
+    return {model: found[model] for model in models if model in found}
 
 
 def _penalty(data: FitData, validation: CrossValidation) -> float:
@@ -122,12 +128,12 @@ def choose_model(recordings: Sequence[FilteredRecording], show: bool = False) ->
         if len(recordings) == 1 and options.penalty is None and not options.sparse:
             return [choose_alone(fit_data(recordings[0], models[0], terms), options)]
     tried = [
-        _validations(recording, models, terms)
+        _validations(recording, models, terms, alone=len(recordings) == 1)
         for recording in progress(recordings, "Choosing the penalties", show)
     ]
     best = models[0]
     if len(models) > 1:
-        best = max(models, key=lambda model: sum(own[model].best_score for own in tried))
+        best = max(tried[0], key=lambda model: sum(own[model].best_score for own in tried))
     choices = []
     for recording, own in zip(recordings, tried, strict=True):
         asked = recording.options.penalty

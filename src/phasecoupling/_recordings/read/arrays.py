@@ -88,7 +88,7 @@ def from_rows(data: NDArray, names: list[str]) -> Recording:
     """(channels, times), taken as they are."""
 
     def read(channels: list[int], start: int, stop: int) -> NDArray:
-        return np.ma.filled(data[:, start:stop][channels].astype(float), np.nan)
+        return np.ma.filled(data[:, start:stop][channels].astype(float, copy=False), np.nan)
 
     return Recording(names, data.shape[1], read)
 

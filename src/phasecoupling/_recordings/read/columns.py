@@ -61,7 +61,7 @@ def _role(
     if _TIME.search(name) and (len(name) > 2 or is_ramp(values, angles)):
         return "time"
     codes = np.nan_to_num(values, posinf=0, neginf=0)
-    whole = np.all(codes % 1 == 0)
+    whole = np.all(codes == np.rint(codes))
     if whole and (counter_step(values) or _INDEX.search(name)):
         return "index"
     if _MARKER.search(name) and (whole or len(np.unique(codes)) <= len(codes) / 10):
