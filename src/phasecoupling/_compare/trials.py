@@ -8,6 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from phasecoupling._compare.power import Jackknife, Pairs, p_beyond_in_blocks
+from phasecoupling._compare.reference import blind_patterns, shared_references
 from phasecoupling._errors import InputError
 from phasecoupling._models.amplitude.precision import partial_coherency, precision
 from phasecoupling._models.samples import Samples
@@ -28,6 +30,8 @@ class Trials:
     numbers: NDArray
     values: NDArray  # (trials, times, channels)
     lost: NDArray | None
+    scale: NDArray | None = None  # of each channel's values, in the recording's unit
+    references: NDArray | None = None  # from `shared_references`
 
     @classmethod
     def from_samples(cls, samples: Samples, layout: Sequence[Sequence[int]]) -> "Trials":
@@ -37,12 +41,30 @@ class Trials:
         usual = table[["first", "count"]].value_counts().index[0]
         table = table[(table[["first", "count"]] == list(usual)).all(axis=1)]
         rows = table["row"].to_numpy()[:, None] + np.arange(usual[1])
-        return cls(table["number"].to_numpy(), samples.values(slice(None))[rows], samples.lost)
+        values = samples.values(slice(None))[rows]
+        references = None if samples.scale is None else shared_references(samples)
+        return cls(table["number"].to_numpy(), values, samples.lost, samples.scale, references)
 
     def sub_bands(self, band: NDArray, count: int) -> list["Trials"]:
         """The band's edges are in cycles for each row. Each part holds Fourier coefficients."""
         parts = sub_band_coefficients(self.values, band, count)
-        return [replace(self, values=part) for part in parts]
+        size = np.sqrt(self.values.shape[1])  # so that their power does not hang on the length
+        return [replace(self, values=part / size) for part in parts]
+
+    def ignoring(self, references: NDArray) -> "Trials":
+        """Its partial coherencies are then blind to what each group of channels shares."""
+        assert self.lost is not None and self.scale is not None
+        patterns = blind_patterns(self.lost, self.scale, references)
+        return replace(self, lost=patterns / self.scale[:, None])
+
+    def jackknife(self, numbers: NDArray, references: NDArray) -> Jackknife:
+        assert self.lost is not None and self.scale is not None
+        blocks = self.blocks(numbers) * np.outer(self.scale, self.scale) / self.values.shape[1]
+        total = blocks.sum(axis=0)
+        ignored = blind_patterns(self.lost, self.scale, references)
+        return Jackknife.without_references(
+            np.array([total, *(total - blocks)]), ignored, references
+        )
 
     def blocks(self, numbers: NDArray, times: int | None = None) -> NDArray:
         """The sums of z z^H over groups of those trials, with their mean taken out."""
@@ -105,6 +127,14 @@ def paired_tests(a: Trials, b: Trials) -> tuple[Tests, NDArray, NDArray]:
     centred = parts - mean[:, None]
     covariance = np.einsum("ibp,jbp->ijp", centred, centred) / (count * (count - 1))
     return tests_of(mean, covariance, count - 1), before, after
+
+
+def p_beyond_in_trials(a: Trials, b: Trials, pairs: Pairs, needs_lag: NDArray | bool) -> NDArray:
+    """`p_beyond_power` for two windows of the same trials. `pairs` are all those that differ."""
+    assert a.references is not None
+    numbers = shared_trials([a, b])
+    first, second = (side.jackknife(numbers, a.references) for side in (a, b))
+    return p_beyond_in_blocks(first, second, pairs, needs_lag, paired=True)
 
 
 def changes_by_block(
