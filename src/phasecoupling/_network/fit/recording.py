@@ -26,6 +26,7 @@ from phasecoupling._recordings.prepare.overlap import on_both_sides
 from phasecoupling._recordings.prepare.preparation import prepare_signals
 from phasecoupling._recordings.prepare.references import allows_reference_free
 from phasecoupling._recordings.prepare.selection import Selection
+from phasecoupling._recordings.prepare.steps import FOR_FILTER, Steps
 from phasecoupling._recordings.prepare.windows import room_beside
 from phasecoupling._runtime.files import inputs_of
 
@@ -93,10 +94,12 @@ def _filtered_alike(
     return sides
 
 
-def fit_pair(sources: Sequence[Any], options: Sequence[Options]) -> tuple[Fit, Fit]:
-    """Two fits that can be compared: the same channels in one order, one model and one penalty."""
-    a = prepare_signals(sources[0], options[0])
-    b = prepare_signals(sources[1], options[1])
+def filtered_pair(
+    sources: Sequence[Any], options: Sequence[Options], steps: Steps = FOR_FILTER
+) -> list[FilteredRecording]:
+    """Two sides with the same channels in one order, and the same filter."""
+    a = prepare_signals(sources[0], options[0], steps)
+    b = prepare_signals(sources[1], options[1], steps)
     if _are_the_same_data(sources, options) and options[0].across_trials_at is None:
         if _overlap(a, b):
             raise InputError(
@@ -106,7 +109,12 @@ def fit_pair(sources: Sequence[Any], options: Sequence[Options]) -> tuple[Fit, F
             )
         b.warnings = [*b.warnings, *on_both_sides(a, b)]
     _keep_shared_channels(a, b)
-    sides = _filtered_alike(a, b, options)
+    return _filtered_alike(a, b, options)
+
+
+def fit_pair(sources: Sequence[Any], options: Sequence[Options]) -> tuple[Fit, Fit]:
+    """Two fits that can be compared: the same channels in one order, one model and one penalty."""
+    sides = filtered_pair(sources, options)
     if common_candidates(sides):
         choices = with_one_penalty(choose_model(sides))
     else:  # `compare` brings them to one model, and says so

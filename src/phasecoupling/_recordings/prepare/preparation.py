@@ -53,7 +53,7 @@ def prepare_signals(source: Any, options: Options, steps: Steps = FOR_FILTER) ->
     selection = replace(selection, steps=steps)
 
     # A fit across trials allows for the evoked response by itself.
-    if options.across_trials_at is None:
+    if steps.evoked and options.across_trials_at is None:
         selection = without_evoked(selection, options)
     if steps.leakage:
         selection = with_leakage(selection, options)

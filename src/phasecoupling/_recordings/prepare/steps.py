@@ -9,6 +9,7 @@ class Steps:
 
     jolts: bool = True  # weigh down brief, loud stretches, unless the user says --jolts keep
     leakage: bool = True  # estimate the mixing, unless the user says --leakage keep
+    evoked: bool = True  # take the evoked response out of trials
 
 
 FOR_FILTER = Steps()  # fit, nodes, compare, scan, delays, states and studies of couplings
