@@ -14,6 +14,9 @@ from phasecoupling._runtime.compiled import compiled
 _MOST_SWEEPS = 500
 _MOST_PASSES = 200
 _MOST_DEGREE = 100  # on average
+# Entries after each row of W. With rows of 2^k entries, a whole column would compete for one place
+# in the cache, and writing it would take most of a sweep.
+_PADDING = 4
 
 
 @compiled
@@ -122,11 +125,22 @@ def _refit_sweep(data: NDArray, model: NDArray, betas: NDArray, edges: NDArray) 
 
 def _precision(model: NDArray, betas: NDArray) -> NDArray:
     """P_jj = 1 / (W_jj - beta_j . conj(W_j)), and P_jk = -beta_jk P_jj."""
-    unexplained = model.diagonal().real - (betas * model.conj()).sum(axis=1).real
+    d = len(betas)
+    rows, columns = np.nonzero(betas)
+    entries = betas[rows, columns]
+    explained = np.bincount(rows, (entries * model[rows, columns].conj()).real, d)
+    unexplained = model.diagonal().real - explained
     if not (unexplained > 1e-12).all():
         raise TooDense
-    inverse = (np.eye(len(model)) - betas) / unexplained[:, None]
-    return (inverse + inverse.conj().T) / 2 * ((inverse != 0) & (inverse.T != 0))
+    mirrored = betas[columns, rows].conj()
+    mean = (entries / unexplained[rows] + mirrored / unexplained[columns]) / 2
+    inverse = np.diag(1 / unexplained + 0j)
+    inverse[rows, columns] = -mean * (mirrored != 0)  # an edge needs both of its regressions
+    return inverse
+
+
+def _padded(matrix: NDArray) -> NDArray:
+    return np.pad(matrix, [(0, 0), (0, _PADDING)])
 
 
 class GraphicalLasso:
@@ -134,9 +148,10 @@ class GraphicalLasso:
 
     def __init__(self, covariance: NDArray) -> None:
         self._data = np.ascontiguousarray(covariance, complex)
-        self._model = np.diag(self._data.diagonal())
+        independent = np.diag(self._data.diagonal())
+        self._model = _padded(independent)
         self._betas = np.zeros_like(self._data)
-        self.largest_weight = float(np.abs(self._data - self._model).max())
+        self.largest_weight = float(np.abs(self._data - independent).max())
         self._weight = self.largest_weight
         self.steps = 0
         self.error = 0.0
@@ -144,7 +159,8 @@ class GraphicalLasso:
     def solve(self, weight: float, tolerance: float) -> NDArray:
         """The precision, from the last one. The tolerance is a share of the weight."""
         if weight < self._weight:  # this keeps the model positive definite, and within reach of S
-            self._model = self._data + weight / self._weight * (self._model - self._data)
+            self._model *= weight / self._weight
+            self._model[:, :-_PADDING] += (1 - weight / self._weight) * self._data
             self._weight = weight
         for _ in range(_MOST_SWEEPS):
             moved = _lasso_sweep(
@@ -156,12 +172,17 @@ class GraphicalLasso:
                 break
         return _precision(self._model, self._betas)
 
-    def refitted(self, support: NDArray, tolerance: float) -> tuple[NDArray, NDArray]:
-        """The unpenalised precision with these nonzero entries, and its inverse."""
+    def refitted(
+        self, support: NDArray, tolerance: float, start: NDArray | None = None
+    ) -> tuple[NDArray, NDArray]:
+        """The unpenalised precision with these nonzero entries, and its inverse.
+
+        The search for that inverse needs a `start` that equals S on the support, as S itself does.
+        """
         edges = support & ~np.eye(len(support), dtype=bool)
         if edges.sum(axis=1).mean() > _MOST_DEGREE:
             raise TooDense
-        model = self._data.copy()
+        model = _padded(self._data if start is None else start)
         betas = np.zeros_like(self._betas)
         try:
             for _ in range(_MOST_SWEEPS):
@@ -169,10 +190,12 @@ class GraphicalLasso:
                     break
         except np.linalg.LinAlgError as error:
             raise TooDense from error
-        return _precision(model, betas), model
+        return _precision(model, betas), model[:, :-_PADDING]
 
     def selected(self, weight: float, lasso: NDArray, tolerance: float) -> tuple[NDArray, NDArray]:
         """The refit of a solution, without the edges that then fall below the weight."""
-        first = self.refitted(lasso != 0, tolerance)
-        kept = np.abs(first[0]) >= weight
-        return first if np.array_equal(kept, lasso != 0) else self.refitted(kept, tolerance)
+        inverse, model = self.refitted(lasso != 0, tolerance)
+        kept = np.abs(inverse) >= weight
+        if np.array_equal(kept, lasso != 0):
+            return inverse, model
+        return self.refitted(kept, tolerance, start=model)
