@@ -96,7 +96,7 @@ def unmixed(signals, **options):
 
 
 def by_the_innovations_alone(monkeypatch):
-    monkeypatch.setattr(Candidates, "unmixed_in_the_band", lambda first, *_: first)
+    monkeypatch.setattr(Candidates, "unmixed_by", lambda first, *_: first)
 
 
 def test_leakage_that_sensor_noise_hides_is_found_in_the_rhythms_band(rng, tmp_path, monkeypatch):

@@ -15,6 +15,7 @@ class Leakage:
     mixing: NDArray  # (d, d), in the recording's unit. It is exactly 0 where no leak is possible
     needs_lag: NDArray  # (d, d): the pairs that unmixing alone cannot clear, as on the scalp
     undone: bool = False  # the samples are the sources already
+    in_band: NDArray | None = None  # a second estimate of the mixing, if it is known for the band
 
     @classmethod
     def unknown(cls, channels: int) -> "Leakage":
@@ -23,7 +24,7 @@ class Leakage:
 
     def of_channels(self, columns: Sequence[int]) -> "Leakage":
         among = np.ix_(columns, columns)
-        return replace(self, mixing=self.mixing[among], needs_lag=self.needs_lag[among])
+        return Leakage(self.mixing[among], self.needs_lag[among], self.undone)
 
     def with_derived(self, envelopes: int, units: int) -> "Leakage":
         """Envelopes leak as their signals do, but not linearly. Sorted units do not leak."""

@@ -41,12 +41,14 @@ def _autocorrelation_time(phases: NDArray, a: NDArray, b: NDArray, sign: int, le
     """
     count = min(_WINDOWS, -(-len(phases) // length))
     covariance = np.zeros(length)
+    padded = 1 << (2 * length - 1).bit_length()  # so that no lag wraps round
     for start in np.linspace(0, len(phases) - length, count).astype(int):
         window = phases[start : start + length]
-        for i, j in zip(a, b, strict=True):
-            product = np.exp(1j * (window[:, i].astype(float) + sign * window[:, j]))
-            power = np.abs(np.fft.fft(product - product.mean(), 2 * length)) ** 2
-            covariance += np.fft.ifft(power / max(power.mean(), 1e-300))[:length].real
+        products = np.exp(1j * (window.T[a].astype(float) + sign * window.T[b]))
+        spectra = np.fft.fft(products - products.mean(axis=1, keepdims=True), padded)
+        power = spectra.real**2 + spectra.imag**2
+        power /= np.maximum(power.mean(axis=1, keepdims=True), 1e-300)
+        covariance += np.fft.ifft(power.sum(axis=0))[:length].real
     if covariance[0] <= 0:
         return float(length)
     times = 2 * np.cumsum(covariance / covariance[0]) - 1

@@ -1,6 +1,7 @@
 """Delays from the slope of the partial coherency's phase: Nolte's phase slope, made conditional."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,8 +38,9 @@ def _jackknife(
     step_errors = np.empty((blocks, len(step)), np.complex64)
     sums = np.zeros_like(values)
     squares = np.zeros((2, *values.shape), complex)
-    for block, batches in enumerate(zip(*(each.errors for each in influences), strict=True)):
-        errors = np.array([batch[0, influences[0].tested][0] for batch in batches])
+    by_sub_band = (chain.from_iterable(each.errors) for each in influences)
+    for block, shares in enumerate(zip(*by_sub_band, strict=True)):
+        errors = np.array([share[influences[0].tested][0] for share in shares])
         step_errors[block] = shrinkage * (step - _mean_step(values - errors / shrinkage))
         sums += errors
         squares += np.array([np.abs(errors) ** 2, errors**2])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from phasecoupling._errors import InputError
 from phasecoupling._method.estimates import Estimate, Parameters, Seed
 from phasecoupling._method.rows import Span
-from phasecoupling._models.amplitude.low_rank import can_restore, restored
+from phasecoupling._models.amplitude.low_rank import can_restore, restored, restored_like
 from phasecoupling._models.amplitude.precision import (
     Moments,
     coherency_noise,
@@ -26,6 +26,7 @@ from phasecoupling._models.samples import Samples, orthonormal
 from phasecoupling._models.scoring import von_mises_score
 from phasecoupling._runtime.progress import progress
 
+_BATCH_ENTRIES = 1 << 15  # of the blocks' precisions, which are then worked on together
 _SINGLE_PRECISION_FROM = 1e-4  # the least eigenvalue, as a share of the largest
 
 
@@ -85,17 +86,19 @@ class AmplitudeEstimator:
         (_, start), (stop, _) = spans
         return self.total - Moments.from_samples(self.samples, [(start, stop)])
 
-    def inverse(
-        self, moments: Moments, ridge: float = 0.0, start: NDArray | None = None
-    ) -> tuple[NDArray, NDArray | None]:
-        """The precision, and a `start` for nearly the same samples."""
+    @property
+    def _noise(self) -> float:
+        return coherency_noise(self.effective, self.samples.phases.shape[1])
+
+    def inverse(self, moments: Moments, ridge: float = 0.0) -> tuple[NDArray, NDArray | None]:
+        """The precision, and the factor of the reference's term, if that is fitted."""
         inverse = precision(moments.covariance(self.centred), self.ignored, ridge)
         if not self.reference_free:
             return inverse, None
         references = self.samples.reference_patterns
         if not can_restore(*references.shape):
             return inverse, None
-        return restored(inverse, references, coherency_noise(self.effective, len(inverse)), start)
+        return restored(inverse, references, self._noise)
 
     def parameters(self, inverse: NDArray, moments: Moments) -> Parameters:
         """K = -2 P off the diagonal, and h = 2 P <z>."""
@@ -163,19 +166,25 @@ class AmplitudeEstimator:
         a, b = np.triu_indices(d, 1)
 
         def terms(inverse: NDArray) -> NDArray:
-            root = np.sqrt(inverse.diagonal().real)
-            entries = inverse[a, b]
-            coherency = entries * (-1 / (root[a] * root[b]))
+            root = np.sqrt(inverse.diagonal(0, -2, -1).real)
+            entries = inverse[..., a, b]
+            coherency = entries * (-1 / (root[..., a] * root[..., b]))
             size = np.clip(np.abs(coherency), 1e-12, 1 - 1e-12)
-            return np.array([-2 * entries, coherency * (np.arctanh(size) / size)])
+            return np.stack([-2 * entries, coherency * (np.arctanh(size) / size)], axis=-2)
 
         whole, start = self.inverse(self.total)
         values = terms(whole)
 
+        def without(block: Span) -> NDArray:
+            rest = self.total - Moments.from_samples(self.samples, [block])
+            return precision(rest.covariance(self.centred), self.ignored)
+
         def errors() -> Iterator[NDArray]:
-            for block in progress(blocks, "Testing edges", show):
-                rest = self.total - Moments.from_samples(self.samples, [block])
-                change = values - terms(self.inverse(rest, start=start)[0])
-                yield change[None] * np.sqrt(1 - 1 / len(blocks))
+            size = max(1, _BATCH_ENTRIES // d**2)
+            for first in progress(range(0, len(blocks), size), "Testing edges", show):
+                inverses = np.array([without(block) for block in blocks[first : first + size]])
+                if start is not None:
+                    inverses = restored_like(inverses, start, self._noise)
+                yield (values - terms(inverses)) * np.sqrt(1 - 1 / len(blocks))
 
         return Influence(values, slice(1, 2), errors())

@@ -36,24 +36,29 @@ def _term(factors: NDArray, fixed: NDArray) -> tuple[NDArray, NDArray]:
     return factors @ _adjoint(partners) + partners @ _adjoint(factors - partners), partners
 
 
-def _refined(
-    coherency: NDArray, factors: NDArray, width: float, steps: int, fixed: NDArray = _NO_COLUMNS
-) -> NDArray:
+def _step(coherency: NDArray, factors: NDArray, width: float, fixed: NDArray) -> NDArray:
     """Reweighted least squares: a pair that misses by far more than `width` counts little.
 
     It lowers the sum over pairs of log(|c_ij - (V V^H)_ij|^2 + width^2), for the coherencies c.
     """
     starts, d, rank = factors.shape
+    term, partners = _term(factors, fixed)
+    residual = coherency - term
+    weights = 1 / (residual.real**2 + residual.imag**2 + width**2)
+    np.einsum("sii->si", weights)[:] = 0
+    products = (partners[..., None] * partners[:, :, None].conj()).reshape(starts, d, -1)
+    grams = (weights @ products.view(float)).view(complex).reshape(starts, d, rank, rank)
+    diagonals = np.einsum("sdii->sdi", grams)
+    diagonals += 1e-3 * diagonals.real.sum(axis=-1, keepdims=True) + 1e-300
+    # Each row's own best step, half way: all at once would overshoot by turns.
+    return np.linalg.solve(grams, ((weights * residual) @ partners)[..., None])[..., 0] / 2
+
+
+def _refined(
+    coherency: NDArray, factors: NDArray, width: float, steps: int, fixed: NDArray = _NO_COLUMNS
+) -> NDArray:
     for _ in range(steps):
-        term, partners = _term(factors, fixed)
-        residual = coherency - term
-        weights = 1 / (residual.real**2 + residual.imag**2 + width**2)
-        weights[:, range(d), range(d)] = 0
-        products = (partners[..., None] * partners[:, :, None].conj()).reshape(starts, d, -1)
-        grams = (weights @ products.view(float)).view(complex).reshape(starts, d, rank, rank)
-        grams += np.eye(rank) * (1e-3 * grams.trace(0, 2, 3).real + 1e-300)[..., None, None]
-        # Each row's own best step, half way: all at once would overshoot by turns.
-        change = np.linalg.solve(grams, ((weights * residual) @ partners)[..., None])[..., 0] / 2
+        change = _step(coherency, factors, width, fixed)
         factors = factors + change
         if np.abs(change).max() * np.abs(factors).max() < _SETTLED * width:
             break
@@ -89,10 +94,10 @@ def _search(
 def _with_terms(inverse: NDArray, factors: NDArray, fixed: NDArray = _NO_COLUMNS) -> NDArray:
     """P + D T D for the term T of each factor, where D = sqrt(diag(P)) restores the scale."""
     terms = _term(factors, fixed)[0]
-    root = np.sqrt(inverse.diagonal().real)
-    diagonal = np.s_[:, range(len(root)), range(len(root))]
+    root = np.sqrt(inverse.diagonal(0, -2, -1).real)
+    diagonal = np.s_[:, range(root.shape[-1]), range(root.shape[-1])]
     terms[diagonal] = np.maximum(terms[diagonal].real, 0)
-    return inverse + terms * np.outer(root, root)
+    return inverse + terms * root[..., None] * root[..., None, :]
 
 
 def density(coherencies: NDArray, noise: float) -> NDArray:
@@ -113,21 +118,33 @@ def term_without_network(inverse: NDArray, ignored: NDArray) -> NDArray:
     return np.linalg.qr(ignored * np.sqrt(inverse.diagonal().real)[:, None])[0]
 
 
-def restored(
-    inverse: NDArray, ignored: NDArray, noise: float, start: NDArray | None = None
-) -> tuple[NDArray, NDArray]:
+def restored(inverse: NDArray, ignored: NDArray, noise: float) -> tuple[NDArray, NDArray]:
     """The likeliest true precision, and V on the partial coherencies' scale.
 
-    `noise` is the standard error of a partial coherency. `start` is the V of nearly the same data.
+    `noise` is the standard error of a partial coherency.
     """
     coherency = partial_coherency(inverse)
-    if start is None:
-        factors = _search(coherency, term_without_network(inverse, ignored), noise)
-        a, b = np.triu_indices(len(inverse), 1)
-        left = (coherency - factors @ _adjoint(factors))[:, a, b]
-        start = factors[density(left, noise).argmin()]
+    factors = _search(coherency, term_without_network(inverse, ignored), noise)
+    a, b = np.triu_indices(len(inverse), 1)
+    left = (coherency - factors @ _adjoint(factors))[:, a, b]
+    start = factors[density(left, noise).argmin()]
     factors = _refined(coherency, start[None], noise, _MOST_STEPS)
     return _with_terms(inverse, factors)[0], factors[0]
+
+
+def restored_like(inverses: NDArray, start: NDArray, noise: float) -> NDArray:
+    """`restored`, for a stack of precisions of nearly the data whose V is `start`."""
+    coherencies = partial_coherency(inverses)
+    factors = np.tile(start, (len(inverses), 1, 1))
+    moving = np.arange(len(inverses))
+    for _ in range(_MOST_STEPS):
+        change = _step(coherencies[moving], factors[moving], noise, _NO_COLUMNS)
+        factors[moving] += change
+        moved = np.abs(change).max(axis=(1, 2)) * np.abs(factors[moving]).max(axis=(1, 2))
+        moving = moving[moved >= _SETTLED * noise]
+        if not len(moving):
+            break
+    return _with_terms(inverses, factors)
 
 
 def possible_precisions(

@@ -70,8 +70,8 @@ class Candidates:
             )
         return cls(recorded, references, lost, ignored, blind, np.concatenate(precisions))
 
-    def unmixed_in_the_band(self, parts: NDArray, scale: NDArray) -> "Candidates":
-        """With the mixing that leaves this band sparsest, in place of that of the innovations.
+    def mixing_in_the_band(self, parts: NDArray, scale: NDArray) -> NDArray:
+        """The mixing, in volts, that leaves this band sparsest.
 
         `parts` is from `band_parts`, and `scale` holds the channels' amplitudes.
         """
@@ -86,8 +86,10 @@ class Candidates:
             factors = np.linalg.solve(recorded.mixing.T, of_sources) / _roots(self.blind)
         blinds = np.array([precision(part, self.ignored) for part in parts]) / (volts * volts.T)
         start = recorded.mixing * volts
-        mixing = sparsest_mixing(blinds, start, factors, usual_leaks(start), noise) / volts
-        return self.ignoring(replace(recorded, mixing=mixing), self.references, self.lost)
+        return sparsest_mixing(blinds, start, factors, usual_leaks(start), noise)
+
+    def unmixed_by(self, mixing: NDArray) -> "Candidates":
+        return self.ignoring(replace(self.recorded, mixing=mixing), self.references, self.lost)
 
     @cached_property
     def density(self) -> NDArray:

@@ -34,6 +34,7 @@ class Coherencies:
     # Unless nothing leaks: those of the sources, and the pairs that need a lagged part as well.
     unmixed: "Coherencies | None" = None
     needs_lag: NDArray | bool = False
+    mixing_in_band: NDArray | None = None  # for `Leakage.in_band`, so that windows can share it
 
     def allowing(self, more: NDArray | float) -> "Coherencies":
         unmixed = self.unmixed and self.unmixed.allowing(more)
@@ -233,10 +234,15 @@ def recording_coherencies(data: FitData) -> Coherencies:
     # 3. That of the sources. An edge must stand under both estimates of the mixing.
     mixed = replace(recorded, mixing=samples.leakage.mixing[among_kept] / scale[:, None])
     first = _candidates(mixed, samples, kept, lost, free)
-    rows = data.samples.values(slice(_MOST_ROWS_FOR_PARTS)) @ remixing[kept].T
-    second = first.unmixed_in_the_band(band_parts(rows), scale)
+    in_band = samples.leakage.in_band
+    if in_band is None:
+        rows = data.samples.values(slice(_MOST_ROWS_FOR_PARTS)) @ remixing[kept].T
+        in_band = np.eye(d)
+        in_band[among_kept] = first.mixing_in_the_band(band_parts(rows), scale)
+    second = first.unmixed_by(in_band[among_kept] / scale[:, None])
     first_mean, first_doubt = first.mean_and_spread()
     second_mean, second_doubt = second.mean_and_spread()
     mean, doubt_of_leakage = between(first_mean, second_mean)
     unmixed = of_all_channels(first, mean, (first_doubt + second_doubt) / 2 + doubt_of_leakage)
-    return replace(as_recorded, unmixed=unmixed, needs_lag=samples.leakage.needs_lag)
+    needs_lag = samples.leakage.needs_lag
+    return replace(as_recorded, unmixed=unmixed, needs_lag=needs_lag, mixing_in_band=in_band)
