@@ -48,8 +48,9 @@ def test_nothing_is_filtered_across_a_break(kind):
 def test_a_dropout_in_one_channel_is_skipped():
     data = signals()
     data[1000:2000, 2] = 7
-    with pytest.warns(pc.DataWarning, match="flat: Pz"):
-        assert quick_fit(raw(data)).settings["seconds"] < 34
+    fit = quick_fit(raw(data))
+    assert fit.settings["seconds"] < 34
+    assert any("flat: Pz" in note for note in fit.notes)
 
 
 @pytest.mark.parametrize("fault", ["railed", "scattered", "held", "mostly zero"])
@@ -193,4 +194,4 @@ def test_a_positions_table_needs_names_and_numbers(tmp_path, rows):
 def test_a_zero_beside_the_padding_is_not_a_flat_channel():
     data = signals()
     data[-200:], data[-201, 1] = 0, 0
-    assert not any("flat" in text for text in quick_fit(data, sfreq=SFREQ).warnings)
+    assert not any("flat" in text for text in quick_fit(data, sfreq=SFREQ).notes)

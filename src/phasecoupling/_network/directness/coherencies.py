@@ -144,6 +144,15 @@ def _lost_in_volts(samples: Samples, cleaned: NDArray, sizes: NDArray, free: boo
     return orthonormal(lost - references @ (references.T @ lost))
 
 
+def interpolated_channels(samples: Samples, reference_free: bool) -> NDArray:
+    """For each channel, whether it was made of others, and has hardly any signal of its own."""
+    if samples.lost is None or not samples.lost.size:
+        return np.zeros(samples.phases.shape[1], bool)
+    cleaned = samples.lost_besides_reference() if reference_free else samples.lost
+    lost = _lost_in_volts(samples, cleaned, _sizes(samples), reference_free)
+    return ~_without_interpolated(lost)[0]
+
+
 def _as_recorded(
     samples: Samples, covariance: NDArray, free: bool
 ) -> tuple[Samples, NDArray, NDArray]:

@@ -248,9 +248,6 @@ def _warnings(
     recording: Recording, channels: list[int], inspection: Inspection, named: set[str]
 ) -> Iterator[str]:
     yield from recording.warnings
-    if inspection.stalling:
-        culprits = listed([recording.names[channel] for channel in inspection.stalling])
-        yield f"Skipped the stretches in which these channels are flat: {culprits}."
     suspect = doubtful(recording, [recording.names[channel] for channel in channels])
     suspect |= {recording.names[channel]: why for channel, why in inspection.doubtful.items()}
     reasons = [f"{name} ({why})" for name, why in suspect.items() if name not in named]
@@ -294,6 +291,9 @@ def select(recording: Recording, options: Options) -> Selection:
         raise InputError(f"No sample of {recording.label} is complete. Exclude the worst channels.")
     warnings = list(_warnings(recording, channels, inspection, named))
     notes = [*recording.notes, *_where_they_fell(recording, options)]
+    if inspection.stalling:
+        culprits = listed([recording.names[channel] for channel in inspection.stalling])
+        notes.append(f"Skipped the stretches in which these channels are flat: {culprits}.")
     window = None if options.angles else _epoch_window(recording, options)
     return Selection(
         recording, channels, left_out, usable, notes, warnings, unwanted, losses, window
