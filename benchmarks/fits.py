@@ -14,7 +14,8 @@ import phasecoupling as pc
 from benchmarks.measure import Row, one_pass, peak_gigabytes, timed
 from phasecoupling._method import networks
 from phasecoupling._method.rows import Rows
-from phasecoupling._models.phase.torus_system import TorusSystem, factored
+from phasecoupling._models.phase.factoring import factored
+from phasecoupling._models.phase.torus_system import TorusSystem
 from phasecoupling._models.phase.unknowns import Unknowns
 
 

@@ -17,7 +17,8 @@ from phasecoupling._method.rows import Rows
 from phasecoupling._models.cross_validation import cross_validate, folds
 from phasecoupling._models.model import FitData
 from phasecoupling._models.phase.dense import PhaseEstimator
-from phasecoupling._models.phase.torus_system import TorusSystem, factored
+from phasecoupling._models.phase.factoring import factored
+from phasecoupling._models.phase.torus_system import TorusSystem
 from phasecoupling._models.phase.unknowns import Unknowns
 from phasecoupling._models.sample_size import SampleSize
 from phasecoupling._models.samples import ModelSpec, Samples

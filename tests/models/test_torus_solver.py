@@ -80,6 +80,16 @@ def test_iterated_errors_agree_with_the_factored_ones(monkeypatch):
     np.testing.assert_allclose(iterated["se_kappa"], exact["se_kappa"], rtol=0.03)
 
 
+@pytest.mark.parametrize(("kappas", "single"), [((0.5, 2), True), ((1e3, 1e4), False)])
+def test_single_precision_is_used_only_where_it_leaves_the_errors(rng, monkeypatch, kappas, single):
+    phases = sample_tree(tree(10, rng, kappas), 1000, rng)
+    exact = pc.fit(phases).edges()["se_kappa"]
+    monkeypatch.setattr(torus, "_SINGLE_FROM", 0)
+    found = pc.fit(phases).edges()["se_kappa"]
+    assert found.equals(exact) != single
+    np.testing.assert_allclose(found, exact, rtol=1e-4)
+
+
 def test_a_path_of_penalties_is_accurate_and_saves_passes(rng, monkeypatch):
     phases = sample_tree(tree(12, rng), 400, rng)
     passes = []

@@ -1,7 +1,7 @@
 """The phase model with marginal terms, sums of phases, or both."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import numpy as np
@@ -19,8 +19,9 @@ from phasecoupling._method.rows import Rows, Span
 from phasecoupling._method.sampling.hmc import sample
 from phasecoupling._models.cross_validation import RIDGE_PENALTIES
 from phasecoupling._models.model import CHAINS, Fold, Scorer
+from phasecoupling._models.phase.factoring import Solve, factored
 from phasecoupling._models.phase.sandwich import block_errors
-from phasecoupling._models.phase.torus_system import TorusSystem, factored
+from phasecoupling._models.phase.torus_system import TorusSystem
 from phasecoupling._models.phase.unknowns import Unknowns
 from phasecoupling._models.results import Influence
 from phasecoupling._models.samples import Samples
@@ -30,6 +31,8 @@ from phasecoupling._runtime.progress import progress
 FOLD_TOLERANCE = 0.01  # far below the differences between folds
 _WARMUP = 40
 _MOST_FACTORED = 5100  # complex unknowns: 0.8 GB
+_SINGLE_FROM = 500  # of them. Smaller systems take no time in double precision
+_SINGLE_ERROR = 1e-4  # relative, in a block's share. The blocks know a standard error to 10%
 
 
 def draw_from_data(
@@ -141,16 +144,29 @@ class TorusEstimator:
 
         return block_errors(blocks, len(self._phases), estimate, apply, target, solve)
 
+    def _factored(self, dtype: type) -> tuple[Solve, NDArray]:
+        """A solver, and the estimate. A residual in double precision shows if `dtype` will do."""
+        with Rows(self._phases).threaded() as rows:
+            matrix = self._system(rows).matrix(dtype)
+        whole = self._system(Rows(self._phases))
+        target = whole.target()
+        if dtype is np.float64:
+            solve = factored(matrix)
+            return solve, solve(target[None])[0]
+        with suppress(np.linalg.LinAlgError):
+            solve = factored(matrix)
+            rough = solve(target[None])[0]
+            correction = solve((target - whole.apply(rough))[None])[0]
+            if np.linalg.norm(correction) <= _SINGLE_ERROR * np.linalg.norm(rough):
+                return solve, rough + correction
+        return self._factored(np.float64)
+
     def _by_factoring(
         self, blocks: Sequence[Span] | None, show: bool
     ) -> tuple[NDArray, Iterable[NDArray]]:
         n = len(self._phases)
-        with Rows(self._phases).threaded() as rows:
-            whole = self._system(rows)
-            matrix = whole.matrix()
-            target = whole.target()
-        solve = factored(matrix)
-        estimate = solve(target[None])[0]
+        is_large = self._unknowns.size >= _SINGLE_FROM
+        solve, estimate = self._factored(np.float32 if blocks and is_large else np.float64)
         if blocks is not None:  # one factorisation serves all of them at once
             return estimate, [self._block_errors(blocks, estimate, lambda sides, _: solve(sides))]
         starts = progress(range(0, n, 256), "Testing edges", show)

@@ -14,7 +14,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
-from scipy.linalg import cho_factor, cho_solve
 
 from phasecoupling._method.conjugate_gradients import MAX_STEPS, Solution, Solver
 from phasecoupling._method.rows import Rows, phasors
@@ -92,7 +91,7 @@ class TorusSystem:
             ]
         return np.array(rows)
 
-    def matrix(self) -> NDArray:
+    def matrix(self, dtype: DTypeLike = np.float64) -> NDArray:
         """A = sum_i <s_i s_i'>, where s_i is the slope of g_i in the unknowns.
 
         Their real and imaginary parts come in turn. So do the slopes in i x_i conj(y), but for the
@@ -104,16 +103,18 @@ class TorusSystem:
         task = f"Testing the edges of {channels} channels"
         require_memory(8 * size**2, task, "Select fewer channels.")
         grams = np.zeros((channels, 2 * features, 2 * features))
+        paired = np.result_type(dtype, np.complex64)
 
         def add_rows(lane: int) -> None:
             for x in self._phasors():
-                conjugate = np.ascontiguousarray(unknowns.features(x).conj())
+                conjugate = unknowns.features(x).conj().astype(paired, order="C")
+                turned = (1j * x).astype(paired)
                 for node in range(lane, channels, self._rows.team.count):
-                    slopes = (conjugate * (1j * x[:, node, None])).view(float)
+                    slopes = (conjugate * turned[:, node, None]).view(dtype)
                     grams[node] += slopes.T @ slopes
 
         self._rows.team.map(add_rows, range(self._rows.team.count))
-        matrix = np.zeros((size, size))
+        matrix = np.zeros((size, size), dtype)
         for gram, index, sign in zip(grams, unknowns.index, unknowns.sign, strict=True):
             signs = np.column_stack([np.abs(sign), sign]).ravel()
             used = np.flatnonzero(signs)
@@ -160,17 +161,3 @@ class TorusSystem:
 
 def _as_complex(solution: Solution) -> Solution:
     return replace(solution, packed=solution.packed.view(complex))
-
-
-def factored(matrix: NDArray) -> Callable[[NDArray], NDArray]:
-    """A solver for a stack of right-hand sides, by Cholesky's factorisation, in `matrix`'s place.
-
-    Raises `numpy.linalg.LinAlgError` if the samples do not determine the unknowns.
-    """
-    factor = cho_factor(matrix.T, overwrite_a=True, check_finite=False)
-
-    def solve(targets: NDArray) -> NDArray:
-        parts = cho_solve(factor, targets.view(float).T, check_finite=False)
-        return np.ascontiguousarray(parts.T).view(complex)
-
-    return solve
