@@ -95,7 +95,7 @@ def test_each_model_passes_its_own_data_and_both_fail_on_other_data(rng):
     flips = np.repeat(rng.choice([-1, 1], (8, 100)), 2 * SFREQ, axis=1)  # in or out of phase
     check = fit(flips * signals[0] + 0.1 * signals).check_model()
     assert not check.agrees
-    assert "Next" in check.message
+    assert check.advice in check.message
 
 
 def test_compare_refits_to_one_model_and_saved_fits_keep_everything(rng, tmp_path):

@@ -34,11 +34,11 @@ def test_delays_name_the_leader_first(tmp_path):
 
 def test_the_summary_of_a_fit_gives_the_tables_counts_and_strengths(tmp_path):
     data = signals(200)
-    data[:, 2] += 0.4 * data[:, 3]
+    data[:, 2] += 0.4 * np.roll(data[:, 3], 2)
     output, table = command(tmp_path, "fit", data, "--band", 8, 12)
     strong, weak = table["partial_coherence"].iloc[[0, -1]]
     assert "2 of the 6 pairs of channels are directly coupled" in output
-    assert f"Fz\N{EN DASH}Cz ({strong:.2f}), Pz\N{EN DASH}Oz ({weak:.2f}). Of all 2, 1 " in output
+    assert f"Fz\N{EN DASH}Cz ({strong:.2f}), Pz\N{EN DASH}Oz ({weak:.2f})." in output
     assert pd.read_csv(tmp_path / "out/network_tests.csv")["p_value"][0] < 0.01
     assert set(pd.read_csv(tmp_path / "out/network_channels.csv")["channel"][:2]) == {"Fz", "Cz"}
 

@@ -1,16 +1,12 @@
 """The report, in a real browser."""
 
-import os
-import shutil
 from xml.etree import ElementTree
 
 import numpy as np
-import pandas as pd
 import pytest
-from selenium import webdriver
+from browser import words_of
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
-from selenium.webdriver.support.wait import WebDriverWait
 
 import phasecoupling as pc
 from phasecoupling._recordings.simulate.example import NAMES, SFREQ, example_signals
@@ -24,63 +20,12 @@ HOSTILE = [
     "\u2028'\"",
     *NAMES[4:],
 ]
-FLAGS = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-FLAGS += " disable-component-update disable-sync disable-dev-shm-usage window-size=1300,2000"
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
 
 
-class Page:
-    def __init__(self, driver, folder):
-        self.driver, self.edges = driver, pd.read_csv(folder / "edges.csv", dtype={0: str, 1: str})
-        driver.get((folder / "report.html").as_uri())
-        WebDriverWait(driver, 60).until(lambda _: self.all(".status"))  # a large page may lag
-
-    def all(self, selector):
-        return self.driver.find_elements("css selector", selector)
-
-    def one(self, selector):
-        return self.all(selector)[0]
-
-    def column(self, name):
-        place = [th.get_attribute("data-column") for th in self.all(".edges th")].index(name)
-        rows = "[...document.querySelectorAll('.edges tbody tr')]"
-        return self.driver.execute_script(f"return {rows}.map(r => r.cells[{place}].textContent)")
-
-    def pairs(self):
-        return set(map(str.__add__, self.column("channel_a"), self.column("channel_b")))
-
-    def expected(self, query):
-        rows = self.edges.query(query)
-        return set(rows["channel_a"] + rows["channel_b"])
-
-    def matrix(self):
-        return self.driver.execute_script("return document.querySelector('canvas').toDataURL()")
-
-
-@pytest.fixture(scope="module")
-def driver():
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not (browser and shutil.which("chromedriver")):
-        pytest.skip("chromium and chromedriver are not on PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = browser
-    for flag in FLAGS.split() + ["no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(
-        options, webdriver.ChromeService(shutil.which("chromedriver"))
-    ) as running:
-        yield running
-
-
 @pytest.fixture
-def show(driver, tmp_path):
-    def opened(*fits):
-        pc.ask("fit" if len(fits) == 1 else "compare", *fits).write(tmp_path)
-        return Page(driver, tmp_path)
-
-    yield opened
-    assert driver.get_log("browser") == []
-    assert driver.execute_script("return performance.getEntriesByType('resource')") == []
+def show(opened):
+    return lambda *fits: opened(pc.ask("fit" if len(fits) == 1 else "compare", *fits))
 
 
 def example(state, seed=0, names=NAMES, gain=1):
@@ -140,7 +85,7 @@ def test_undecided_pairs_are_shown_apart_and_the_finding_is_on_the_first_screen(
     finding = page.one("#finding")
     assert finding.text.startswith("2 of the 3 pairs of channels are directly coupled")
     assert "A\N{EN DASH}B, which C could explain" in finding.text
-    assert "Next: " in finding.text
+    assert page.one("#next").text.startswith("Next: ")
     assert finding.location["y"] + finding.size["height"] < 600
     assert page.pairs() == {"AC", "BC"}
     page.all(".measure")[3].click()
@@ -180,24 +125,39 @@ def test_256_channels_stay_usable(show, rng):
     assert page.pairs() == {"254255"}
 
 
-def test_the_finding_names_conduction_bridges_and_peaks_only_where_they_are(rng, tmp_path):
+def test_the_finding_names_conduction_bridges_and_peaks_only_where_they_are(rng):
     def page(signals):
-        pc.fit_recording(signals, (8, 12), SFREQ, names=NAMES).write(tmp_path, force=True)
-        return (tmp_path / "report.html").read_text(encoding="utf-8")
+        return pc.ask("fit", signals, sfreq=SFREQ, names=NAMES).files(False)["report.html"]
 
     mixed = pink_noise(8, 120 * SFREQ, SFREQ, rng)
     mixed[[1, 2, 5, 6]] += 0.8 * mixed[[0, 1, 4, 5]]
     mixed[3] = mixed[2] + 0.02 * rng.standard_normal(mixed.shape[1])
     faulty, clean = page(mixed), page(example_signals("rest", 120, rng))
     for words in (
-        "look like volume conduction",
-        "are probably volume conduction",
+        "which volume conduction could explain",
         "nearly the same signal: P3 and O1",
         "no clear spectral peak",
     ):
         assert (words in faulty, words in clean) == (True, False)
-    assert "directly coupled" not in faulty
+    assert "are directly coupled" not in faulty
     assert "spectral peak at 10 Hz" in clean
+
+
+def test_zero_lag_pairs_are_drawn_beside_the_direct_ones_and_listed_apart(show, rng):
+    signals = wired(pink_noise(6, 200 * SFREQ, SFREQ, rng), [Link(0, 1, 0.8, 0.02)], SFREQ)
+    signals[[3, 4]] = np.array([[1, 0.4], [0.4, 1]]) @ signals[[3, 4]]
+    page = show(pc.fit_recording(signals, sfreq=SFREQ, names=list("ABCDEF")))
+    assert "Of the others, 1 is coupled with no detectable lag" in page.one("#finding").text
+    assert (page.pairs(), len(page.all("path.edge")), len(page.all("path.zero-lag"))) == (
+        {"AB"},
+        1,
+        1,
+    )
+    assert "zero-lag: 1" in words_of(page.saved(page.one(".explorer .save")))
+    page.all(".measure")[3].click()
+    for keys in ("", Keys.LEFT):  # the script decides anew at another threshold
+        page.one(".level").send_keys(keys)
+        assert (page.pairs(), page.column("verdict")) == ({"DE"}, ["zero-lag"])
 
 
 def test_a_search_finds_a_pair_by_its_whole_names_even_if_it_does_not_pass(show):
@@ -217,19 +177,23 @@ def test_the_direction_in_the_table_is_that_of_the_measure_in_the_picture(show):
     assert len(set(rises)) == 2
 
 
-def test_the_current_view_is_saved_with_its_key(show, tmp_path):
+def test_the_current_view_is_saved_with_its_key_its_band_and_its_filters(show):
     page = show(example("rest"))
-    saving = {"behavior": "allow", "downloadPath": str(tmp_path / "saved")}
-    page.driver.execute_cdp_cmd("Browser.setDownloadBehavior", saving)
     Select(page.one(".channel")).select_by_visible_text("C3")
-    for button, kind in zip(page.all(".save"), ("svg", "png"), strict=True):
-        button.click()
-        path = tmp_path / f"saved/network.{kind}"
-        WebDriverWait(page.driver, 20).until(lambda _, path=path: path.exists())
-    drawing = ElementTree.parse(tmp_path / "saved/network.svg")
-    assert len(drawing.findall(".//*[@class='edge']")) == 2
-    assert "Phase of channel a minus b:" in drawing.getroot().itertext()
-    assert (tmp_path / "saved/network.png").stat().st_size > 10_000
+    page.one(".level").send_keys(Keys.LEFT)
+    page.one(".least").send_keys(Keys.PAGE_UP)
+    svg, png = map(page.saved, page.all(".explorer .save"))
+    assert len(ElementTree.parse(svg).findall(".//*[@class='edge']")) == 2
+    for words in (
+        "Phase of a minus b (rad):",
+        "2 edges at q < 0.01",
+        "(partial coherence)",
+        "8\N{EN DASH}12 Hz",
+        "only the edges of C3",
+        "only sizes of at least 0.04",
+    ):
+        assert words in words_of(svg)
+    assert png.stat().st_size > 10_000
 
 
 def test_an_edge_that_would_pass_under_a_node_is_bent(show, rng):

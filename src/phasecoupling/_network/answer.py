@@ -3,9 +3,11 @@
 import os
 import warnings
 from dataclasses import replace
+from functools import cache
 from typing import Annotated, Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from phasecoupling._errors import DataWarning
 from phasecoupling._network.columns import EDGES, NETWORK, REGIONS
@@ -15,14 +17,28 @@ from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.network_test import network_tables
 from phasecoupling._network.region_pairs import RegionPairs
 from phasecoupling._network.report.angles import (
+    ANGLES_NEXT,
+    DENSITY_CAPTION,
     angle_findings,
     angle_sections,
     candidate_table,
     density_figure,
 )
-from phasecoupling._network.report.opening import fit_findings
+from phasecoupling._network.report.figures import (
+    network_beside_plv,
+    network_caption,
+    strength_columns,
+)
+from phasecoupling._network.report.next_step import next_step
+from phasecoupling._network.report.opening import fit_findings, recording_warnings
 from phasecoupling._network.report.sections import fit_sections
-from phasecoupling._network.report.wording import about_fit, console_lines, side_label
+from phasecoupling._network.report.wording import (
+    about_fit,
+    console_lines,
+    layout_of,
+    side_label,
+    unit_of,
+)
 from phasecoupling._recordings.options import TEXT, Option
 from phasecoupling._recordings.read.regions_table import read_regions
 from phasecoupling._report.exports import graphml
@@ -59,9 +75,8 @@ def fit_result(fit: Fit, regions: Any = None) -> Result:
     """A fit's tables, summary and page."""
     edges, why_untested = edge_table(fit)
     _, test_warnings = how_tested(fit)
-    all_warnings = [*fit.warnings, *test_warnings]
-    if why_untested:
-        all_warnings.append(why_untested)
+    all_warnings = [*filter(None, [why_untested]), *recording_warnings(fit, edges)]
+    all_warnings += [*fit.warnings, *test_warnings]
     region_tests = None
     if regions is not None:
         pairs = RegionPairs(regions, fit.names, fit.left_out)
@@ -72,9 +87,7 @@ def fit_result(fit: Fit, regions: Any = None) -> Result:
     result = describe(fit, edges, region_tests, list(dict.fromkeys(all_warnings)))
     if region_tests is not None:
         result.tables["region_tests"] = region_tests
-    return replace(
-        result, about=about_fit(fit), notes=fit.notes, details=console_lines(fit), inputs=fit.inputs
-    )
+    return replace(result, notes=fit.notes, details=console_lines(fit), inputs=fit.inputs)
 
 
 def _fit_files(fit: Fit, edges: pd.DataFrame) -> dict[str, Content]:
@@ -87,22 +100,30 @@ def _result_of_angles(
     tables = {"edges": edges}
     if fit.candidates:
         tables["models"] = candidate_table(fit.candidates)
-    density = lambda: density_figure(fit)  # noqa: E731
+
+    @cache  # the page and the files share it
+    def density() -> SavedFigure | None:
+        figure = density_figure(fit)
+        return figure and SavedFigure(figure, result.footer(DENSITY_CAPTION))
 
     def files() -> dict[str, Content]:
-        figure = density()
-        pictures = SavedFigure(figure, "").files("density") if figure else {}
-        return {**_fit_files(fit, edges), **pictures}
+        saved = density()
+        return {**_fit_files(fit, edges), **(saved.files("density") if saved else {})}
 
-    return Result(
+    result = Result(
         title=f"The angles of {side_label(fit)}",
+        about=about_fit(fit),
+        unit=unit_of("kappa"),
         tables=tables,
-        findings=list(angle_findings(fit, edges, fit_warnings)),
-        draw=fit.plot,
+        findings=list(angle_findings(fit, edges)),
+        draw=lambda: _figure(fit, edges),
+        caption=network_caption(edges),
         warnings=fit_warnings,
+        next_step=ANGLES_NEXT,
         sections=lambda: angle_sections(fit, edges, density(), region_tests),
         more_files=files,
     )
+    return result
 
 
 def _result_of_signals(
@@ -110,13 +131,20 @@ def _result_of_signals(
 ) -> Result:
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the result holds them
         lag = fit.lagged_test()
-    all_warnings = list(dict.fromkeys([*fit_warnings, *lag.warnings]))
     return Result(
         title=f"Phase couplings in {side_label(fit)}",
+        about=about_fit(fit),
+        unit=unit_of(strength_columns(edges)[0]),
         tables={"edges": edges, **network_tables({"lag": lag})},
-        findings=list(fit_findings(fit, edges, lag, all_warnings)),
-        draw=fit.plot,
-        warnings=all_warnings,
+        findings=list(fit_findings(fit, edges, lag)),
+        draw=lambda: _figure(fit, edges),
+        caption=network_caption(edges),
+        warnings=list(dict.fromkeys([*fit_warnings, *lag.warnings])),
+        next_step=next_step(fit, edges),
         sections=lambda: fit_sections(fit, edges, lag, region_tests),
         more_files=lambda: _fit_files(fit, edges),
     )
+
+
+def _figure(fit: Fit, edges: pd.DataFrame) -> Figure:
+    return network_beside_plv(layout_of(fit), fit.names, edges, fit.plain_correlation)

@@ -31,16 +31,15 @@ def _advice(phases: NDArray, has_amplitudes: bool, spec: ModelSpec, effective: f
         return "Some channels have a preferred phase: fit with --marginals (marginals=True)."
     phases_alone = not MODELS[spec.model].needs_amplitudes
     if phases_alone and has_amplitudes and spec.named:
-        return "Next, try the amplitude model: leave out --model and --penalty (model=, penalty=)."
+        return "Try the amplitude model: leave out --model and --penalty (model=, penalty=)."
     if phases_alone and not has_amplitudes:
         return (
             "Sharp clusters, or a drift over the rows, are more than one such distribution can "
             "hold. If you took these phases from a recording, fit the recording itself."
         )
-    return (
-        "Next, fit one steady state at a time (--tmin, --tmax, --annotation), mark artefacts as "
-        "bad, and leave the penalty to cross-validation."
-    )
+    if spec.named:
+        return "Leave the model and the penalty to cross-validation."
+    return "Artefacts, or a change of state within the data, can do this."
 
 
 def check_model(data: FitData, fitted: Parameters, penalty: float) -> ModelCheck:

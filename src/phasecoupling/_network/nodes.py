@@ -6,14 +6,18 @@ import numpy as np
 import pandas as pd
 
 from phasecoupling._network.columns import EDGES
+from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.edges.table import edge_table
 from phasecoupling._network.fit.recording import fit_of
-from phasecoupling._network.report.figures import by_stronger_term, strength_columns
-from phasecoupling._network.report.findings import bare, with_warnings
-from phasecoupling._network.report.wording import side_label
+from phasecoupling._network.report.figures import SIZE_NAMES, by_stronger_term, strength_columns
+from phasecoupling._network.report.findings import in_band
+from phasecoupling._network.report.next_step import next_step
+from phasecoupling._network.report.opening import recording_warnings
+from phasecoupling._network.report.wording import about_fit, console_lines, side_label, unit_of
 from phasecoupling._report.channel_bars import channel_bars
 from phasecoupling._report.question import question
 from phasecoupling._report.result import Result
+from phasecoupling._report.words import bare, counted
 
 _NODES = {
     "channel": "The channel.",
@@ -22,17 +26,22 @@ _NODES = {
 }
 
 
-def _finding(nodes: pd.DataFrame) -> str:
+def _finding(nodes: pd.DataFrame, edges: pd.DataFrame, band: str, size: str) -> str:
     if nodes["degree"].isna().all():
         return "No edge was tested as direct, so the channels have no degree."
-    if not nodes["degree"].any():
-        return "No channel has an edge that is shown to be direct."
-    top = nodes.loc[nodes["strength"].idxmax()]
-    return (
-        f"{np.count_nonzero(nodes['degree'])} of the {len(nodes)} channels have a direct edge. "
-        f"{bare(top['channel'])} has the most strength: {top['strength']:.2f}, with a degree of "
-        f"{top['degree']}."
-    )
+    rate = f"{band}, at a false discovery rate of {LEVEL:.0%}"
+    text = f"No channel has an edge that is shown to be direct{rate}."
+    if nodes["degree"].any():
+        top = nodes.loc[nodes["strength"].idxmax()]
+        text = (
+            f"{np.count_nonzero(nodes['degree'])} of the {len(nodes)} channels have a direct edge"
+            f"{rate}. None is tied in more strongly than {bare(top['channel'])}, with "
+            f"{counted(top['degree'], 'edge')} and a summed {SIZE_NAMES[size]} of "
+            f"{top['strength']:.2f}."
+        )
+    if zero_lag := (edges["verdict"] == "zero-lag").sum():
+        text += f" That leaves out {counted(zero_lag, 'zero-lag edge')}."
+    return text
 
 
 @question("nodes", tables={"nodes": _NODES, "edges": EDGES}, without=["layout"])
@@ -47,13 +56,19 @@ def answer(source: Any, **keywords: Any) -> Result:
     nodes = nodes.reindex(pd.Index(fit.names, name="channel"), fill_value=0).reset_index()
     if edges["q_direct"].isna().all():
         nodes = nodes.assign(degree=np.nan, strength=np.nan)
-    warnings = list(dict.fromkeys([*fit.warnings, *filter(None, [why_untested])]))
+    warnings = [*filter(None, [why_untested]), *recording_warnings(fit, edges), *fit.warnings]
+    label = f"Summed {SIZE_NAMES[size]}"
     return Result(
         title=f"The channels of {side_label(fit)}",
+        about=about_fit(fit),
+        unit=unit_of(size),
         tables={"nodes": nodes, "edges": edges},
-        findings=[with_warnings(_finding(nodes), warnings)],
-        draw=lambda: channel_bars(fit.names, nodes["strength"].to_numpy(), "Strength"),
-        caption="The summed strength of each channel's direct edges.",
+        findings=[_finding(nodes, edges, in_band(fit), size)],
+        draw=lambda: channel_bars(fit.names, nodes["strength"].to_numpy(), label),
+        caption=f"The summed strength of each channel's direct edges (q < {LEVEL:g}).",
         notes=fit.notes,
-        warnings=warnings,
+        details=console_lines(fit),
+        warnings=list(dict.fromkeys(warnings)),
+        next_step=next_step(fit, edges),
+        inputs=fit.inputs,
     )

@@ -33,6 +33,7 @@ class Record:
     tests: Sequence[str] | None = None  # the models under which the edges are tested
     kinds: Mapping[str, str] | None = None  # of the channels that are envelopes or units
     faked: Faked | None = None
+    marks: list[dict[str, Any]] | None = None  # annotations that the data pool across, as `Mark`
     trials: list[list[int]] | None = None  # each trial's number, first time and count of rows
     marginals: bool | None = None
     sums: bool | None = None

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from phasecoupling._report.style import BLUE, GREY, ORANGE, PAGE_WIDTH, literal, styled
+from phasecoupling._report.words import short_names
 
 
 @styled
@@ -15,16 +16,18 @@ def channel_bars(
     names: Sequence[str], values: NDArray, label: str, interval: NDArray | None = None
 ) -> Figure:
     """`interval` is (2, channels)."""
-    figure = Figure(figsize=(PAGE_WIDTH * 1.15, 1.9))
+    stride = 1 + (len(names) - 1) // 80
+    labels = [literal(name) for name in short_names(names, 30)[::stride]]
+    longest = max(map(len, labels))
+    upright = len(labels) * longest > 100
+    figure = Figure(figsize=(PAGE_WIDTH, 1.9 + 0.045 * longest * upright))
     axes = figure.subplots()
     places = np.arange(len(names))
     axes.bar(places, values, color=np.where(values > 0, ORANGE, BLUE))
     if interval is not None:
         axes.vlines(places, *interval, color="black", linewidth=0.7)
     axes.axhline(0, color=GREY, linewidth=0.6)
-    stride = 1 + (len(names) - 1) // 70
-    labels = [literal(name[:14]) for name in names[::stride]]
-    axes.set_xticks(places[::stride], labels, rotation=90 if len(names) > 10 else 0, fontsize=6)
+    axes.set_xticks(places[::stride], labels, rotation=90 * upright, fontsize=6)
     axes.set(ylabel=label, xlim=(-1, len(names)))
     return figure
 
@@ -38,7 +41,9 @@ def delay_bars(leads: pd.DataFrame, most: int = 30) -> Figure:
     places = np.arange(len(shown))
     axes.barh(places, shown["delay (ms)"], xerr=shown["SE (ms)"], color=BLUE)
     pairs = zip(shown["leader"], shown["follower"], strict=True)
-    axes.set_yticks(places, [literal(f"{a[:14]} before {b[:14]}") for a, b in pairs])
+    names = list({*leads["leader"], *leads["follower"]})
+    short = dict(zip(names, short_names(names, 30), strict=True))
+    axes.set_yticks(places, [literal(f"{short[a]} before {short[b]}") for a, b in pairs])
     title = f"The {most} clearest of {len(leads)}" if len(leads) > most else ""
     axes.set(xlabel="Delay (ms)", title=title if len(leads) else "No direct link shows a delay")
     return figure

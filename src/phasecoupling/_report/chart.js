@@ -33,7 +33,8 @@ function drawChart(parent, chart, width, height) {
   const middle = { "text-anchor": "middle" }, stroke = { stroke: "#333", fill: "none" }, keys = new Map();
   for (const [label, [from, to]] of Object.entries(chart.spans ?? {})) {
     add(svg, "rect", { x: X(from), y: top, width: Math.max(1.5, X(to) - X(from)), height: bottom - top, fill: GREY, opacity: from < to ? 0.18 : 1 });
-    add(svg, "text", { x: X(from) + 4, y: top + 12, "font-size": 11, fill: "#555" }, label);
+    const late = X(from) > right - 80;
+    add(svg, "text", { x: X(from) + (late ? -4 : 4), y: bottom - 6, "font-size": 11, fill: "#555", "text-anchor": late ? "end" : "start" }, label);
   }
   add(svg, "path", { d: `M${left} ${top}V${bottom}H${right}`, ...stroke });
   if (yRange[0] < 0 && yRange[1] > 0) add(svg, "path", { d: `M${left} ${Y(0)}H${right}`, stroke: "#ccc" });
@@ -48,7 +49,7 @@ function drawChart(parent, chart, width, height) {
   add(svg, "text", { class: "title", x: (left + right) / 2, y: 18, ...middle, "font-weight": "bold" }, chart.title);
   add(svg, "text", { x: (left + right) / 2, y: bottom + 36, ...middle }, chart.x_label);
   add(svg, "text", { transform: `translate(14 ${(top + bottom) / 2}) rotate(-90)`, ...middle }, chart.y_label);
-  for (const { x, y, low, colour, symbol, label, size } of chart.series) {
+  for (const { x, y, low, colour, symbol, label, size, dots } of chart.series) {
     const known = [...x.keys()].filter((i) => y[i] !== null && low?.[i] !== null), point = (values) => (i) => `${X(x[i])} ${Y(values[i])}`;
     if (symbol) {
       for (const i of known) add(svg, "text", { class: "mark", x: X(x[i]), y: Y(y[i]), dy: "0.3em", ...middle, fill: colour }, symbol);
@@ -57,10 +58,10 @@ function drawChart(parent, chart, width, height) {
       add(svg, "polygon", { points: outline.join(" "), fill: colour, opacity: 0.2 });
     } else {
       // A gap breaks the line. A step of no length keeps a lone point in sight.
-      const d = known.map((i, place) => `${known[place - 1] === i - 1 && !chart.dots ? "L" : "M"}${point(y)(i)}h0`).join("");
+      const d = known.map((i, place) => `${known[place - 1] === i - 1 && !dots ? "L" : "M"}${point(y)(i)}h0`).join("");
       add(svg, "path", { class: "curve", d, fill: "none", stroke: colour, "stroke-width": size ?? 2, "stroke-linecap": "round" });
     }
-    if (label && known.length) keys.set(label, { sign: symbol ?? (low ? "\u25a0" : "\u2501"), colour, opacity: low ? 0.3 : 1 });
+    if (label && known.length) keys.set(label, { sign: symbol ?? (low ? "\u25a0" : dots ? SYMBOLS[0] : "\u2501"), colour, opacity: low ? 0.3 : 1 });
   }
   let [x, y] = [left, height + 14];
   for (const [label, { sign, colour, opacity }] of keys) {
@@ -121,4 +122,9 @@ class Curves {
   }
 }
 
+for (const root of document.querySelectorAll(".chart")) {
+  const svg = drawChart(root, dataOf(root), 500, 300);
+  root.prepend(svg);
+  onSave(root, "chart", () => withFooter(svg.cloneNode(true), ""));
+}
 for (const root of document.querySelectorAll(".curves")) new Curves(root);

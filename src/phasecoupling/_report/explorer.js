@@ -4,35 +4,54 @@ const LEVELS = [1e-6, 0.001, 0.01, 0.05, 0.1, 0.2, Infinity];
 const STRONGER = [213, 94, 0], WEAKER = [0, 114, 178], NEUTRAL = [70, 70, 70], WHITE = [255, 255, 255];
 const LEVEL = 0.05, PHASES = ["\u00b1\u03c0", "\u2212\u03c0/2", "0", "\u03c0/2"];
 const CARRIERS = "A bold ring marks a channel that carries the effect.";
-const SIZE = 500, WIDEST = 7, MOST_DRAWN = 1000;
+const BENDS = Array.from({ length: 17 }, (_, i) => ((i % 2 ? 1 : -1) * Math.ceil(i / 2)) / 8);
+const BESIDE = { "zero-lag": [176, 176, 176], undecided: [112, 112, 112] };
+const SIZE = 500, WIDEST = 7, MOST_DRAWN = 1000, MOST_LABELS = 130;
 
 const css = (colour) => `rgb(${colour.map(Math.round)})`;
 const mix = (from, to, share) => from.map((value, i) => value + share * (to[i] - value));
 const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value ?? 0)), 0);
 
+// Names stand inside the nodes if they fit, and otherwise beside them.
 function placed(data) {
   const points = data.head ? [...data.positions, [-1, -1], [1, 1.1]] : data.positions;
   const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
-  const middle = (values) => (Math.min(...values) + Math.max(...values)) / 2;
+  const middle = (values) => (Math.min(...values) + Math.max(...values)) / 2, [x0, y0] = [middle(xs), middle(ys)];
   const extent = Math.max(...[xs, ys].map((v) => Math.max(...v) - Math.min(...v))) || 1;
-  const zoom = ((data.head ? 0.92 : 0.88) * SIZE) / extent, [x0, y0] = [middle(xs), middle(ys)];
-  const at = ([x, y]) => [SIZE / 2 + zoom * (x - x0), SIZE / 2 - zoom * (y - y0)];
-  const nodes = data.positions.map(at);
-  const gaps = nodes
-    .map(([x, y], i) => Math.min(...nodes.map(([u, v], j) => (i === j ? SIZE : Math.hypot(x - u, y - v)))))
+  const gaps = data.positions
+    .map(([x, y], i) => Math.min(...data.positions.map(([u, v], j) => (i === j ? extent : Math.hypot(x - u, y - v)))))
     .sort((a, b) => a - b);
-  return { at, zoom, nodes, radius: Math.min(17, Math.max(2.5, 0.33 * gaps[gaps.length >> 1])) };
+  const full = (0.88 * SIZE) / extent, gap = full * gaps[gaps.length >> 1];
+  const longest = Math.max(...data.labels.map((label) => 0.64 * label.length - 0.1 * label.replace(/[^a-z]/g, "").length + 0.36 * label.replace(/[^\u2e80-\uffff]/g, "").length));
+  const disc = Math.min(17, Math.max(2.5, 0.35 * gap)), fitting = Math.min(13, (1.9 * disc) / Math.max(longest, 1.8));
+  const inside = fitting >= 7, radial = !inside && !data.head && data.positions.every(([x, y]) => Math.abs(Math.hypot(x, y) - 1) < 1e-3);
+  const font = inside ? fitting : Math.min(11, Math.max(7, (radial ? 0.25 * SIZE : gap) / longest));
+  const zoom = radial ? (SIZE - 24 - 2 * Math.min(font * longest, 0.3 * SIZE)) / extent : full;
+  const at = ([x, y]) => [SIZE / 2 + zoom * (x - x0), SIZE / 2 - zoom * (y - y0)];
+  const radius = inside ? disc : Math.min(disc, 4.5);
+  return { at, zoom, nodes: data.positions.map(at), radius, widest: Math.min(WIDEST, 0.7 * disc), font, inside, radial };
 }
 
-// A straight edge that passed under another node would look like a chain, so it bends round.
-function edgePath(from, to, place) {
-  const [[x1, y1], [x2, y2]] = [from, to], [dx, dy] = [x2 - x1, y2 - y1], length = Math.hypot(dx, dy) || 1;
-  const crosses = ([x, y]) => {
-    const along = ((x - x1) * dx + (y - y1) * dy) / length, off = ((x - x1) * dy - (y - y1) * dx) / length;
-    return along > 1 && along < length - 1 && Math.abs(off) < place.radius;
+// The flattest arc that clears the other nodes, from rim to rim, as in edge_paths.py.
+function edgePath([x1, y1], [x2, y2], { nodes, radius }) {
+  const [dx, dy] = [x2 - x1, y2 - y1], length = Math.hypot(dx, dy);
+  if (length <= 2 * radius) return `M${x1} ${y1}L${x2} ${y2}`;
+  const inward = (SIZE / 2 - x1) * dy - (SIZE / 2 - y1) * dx < 0 ? -1 : 1, [nx, ny] = [(inward * dy) / length, (-inward * dx) / length];
+  const deepest = Math.min(Math.max(0.22 * length, 3 * radius), length / 2), margin = (0.5 * radius) / length;
+  const near = nodes
+    .map(([x, y]) => [((x - x1) * dx + (y - y1) * dy) / length ** 2, (x - x1) * nx + (y - y1) * ny])
+    .filter(([t, aside]) => t > margin && t < 1 - margin && Math.abs(aside) < deepest + 2 * radius);
+  const point = (depth, s, t) => {
+    const [along, aside] = [(s + t) / 2, 2 * depth * (s + t - 2 * s * t)];
+    return [x1 + along * dx + aside * nx, y1 + along * dy + aside * ny];
   };
-  const bend = place.nodes.some(crosses) ? (3 * place.radius) / length : 0;
-  return `M${x1} ${y1}Q${(x1 + x2) / 2 + bend * dy} ${(y1 + y2) / 2 - bend * dx} ${x2} ${y2}`;
+  const overlap = (depth) => near.reduce((sum, [t, aside]) => {
+    const distance = Math.abs(aside - 4 * depth * t * (1 - t)) / Math.hypot(1, (4 * depth * (1 - 2 * t)) / length);
+    return sum + Math.max(1.3 * radius - distance, 0) ** 2;
+  }, point(depth, 0.5, 0.5).some((at) => at < WIDEST || at > SIZE - WIDEST) ? Infinity : 0);
+  const overlaps = BENDS.map((bend) => overlap(bend * deepest)), depth = BENDS[overlaps.indexOf(Math.min(...overlaps))] * deepest;
+  const first = radius / Math.hypot(length, 4 * depth), last = 1 - first;
+  return `M${point(depth, first, first)}Q${point(depth, first, last)} ${point(depth, last, last)}`;
 }
 
 class Explorer {
@@ -58,9 +77,11 @@ class Explorer {
 
   // The verdict and the direction follow the controls, so that the table agrees with the picture.
   verdict(row) {
-    const { verdict, q_direct, q_value } = this.columns, level = this.level < Infinity ? this.level : LEVEL;
-    if (!q_direct || q_direct[row] === null) return verdict[row];
-    return q_direct[row] < level ? "direct" : q_value[row] < level ? "undecided" : "not found";
+    const { verdict, q_direct, q_no_leakage } = this.columns, passes = (test) => (this.columns[test]?.[row] ?? 1) < this.level;
+    if (!q_direct || q_direct[row] === null || [LEVEL, Infinity].includes(this.level)) return verdict[row];
+    if (passes("q_direct")) return "direct";
+    if (q_no_leakage && passes("q_no_leakage") && !passes("q_lagged")) return "zero-lag";
+    return passes("q_value") ? "undecided" : "not found";
   }
 
   direction(row) {
@@ -92,12 +113,12 @@ class Explorer {
   }
 
   // The rows that pass the controls, largest first.
-  rows(panel, scale, level) {
+  rows(panel, scale, level, verdict = this.measure.verdict) {
     const { channel_a: a, channel_b: b } = this.columns, sizes = this.columns[panel.size];
     const q = this.columns[this.measure.q], channel = this.channel;
     const below = (value) => value !== null && value < level;
-    const passesTest = this.measure.verdict && this.tested
-      ? (row) => this.verdict(row) === this.measure.verdict && below(q[row])
+    const passesTest = verdict && level < Infinity
+      ? (row) => this.verdict(row) === verdict && (Boolean(this.columns.q_direct) || below(q[row]))
       : (row) => (level === Infinity ? Boolean(sizes[row]) : below(q[row]));
     const least = (this.find(".least").value / 100) * scale;
     const passes = (row) =>
@@ -118,7 +139,8 @@ class Explorer {
     const shared = largest(sides.map((side) => largest(this.columns[side.size])));
     for (const side of sides) this.drawNetwork(side, this.rows(side, shared, Infinity), shared, false);
     this.passing = this.rows(main, scale, level);
-    this.drawNetwork(main, this.passing, scale, level < Infinity);
+    this.beside = (level < Infinity ? this.measure.beside : []).map((verdict) => [verdict, this.rows(main, scale, level, verdict)]);
+    this.drawNetwork(main, this.passing, scale, level < Infinity, this.beside);
     this.drawMatrix(main, scale, level < Infinity);
     this.drawKey();
     this.table.fill();
@@ -130,11 +152,11 @@ class Explorer {
     return [figure, add(label, "span", {}, caption)];
   }
 
-  drawNetwork(panel, rows, scale, significant) {
+  drawNetwork(panel, rows, scale, significant, beside = []) {
     const { at, zoom, nodes } = this.place;
     const drawn = rows.slice(0, significant || this.channel >= 0 ? MOST_DRAWN : 2 * nodes.length + 4);
     const amount = drawn.length < rows.length ? `The ${count(drawn.length)} largest of ` : "";
-    const noun = `${significant ? "significant " : ""}${rows.length === 1 ? "edge" : "edges"}`;
+    const noun = `${rows.length === 1 ? "edge" : "edges"}${significant ? ` at q < ${this.level}` : ""}`;
     const title = (!significant && panel.untested) || panel.title;
     const [figure] = this.figure(title, `${amount}${count(rows.length)} ${noun}; full width is ${text(scale)}${panel.unit && ` (${panel.unit})`}`);
     const svg = add(figure, "svg", { viewBox: `0 0 ${SIZE} ${SIZE}`, role: "img", "aria-label": title });
@@ -143,32 +165,39 @@ class Explorer {
       add(svg, "circle", { cx, cy, r: zoom, ...outline });
       add(svg, "polyline", { points: [[-0.1, 0.995], [0, 1.1], [0.1, 0.995]].map(at).join(" "), ...outline });
     }
-    const widest = Math.min(WIDEST, 0.8 * this.place.radius);
-    for (const row of drawn.reverse()) {
-      const [from, to] = ["channel_a", "channel_b"].map((end) => nodes[this.columns[end][row]]);
-      const size = this.columns[panel.size][row], stroke = css(this.colour(panel, row));
-      const width = Math.max(0.6, (widest * Math.abs(size)) / scale);
-      const d = edgePath(from, to, this.place);
-      const line = add(svg, "path", { class: "edge", d, fill: "none", stroke, "stroke-width": width });
+    const drawEdge = (row, colour, style) => {
+      const [from, to] = ["channel_a", "channel_b"].map((end) => nodes[this.columns[end][row]]), size = this.columns[panel.size][row];
+      const width = Math.max(0.6, (this.place.widest * Math.abs(size)) / scale);
+      const line = add(svg, "path", { d: edgePath(from, to, this.place), fill: "none", stroke: css(colour), "stroke-width": width, ...style });
       add(line, "title", {}, `${this.pair(row)}: ${text(size)}`);
+    };
+    for (const [verdict, others] of beside) {
+      const dashes = verdict === "undecided" ? { "stroke-dasharray": "4 3", "stroke-width": 0.9 } : {};
+      for (const row of others.slice(0, MOST_DRAWN)) drawEdge(row, BESIDE[verdict], { class: verdict, ...dashes });
     }
+    for (const row of drawn.reverse()) drawEdge(row, this.colour(panel, row), { class: "edge" });
     nodes.forEach((_, index) => this.drawNode(svg, index, panel.sign ? this.data.power : null));
   }
 
   drawNode(svg, index, power) {
-    const { radius } = this.place, [x, y] = this.place.nodes[index], name = this.data.names[index];
+    const { radius, font, inside, radial } = this.place, [x, y] = this.place.nodes[index], name = this.data.names[index];
     const node = add(svg, "g", { class: "node" }), picked = index === this.channel;
     const change = power ? power[index] / Math.max(3, largest(power)) : 0;
     const fill = css(mix(WHITE, change > 0 ? STRONGER : WEAKER, 0.6 * Math.abs(change)));
-    add(node, "circle", { cx: x, cy: y, r: radius, fill, stroke: "#333", "stroke-width": picked || this.data.carriers.includes(index) ? 3 : 0.8 });
+    add(node, "circle", { cx: x, cy: y, r: radius, fill, "fill-opacity": 0.75, stroke: "#333", "stroke-width": picked || this.data.carriers.includes(index) ? 3 : 0.8 });
     add(node, "title", {}, power ? `${name}: band power ${text(power[index])} dB` : name);
-    const label = this.data.labels[index], fits = Math.min(13, (3.3 * radius) / Math.max(label.length, 3));
-    if (radius > 7 || picked) add(node, "text", { x, y, "font-size": Math.max(fits, picked ? 12 : 7), "text-anchor": "middle", dy: "0.35em" }, label);
+    let where = { x, y: inside ? y : y - radius - 0.6 * font, "text-anchor": "middle" };
+    if (radial) {
+      const [u, v] = this.data.positions[index], side = u < 0 ? -1 : 1, degrees = (Math.atan2(-side * v, side * u) * 180) / Math.PI;
+      where = { x: side * (radius + 3), transform: `translate(${x} ${y}) rotate(${degrees})`, "text-anchor": u < 0 ? "end" : "start" };
+    }
+    if (this.data.names.length <= MOST_LABELS || picked) add(node, "text", { ...where, "font-size": font, dy: "0.35em" }, this.data.labels[index]);
     node.addEventListener("click", () => this.pick(index));
   }
 
   drawMatrix(panel, scale, significant) {
-    const d = this.data.names.length, side = 2 * SIZE, margin = 100, step = (side - margin) / d;
+    const d = this.data.names.length, side = 2 * SIZE, longest = Math.max(...this.data.labels.map((label) => label.length));
+    const margin = Math.max(100, Math.min(260, 9 * longest)), step = (side - margin) / d;
     const hint = significant ? "Above the diagonal, all pairs; below it, those that pass" : "Row minus column";
     const [figure, caption] = this.figure("Matrix", hint);
     const canvas = add(figure, "canvas", { width: side, height: side, role: "img", "aria-label": "Matrix" });
@@ -221,9 +250,11 @@ class Explorer {
   keyLines() {
     const { main, sides } = this.measure, lines = [];
     if ([main, ...sides].some((panel) => panel.phase)) {
-      lines.push(["Phase of channel a minus b:", PHASES.map((label, i) => [label, this.cycle[i]])]);
+      lines.push(["Phase of a minus b (rad):", PHASES.map((label, i) => [label, this.cycle[i]])]);
     }
     if (main.sign) lines.push(["Changes:", [["stronger", STRONGER], ["weaker", WEAKER]]]);
+    const others = this.beside.map(([verdict, rows]) => [`${verdict}${verdict === "undecided" ? " (dashed)" : ""}: ${count(rows.length)}`, BESIDE[verdict]]);
+    if (others.length) lines.push(["Not direct:", others]);
     return lines;
   }
 
@@ -247,7 +278,7 @@ class Explorer {
   picture() {
     const networks = [...this.find(".panels").querySelectorAll("figure:has(svg)")], lines = this.keyLines();
     const [width, height] = [SIZE * networks.length, SIZE + 60 + 24 * lines.length];
-    const svg = add(document.createDocumentFragment(), "svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "sans-serif", "font-size": 14 });
+    const svg = add(document.createDocumentFragment(), "svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "sans-serif", "font-size": 12 });
     networks.forEach((figure, index) => {
       const centre = { x: SIZE * (index + 0.5), "text-anchor": "middle" };
       add(svg, "text", { ...centre, y: 20, "font-weight": "bold" }, figure.querySelector("b").textContent);
@@ -256,11 +287,11 @@ class Explorer {
       group.append(...figure.querySelector("svg").cloneNode(true).childNodes);
     });
     lines.forEach(([lead, entries], line) => {
-      const y = SIZE + 68 + 24 * line, step = 280 / entries.length;
+      const y = SIZE + 68 + 24 * line, step = Math.min(130, 300 / entries.length);
       add(svg, "text", { x: 10, y }, lead);
       entries.forEach(([label, colour], index) => {
-        add(svg, "rect", { x: 215 + step * index, y: y - 10, width: 20, height: 10, fill: css(colour) });
-        add(svg, "text", { x: 239 + step * index, y }, label);
+        add(svg, "rect", { x: 170 + step * index, y: y - 10, width: 20, height: 10, fill: css(colour) });
+        add(svg, "text", { x: 194 + step * index, y }, label);
       });
     });
     return withFooter(svg, this.view());

@@ -13,9 +13,10 @@ from phasecoupling._models.results import Layout
 from phasecoupling._report.headings import heading
 from phasecoupling._report.style import PHASE_CYCLE
 from phasecoupling._report.tables import FIRST_ROWS, script_values
-from phasecoupling._report.words import short_names
+from phasecoupling._report.words import printable, short_names
 
 _MOST_PAIRS = 40_000  # all those of 283 channels
+_VERDICT_TESTS = ["q_value", "q_lagged", "q_direct", "q_no_leakage"]
 CHANNELS = ["channel_a", "channel_b"]
 
 
@@ -41,6 +42,7 @@ class Measure:
     sides: Sequence[Panel] = ()  # drawn before it, on one scale
     unless: str | None = None
     verdict: str | None = None  # only edges with this verdict are shown
+    beside: Sequence[str] = ()  # verdicts whose edges are drawn too: "zero-lag" or "undecided"
     turned: str | None = None  # a column that marks the edges whose phase is what changed
 
 
@@ -84,7 +86,7 @@ class Explorer:
         edges = self.edges
         if first.q and edges[first.q].notna().any():
             edges = edges[edges[first.q] < self.level]
-        if "via" in edges:  # as the script shows it
+        if {"via", "verdict"} <= set(edges):  # as the script shows it
             edges = edges.assign(via=edges["via"].where(edges["verdict"] == "undecided", ""))
         order = edges[first.main.size].abs().nlargest(FIRST_ROWS).index
         return list(edges.loc[order, list(self.filled_headings)].itertuples(index=False))
@@ -93,6 +95,8 @@ class Explorer:
         panels = [panel for measure in self.measures for panel in (measure.main, *measure.sides)]
         drawn = [column for panel in panels for column in (panel.size, panel.phase, panel.sign)]
         tests = [column for each in self.measures for column in (each.q, each.turned)]
+        if "verdict" in self.edges:  # which the script decides anew at other thresholds
+            tests += ["verdict", *self.edges.filter(_VERDICT_TESTS)]
         wanted = [column for column in (*self.filled_headings, *drawn, *tests) if column]
         columns = {}
         for name in dict.fromkeys(wanted):
@@ -104,7 +108,7 @@ class Explorer:
         power = self.power_change
         return {
             "names": list(self.names),
-            "labels": short_names(self.names, 14),
+            "labels": [printable(name) for name in short_names(self.names, 28)],
             "carriers": pd.Index(self.names).get_indexer(list(self.carriers)).tolist(),
             "positions": np.round(self.layout.positions, 6).tolist(),
             "head": self.layout.head,

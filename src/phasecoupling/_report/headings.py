@@ -2,19 +2,18 @@
 
 _HEADINGS = {
     "band": "Band (Hz)",
+    "frequency": "Frequency (Hz)",
     "time": "Time (s)",
     "kappa": "Coupling",
     "kappa_unpenalised": "Unpenalised",
     "se_kappa": "SE",
-    "mu": "Phase",
-    "mu_unpenalised": "Phase, unpenalised",
+    "mu": "Phase (rad)",
+    "mu_unpenalised": "Phase, unpenalised (rad)",
     "se_mu": "SE, phase",
     "lagged": "Lagged part",
     "plv": "PLV",
     "p_value": "p",
     "q_value": "q",
-    "q_direct": "q, direct",
-    "q_lagged": "q, lagged",
     "p_fwer": "Family-wise p",
     "p_network": "Network p",
     "via": "Could be via",
@@ -30,7 +29,7 @@ _HEADINGS = {
     "effect_low": "From",
     "effect_high": "To",
     "standardised": "In SDs",
-    "offset": "Phase",
+    "offset": "Phase (rad)",
     "power_change_a": "Power a (dB)",
     "power_change_b": "Power b (dB)",
     "band_power_db": "Band power (dB)",
@@ -40,4 +39,6 @@ _HEADINGS = {
 
 def heading(column: object) -> str:
     name = str(column)
+    if name.startswith(("p_", "q_")):
+        return _HEADINGS.get(name, f"{name[0]}, {name[2:].replace('_', ' ')}")
     return _HEADINGS.get(name, name[:1].upper() + name[1:].replace("_", " "))

@@ -11,6 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from phasecoupling import __version__
+from phasecoupling._report.charts import Chart
 from phasecoupling._report.pictures import SavedFigure
 from phasecoupling._report.tables import Table, cell
 
@@ -24,15 +25,18 @@ class MainFigure:
 class Picture:
     """A figure on the page."""
 
-    figure: Figure
+    figure: Figure | SavedFigure  # the latter, if it is also written as a file
     caption: str
+
+    def saved(self, footer: str) -> SavedFigure:
+        return SavedFigure(self.figure, footer) if isinstance(self.figure, Figure) else self.figure
 
 
 @dataclass(frozen=True)
 class Charts:
-    """Small figures of one panel each, side by side."""
+    """Small charts, side by side."""
 
-    charts: Sequence[Figure]
+    charts: Sequence[Chart]
     caption: str
 
 
@@ -73,7 +77,7 @@ def _environment() -> Environment:
     )
     environment.filters |= {"embedded": _embedded, "cell": cell}
     environment.filters["kind"] = lambda block: type(block).__name__
-    environment.globals |= {"version": __version__, "Table": Table, "SavedFigure": SavedFigure}
+    environment.globals |= {"version": __version__, "Table": Table}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 

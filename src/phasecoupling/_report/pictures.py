@@ -2,7 +2,6 @@
 
 import io
 import textwrap
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +9,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
+from phasecoupling._report.fonts import with_own_characters
 from phasecoupling._report.style import literal, styled
 
 _DPI = 300
@@ -52,8 +52,7 @@ class SavedFigure:
     def _image(self, kind: str) -> bytes:
         buffer = io.BytesIO()
         metadata = {"Date": None} if kind == "svg" else None
-        with warnings.catch_warnings(), matplotlib.rc_context(_SVG):  # type: ignore[arg-type]
-            warnings.filterwarnings("ignore", "Glyph .* missing")
+        with matplotlib.rc_context(_SVG):  # type: ignore[arg-type]
             self.figure.savefig(
                 buffer, format=kind, dpi=_DPI, metadata=metadata, bbox_inches=self._box
             )
@@ -61,7 +60,7 @@ class SavedFigure:
 
     @cached_property
     def svg(self) -> bytes:
-        return self._image("svg")
+        return with_own_characters(self._image("svg").decode()).encode()
 
     def files(self, name: str) -> dict[str, bytes]:
         return {f"{name}.svg": self.svg, f"{name}.png": self._image("png")}

@@ -13,6 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.transforms import Bbox
 
+from phasecoupling._report.fonts import drawable, families
 from phasecoupling._report.words import printable
 from phasecoupling._runtime.files import PathLike, replacing
 
@@ -35,7 +36,8 @@ def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 
     @wraps(function)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        with matplotlib.style.context(["default", Path(__file__).with_suffix(".mplstyle")]):
+        sheet = Path(__file__).with_suffix(".mplstyle")
+        with matplotlib.style.context(["default", sheet, {"font.family": families()}]):
             return function(*args, **kwargs)
 
     return wrapper
@@ -43,7 +45,9 @@ def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 
 def literal(text: Any) -> str:
     """A user's text, kept from being read as mathematics or breaking the file."""
-    return printable(str(text)).replace("$", r"\$")
+    return "\n".join(drawable(printable(line)) for line in str(text).split("\n")).replace(
+        "$", r"\$"
+    )
 
 
 def stacked_parts(figure: Figure, *heights: float) -> list[SubFigure]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_PADDING = re.compile(r"^(EEG|POL) |-(REF|Ref|LE)$")  # which clinical systems add to each name
 _ELLIPSIS = "\N{HORIZONTAL ELLIPSIS}"
 
 
@@ -35,9 +36,7 @@ def _shortened(name: str, most: int) -> str:
 
 def short_names(names: Sequence[str], most: int = 24) -> list[str]:
     """Labels for a figure. They exceed `most` characters where they would otherwise be alike."""
-    labels = [bare(name) for name in names]
-    if all(label.startswith("EEG ") for label in labels):
-        labels = [label.removeprefix("EEG ") for label in labels]
+    labels = [_PADDING.sub("", bare(name)) or name for name in names]
     if len(set(labels)) < len(set(names)):
         labels = list(names)
     while len({_shortened(label, most) for label in labels}) < len(set(labels)):

@@ -17,6 +17,7 @@ from phasecoupling._network.fit.estimation import described_fit
 from phasecoupling._network.fit.reading import FilteredRecording, filter_selection
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.fit.saved import require_recording
+from phasecoupling._network.report.findings import bridges
 from phasecoupling._recordings.options import (
     DEFAULT_BAND,
     SEED,
@@ -29,6 +30,7 @@ from phasecoupling._recordings.options import (
 )
 from phasecoupling._recordings.prepare.cuts import cut
 from phasecoupling._recordings.prepare.derived import UNIT
+from phasecoupling._recordings.prepare.extraction import BandSamples
 from phasecoupling._recordings.prepare.preparation import prepare_signals
 from phasecoupling._recordings.read.recording import Recording
 from phasecoupling._report.question import question
@@ -74,6 +76,17 @@ def _marks(recording: Recording) -> pd.DataFrame:
     return table.assign(duration=table["end"] - table["onset"])
 
 
+def _samples_of(whole: FilteredRecording, in_state: NDArray) -> BandSamples:
+    """Their record gives the state's own amount of data."""
+    part = cut(whole.band_samples, np.flatnonzero(in_state))
+    record = replace(
+        part.record,
+        seconds=part.record.seconds and part.record.seconds * float(in_state.mean()),
+        independent_samples=round(part.sample_size.effective),
+    )
+    return replace(part, record=record)
+
+
 def _state_fits(whole: FilteredRecording, path: NDArray, count: int) -> list[Fit]:
     if count == 1:
         return [described_fit(whole, choose_model([whole])[0])]
@@ -83,7 +96,7 @@ def _state_fits(whole: FilteredRecording, path: NDArray, count: int) -> list[Fit
             whole.selection,
             options,
             whole.plan,
-            cut(whole.band_samples, np.flatnonzero(path == state)),
+            _samples_of(whole, path == state),
         )
         for state in range(count)
     ]
@@ -124,14 +137,13 @@ def find_states(source: Any, options: Options, n_states: int | str, seed: int) -
     path = probabilities.argmax(axis=1)
     switches = posterior.switches[np.ix_(kept, kept)]
 
+    notes = []
     if options.spikes is not None:
-        warnings.append("The states are found from the signals alone. Each fit then has the units.")
+        notes.append("The states are found from the signals alone. Each fit then has the units.")
     differ_in = None
-    may_be_noise = False
-    if len(kept) > 1:
+    if len(kept) > 1 and blocks.beats_one_state(asked):
         differ_in = "network" if blocks.differ_in_network(asked) else "power"
-        may_be_noise = not blocks.beats_one_state(asked)
-    if may_be_noise:
+    elif len(kept) > 1:
         warnings.append(_MAY_BE_NOISE)
     fits = _state_fits(whole, path, len(kept))
     for fit in fits:
@@ -143,10 +155,11 @@ def find_states(source: Any, options: Options, n_states: int | str, seed: int) -
         transitions=switches / switches.sum(axis=1, keepdims=True),
         scores=blocks.gains(),
         differ_in=differ_in,
-        may_be_noise=may_be_noise,
+        was_chosen=n_states == "auto",
         visits=_visits(whole, path, series.starts),
         marks=_marks(whole.selection.recording.whole),
-        warnings=[*warnings, *_warnings_of_all(fits)],
+        warnings=[*warnings, *bridges(fits[0]), *_warnings_of_all(fits)],
+        notes=notes,
     )
 
 

@@ -1,59 +1,88 @@
-"""The path of hidden states over time, and each state's network."""
+"""Each state's network, above the path of the states over time."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from phasecoupling._models.results import Layout
-from phasecoupling._report.draw_network import draw_network, phase_key
-from phasecoupling._report.style import GREY, PAGE_WIDTH, literal, styled
+from phasecoupling._network.report.figures import (
+    SIZE_NAMES,
+    draw_strongest,
+    offset_colours,
+    offset_key,
+    width_key,
+)
+from phasecoupling._report.channel_map import ChannelMap
+from phasecoupling._report.style import BLUE, GREY, PAGE_WIDTH, literal, styled
+from phasecoupling._report.words import short_names
 
 _MOST_LABELS = 8
-_COLUMNS = 3
+_WEAKEST = 0.1  # of the strongest. A thinner line could not be drawn to scale
+# Inches
+_TITLE = 0.25
+_KEYS = 0.65
+_ROW = 0.2
+_AXIS = 0.45
 
 
-@styled
-def state_path(visits: pd.DataFrame, annotations: pd.DataFrame, unit: str) -> Figure:
-    """Both have an onset and a duration. Annotations have a `label`, and visits a `state`."""
-    rows = [(f"state {n}", table, colormaps["tab10"](n)) for n, table in visits.groupby("state")]
-    for label in annotations["label"].value_counts().index[:_MOST_LABELS]:
-        rows.append((str(label)[:24], annotations[annotations["label"] == label], GREY))
-    figure = Figure(figsize=(PAGE_WIDTH, 0.6 + 0.22 * len(rows)))
-    axes = figure.subplots()
+def _draw_path(axes: Axes, rows: Sequence[tuple[str, pd.DataFrame, str]], unit: str) -> None:
     for place, (_, table, colour) in enumerate(rows):
         spans = table[["onset", "duration"]].to_numpy().tolist()
-        axes.broken_barh(spans, (place - 0.4, 0.8), color=colour, linewidth=0.3)
+        axes.broken_barh(spans, (place - 0.4, 0.8), color=colour, linewidth=0.4)
     axes.set_yticks(range(len(rows)), [literal(label) for label, _, _ in rows])
-    axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"From the start ({unit})")
-    return figure
+    axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"Time from the start ({unit})", xmargin=0.005)
+
+
+def _rows(visits: pd.DataFrame, marks: pd.DataFrame) -> list[tuple[str, pd.DataFrame, str]]:
+    """Each as its label, its spans and its colour."""
+    rows = [(f"State {state}", table, BLUE) for state, table in visits.groupby("state")]
+    labels = marks["label"].value_counts().index[:_MOST_LABELS].tolist()
+    for label, short in zip(labels, short_names(labels), strict=True):
+        rows.append((short, marks[marks["label"] == label], GREY))
+    return rows
 
 
 @styled
-def state_networks(couplings: Sequence[NDArray], names: Sequence[str], layout: Layout) -> Figure:
-    """The strongest couplings of each state, on one scale."""
-    rows = math.ceil(len(couplings) / _COLUMNS)
-    columns = min(len(couplings), _COLUMNS)
-    figure = Figure(figsize=(PAGE_WIDTH, 2.4 * rows))
-    grid = figure.subplots(rows, columns + 1, squeeze=False, width_ratios=[1] * columns + [0.4])
-    for axes in grid.ravel():
-        axes.set_axis_off()
-    (a, b) = np.triu_indices(len(names), 1)
-    labels = [literal(name) for name in names]
-    positions = dict(zip(labels, map(tuple, layout.positions), strict=True))
+def states_figure(
+    couplings: Sequence[NDArray],
+    occupancy: NDArray,
+    names: Sequence[str],
+    layout: Layout,
+    visits: pd.DataFrame,
+    marks: pd.DataFrame,
+    unit: str,
+) -> Figure:
+    """`visits` and `marks` have an `onset` and a `duration`, and a `state` or a `label`."""
+    count = len(couplings)
+    columns = min(count, 2 if len(names) > 32 or count == 4 else 3)
+    side = min(PAGE_WIDTH / columns, 3.6 if len(names) > 16 else 2.4)
+    rows = _rows(visits, marks)
+    below = _AXIS + _ROW * len(rows)
+    height = math.ceil(count / columns) * (side + _TITLE) + _KEYS + below
+    figure = Figure(figsize=(PAGE_WIDTH, height), layout="none")  # type: ignore[arg-type]
+
+    def axes_at(*inches: float) -> Axes:
+        return figure.add_axes(tuple(np.divide(inches, [PAGE_WIDTH, height] * 2)))
+
     scale = max(np.abs(coupling).max() for coupling in couplings)
-    for state, (axes, coupling) in enumerate(zip(grid[:, :-1].ravel(), couplings, strict=False)):
-        strongest = np.argsort(-np.abs(coupling[a, b]))[: 2 * len(names)]
-        edges = [(labels[a[pair]], labels[b[pair]]) for pair in strongest]
-        few = len(names) <= 20
-        sizes = {"node_size": 110 if few else 8, "label_size": 5 if few else 0}
-        draw_network(
-            axes, positions, edges, coupling[a, b][strongest], scale=scale, width=4, **sizes
-        )  # type: ignore[arg-type]
-        axes.set_title(f"State {state}")
-    phase_key(grid[0, -1], "Phase", arrows=False)
+    for state, coupling in enumerate(couplings):
+        row, column = divmod(state, columns)
+        left = (PAGE_WIDTH - columns * side) / 2 + column * side
+        axes = axes_at(left + 0.05, height - (row + 1) * (side + _TITLE), side - 0.1, side)
+        chart = ChannelMap(axes, layout, names)
+        visible = np.where(np.abs(coupling) > _WEAKEST * scale, coupling, 0)
+        draw_strongest(chart, visible, scale, offset_colours(coupling))
+        chart.draw_nodes()
+        axes.set_title(f"State {state}: {occupancy[state]:.0%} of the time", y=1, pad=3)
+    corner = (0.27, (below + _KEYS) / height)
+    where = {"loc": "upper left", "bbox_to_anchor": corner, "bbox_transform": figure.transFigure}
+    width_key(axes, chart, scale, SIZE_NAMES["kappa"], **where)
+    offset_key(axes_at(3.7, below + 0.35, 1.45, 0.08))
+    left = 0.25 + 0.065 * max(len(literal(label)) for label, _, _ in rows)
+    _draw_path(axes_at(left, _AXIS, PAGE_WIDTH - left - 0.2, below - _AXIS), rows, unit)
     return figure

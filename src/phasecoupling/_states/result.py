@@ -1,6 +1,6 @@
 """Hidden states as a result: their tables, their summary and their page."""
 
-from collections.abc import Iterator
+import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,12 +13,27 @@ from phasecoupling._network.answer import fit_result
 from phasecoupling._network.edges.table import edge_table
 from phasecoupling._network.edges.uncertainty import CIRCULAR
 from phasecoupling._network.fit.result import Fit
-from phasecoupling._network.report.findings import pair_names
-from phasecoupling._network.report.wording import layout_of, side_label
+from phasecoupling._network.report.findings import in_band, pair_names
+from phasecoupling._network.report.next_step import allows_tests
+from phasecoupling._network.report.wording import (
+    KAPPA,
+    about_fit,
+    console_lines,
+    layout_of,
+    side_label,
+)
 from phasecoupling._report.folder.writer import Content
-from phasecoupling._report.page import Links, Picture, Section
+from phasecoupling._report.page import Links, MainFigure, Section
+from phasecoupling._report.pairs import pair_table
 from phasecoupling._report.result import Result
-from phasecoupling._states.figure import state_networks, state_path
+from phasecoupling._report.tables import Table
+from phasecoupling._states.figure import states_figure
+
+_FILTERS_IN_A_VISIT = 5  # a shorter visit loses too much of itself to the filter's edges
+_CAPTION = (
+    "Above, the strongest couplings of each state, on one scale and without a test. Below, the "
+    "most probable state at each time."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -35,7 +50,7 @@ class States(Result):
         scores: for each number of states that was tried, its gain over one state on held-out
             blocks, in nats for each independent sample.
         differ_in: "network", or "power" if a network for each state predicts no better than one
-            network for all. None for one state.
+            network for all. None for one state, or if the states may be noise.
         visits: a row for each unbroken stay in a state: its `state`, `onset` from the start of the
             recording, and `duration`.
         occupancy: each state's share of the time.
@@ -82,12 +97,16 @@ def states_result(
     transitions: NDArray,
     scores: dict[int, float],
     differ_in: str | None,
-    may_be_noise: bool,
+    was_chosen: bool,
     visits: pd.DataFrame,
     marks: pd.DataFrame,
     warnings: list[str],
+    notes: list[str],
 ) -> States:
-    """Describe the states. `marks` are the recording's own annotations, which the figure shows."""
+    """Describe the states. `marks` are the recording's own annotations, which the figure shows.
+
+    `was_chosen` says whether the data chose the number of states.
+    """
     first = fits[0]
     numbers = np.arange(len(fits))
     unit = "s" if first.record.sfreq else "samples"
@@ -102,15 +121,34 @@ def states_result(
     edges = pd.concat([edge_table(fit)[0] for fit in fits], keys=numbers, names=["state"])
     edges = edges.reset_index("state").reset_index(drop=True)
 
-    findings = [_headline(len(fits), differ_in, may_be_noise), *_details(by_state, edges, unit)]
+    findings = [_headline(len(fits), differ_in, in_band(first))]
+    if len(fits) > 1:
+        findings.append(_shares(by_state, unit))
+    if differ_in == "network":
+        findings.append(_largest_difference(edges, len(fits)))
     if first.record.events_used:
         findings.append(first.record.events_used)
+    next_step = None
+    if len(fits) == 1 and was_chosen:
+        next_step = (
+            "A weak difference may still label the times. To force two states, add --states 2"
+        )
+    elif differ_in:
+        next_step = _test_in_another_band(fits, dwell)
+    couplings = [fit.coupling for fit in fits]
+    network = (couplings, occupancy, first.names, layout_of(first))
+    whole = _of_all_states(fits)
     states = States(
         title=f"States of {side_label(first)}",
+        about=about_fit(whole),
+        unit=KAPPA,
         tables={"edges": edges, "states": by_state, "path": by_time},
         findings=findings,
-        draw=partial(state_path, visits, marks, unit),
-        notes=first.notes,
+        draw=partial(states_figure, *network, visits, marks, unit),
+        caption=_CAPTION + " The file's own annotations are grey." * (len(marks) > 0),
+        notes=[*notes, *first.notes],
+        details=console_lines(whole),
+        next_step=next_step,
         warnings=warnings,
         inputs=first.inputs,
         n_states=len(fits),
@@ -128,53 +166,86 @@ def states_result(
     return replace(states, sections=partial(_sections, states), more_files=partial(_files, states))
 
 
-def _headline(count: int, differ_in: str | None, may_be_noise: bool) -> str:
+def _of_all_states(fits: list[Fit]) -> Fit:
+    """The first state's fit with the amounts of data of all, to describe the run."""
+    amounts = {
+        key: sum(fit.settings[key] for fit in fits)
+        for key in ("seconds", "independent_samples")
+        if fits[0].settings.get(key)
+    }
+    phases = np.concatenate([fit.phases for fit in fits]) if fits[0].of_angles else fits[0].phases
+    return replace(fits[0], settings=fits[0].settings | amounts, phases=phases)
+
+
+def _headline(count: int, differ_in: str | None, band: str) -> str:
     if count == 1:
-        return "The recording shows one state."
-    if may_be_noise:
+        return f"The recording shows one state{band}."
+    if differ_in is None:
         return (
-            f"The recording was split into {count} states, but is not shown to have more than one."
+            f"The recording was split into {count} states{band}, but is not shown to have more "
+            "than one."
         )
     if differ_in == "network":
         return (
-            f"The recording has {count} states, which differ in their network, and not only in "
-            "power."
+            f"The recording has {count} states{band}, which differ in their network, and not only "
+            "in power."
         )
     return (
-        f"The recording has {count} states. No difference between their networks is shown, so "
-        "they may differ in power alone."
+        f"The recording has {count} states{band}. No difference between their networks is shown, "
+        "so they may differ in power alone."
     )
 
 
-def _details(by_state: pd.DataFrame, edges: pd.DataFrame, unit: str) -> Iterator[str]:
-    yield " ".join(
-        f"State {row.state} holds {row.occupancy:.0%} of the time, for {row.dwell:.3g} {unit} at a "
-        "stretch."
+def _shares(by_state: pd.DataFrame, unit: str) -> str:
+    each = [
+        f"state {row.state}, {row.occupancy:.0%} and {float(f'{row.dwell:.3g}'):,g} {unit}"
         for row in by_state.itertuples()
+    ]
+    return f"Share of the time, and mean visit: {'; '.join(each)}."
+
+
+def _largest_difference(edges: pd.DataFrame, count: int) -> str:
+    kappa = edges["kappa"].to_numpy().reshape(count, -1)
+    pair = np.ptp(kappa, axis=0).argmax()
+    each = ", ".join(f"{value:.2f} in state {n}" for n, value in enumerate(kappa[:, pair]))
+    return f"The coupling that differs most is {pair_names(edges.iloc[[pair]])}: {each}."
+
+
+def _test_in_another_band(fits: list[Fit], dwell: NDArray) -> str | None:
+    """The band is as wide as the first, and clear of its filter's slopes."""
+    record = fits[0].record
+    if not (record.band and record.sfreq) or record.trials or record.kinds:
+        return None
+    low, high = record.band
+    start = math.ceil(1.5 * high)
+    stop = math.ceil(start + high - low)
+    are_long = dwell[:2].min() > _FILTERS_IN_A_VISIT * (record.filter_seconds or 0)
+    if stop > 0.4 * record.sfreq or not are_long or not all(allows_tests(f, 1) for f in fits[:2]):
+        return None
+    return (
+        "To test two states on data that did not choose them, run phasecoupling compare on the "
+        f"same file with --band {start} {stop} --annotation-a 'state 0' --annotation-b 'state 1', "
+        "and this result's annotations.txt as its --annotation-file."
     )
-    if len(by_state) > 1:
-        kappa = edges["kappa"].to_numpy().reshape(len(by_state), -1)
-        pair = np.ptp(kappa, axis=0).argmax()
-        each = ", ".join(f"{value:.2f} in state {n}" for n, value in enumerate(kappa[:, pair]))
-        yield f"The coupling that differs most is {pair_names(edges.iloc[[pair]])}: {each}."
 
 
 def _sections(states: States) -> list[Section]:
-    first = states.fits[0]
-    over_time = Picture(
-        states.plot(), "The most probable state at each time. Any annotations are below, in grey."
-    )
-    networks = Picture(
-        state_networks([fit.coupling for fit in states.fits], first.names, layout_of(first)),
-        "The strongest couplings. A line's width is on one scale for all states.",
-    )
+    unit = "s" if states.fits[0].record.sfreq else "samples"
+    numbers = range(states.n_states)
+    headings = {"occupancy": "Share of the time", "dwell": f"Mean visit ({unit})"}
+    headings |= {f"to_state_{n}": f"Chance that the next sample is in {n}" for n in numbers}
+    pages = [(f"The page of state {n}", f"state_{n}/report.html") for n in numbers]
+    kappa = states.tables["edges"]["kappa"].to_numpy().reshape(states.n_states, -1)
+    couplings = pair_table(
+        states.fits[0].names,
+        {f"Coupling in state {n}": kappa[n] for n in numbers} | {"Range": np.ptp(kappa, axis=0)},
+    ).sort_values("Range", ascending=False, kind="stable")
     circular = [CIRCULAR] if states.n_states > 1 else []
-    pages = [(f"The page of state {n}", f"state_{n}/report.html") for n in range(states.n_states)]
     gains = pd.DataFrame(states.scores.items(), columns=["states", "gain over one state"])
     held_out = "The gain is on held-out blocks, in nats for each independent sample."
     return [
-        Section("The states over time", [over_time, states.tables["states"]]),
-        Section("Each state's network", [networks, *circular, Links(pages)]),
+        Section("The states", [MainFigure(), Table(states.tables["states"], headings)]),
+        Section("Each state's network", [*circular, Links(pages), couplings]),
         Section("How many states", [held_out, gains]),
     ]
 
@@ -182,7 +253,7 @@ def _sections(states: States) -> list[Section]:
 def _files(states: States) -> dict[str, Content]:
     files: dict[str, Content] = {}
     for state, fit in enumerate(states.fits):
-        for name, content in fit_result(fit).files().items():
-            files[f"state_{state}/{name}"] = content
+        result = replace(fit_result(fit), title=f"State {state} of {side_label(fit)}")
+        files |= {f"state_{state}/{name}": content for name, content in result.files().items()}
     files["annotations.txt"] = lambda file: states.annotations().save(file, verbose="error")
     return files

@@ -1,7 +1,7 @@
 """The fourth step of a fit: estimate the couplings, and note what was done and what limits them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from phasecoupling._network.fit.result import Fit, new_fit
 from phasecoupling._network.whole_network import FEWEST_INDEPENDENT
 from phasecoupling._recordings.prepare.derived import ENVELOPE, UNIT
 from phasecoupling._recordings.prepare.extraction import trial_layout
+from phasecoupling._recordings.prepare.marks import marks_within
 from phasecoupling._recordings.prepare.selection import Selection
 from phasecoupling._recordings.read.layout import find_layout
 from phasecoupling._recordings.record import Record
@@ -97,6 +98,7 @@ def _record(recording: FilteredRecording, data: FitData) -> Record:
         tests=list(data.spec.tests),
         kinds=_derived(selection) or None,
         faked=selection.faked,
+        marks=[asdict(mark) for mark in marks_within(selection)] or None,
         trials=trials,
         marginals=data.spec.marginals or None,
         sums=data.spec.sums or None,

@@ -420,7 +420,8 @@ class Fit:
     def plot(self, layout: PathLike | None = None) -> Figure:
         """Draw the direct edges beside the strongest phase-locking values.
 
-        Undecided pairs are dashed. Without tests, the strongest couplings are drawn.
+        Zero-lag pairs are grey, and undecided ones dashed. Without tests, the strongest couplings
+        are drawn.
 
         Args:
             layout: a positions table, a montage's name or `grid:8x8`. By default the fit's own.

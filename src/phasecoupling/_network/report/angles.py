@@ -16,13 +16,19 @@ from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.report.blocks import limits
 from phasecoupling._network.report.charts import model_check_chart, validation_chart
 from phasecoupling._network.report.figures import by_stronger_term
-from phasecoupling._network.report.findings import pair_names, undecided_finding, with_warnings
-from phasecoupling._network.report.wording import description, layout_of
+from phasecoupling._network.report.findings import pair_names, undecided_finding
+from phasecoupling._network.report.wording import layout_of
 from phasecoupling._report.explorer import Explorer, Measure, Panel
-from phasecoupling._report.page import Charts, Facts, Picture, Section
+from phasecoupling._report.page import Charts, Picture, Section
+from phasecoupling._report.pictures import SavedFigure
+from phasecoupling._report.words import counted
 
 _MOST_ANGLES_DRAWN = 128  # a density takes samples of all angles, however few it shows
 _SHARPEST_DRAWN = 1e4
+DENSITY_CAPTION = "The fitted density over the data: each angle alone, and each pair."
+ANGLES_NEXT = (
+    'For samples, conditionals and predictions, use pc.load("fit.npz").distribution in Python.'
+)
 
 
 def _terms(couplings: bool, marginals: bool, sums: bool) -> str:
@@ -93,9 +99,9 @@ def _model(fit: Fit) -> Iterator[str]:
     yield f"{text}."
 
 
-def angle_findings(fit: Fit, edges: pd.DataFrame, warnings: Sequence[str]) -> Iterator[str]:
+def angle_findings(fit: Fit, edges: pd.DataFrame) -> Iterator[str]:
     edges = by_stronger_term(edges)
-    yield with_warnings(_headline(edges), warnings)
+    yield _headline(edges)
     yield from _strongest(edges)
     yield from undecided_finding(edges, "kappa")
     if fit.left_out:
@@ -103,16 +109,7 @@ def angle_findings(fit: Fit, edges: pd.DataFrame, warnings: Sequence[str]) -> It
         yield f"These columns were not fitted: {listed(columns)}."
     yield from _model(fit)
     if fit.data.spec.sparse:
-        yield f"{edges['selected'].sum():,} edges are selected. {SELECTION}"
-    if fit.data.spec.of_a_state:
-        yield "Next: test these edges on other data."
-    elif edges["q_value"].isna().all():
-        yield "Next: fit fewer angles or more rows, to get tests."
-    else:
-        yield (
-            "Next: compare the model with the data in density.png. In Python, "
-            'pc.load("fit.npz").distribution gives samples, conditionals and predictions.'
-        )
+        yield f"The lasso selects {counted(edges['selected'].sum(), 'edge')}. {SELECTION}"
 
 
 def density_figure(fit: Fit) -> Figure | None:
@@ -154,7 +151,11 @@ def _edges(fit: Fit, edges: pd.DataFrame) -> Section:
     edges["plv_phase"] = np.angle(fit.correlation[np.triu_indices(len(fit.names), 1)])
     every = "All couplings, direct or not"
     measures = [
-        Measure("Coupling", Panel("Direct couplings", "kappa", "mu", untested=every), "q_direct"),
+        Measure(
+            "Coupling",
+            Panel("Direct couplings", "kappa", "mu", untested=every, unit="kappa"),
+            "q_direct",
+        ),
         Measure("PLV", Panel("Phase locking (PLV)", "plv", "plv_phase")),
     ]
     columns = ["kappa", "mu", "plv", "q_direct", "verdict", "selected"]
@@ -174,12 +175,11 @@ def _edges(fit: Fit, edges: pd.DataFrame) -> Section:
 
 
 def angle_sections(
-    fit: Fit, edges: pd.DataFrame, density: Figure | None, regions: pd.DataFrame | None
+    fit: Fit, edges: pd.DataFrame, density: SavedFigure | None, regions: pd.DataFrame | None
 ) -> list[Section]:
-    caption = "The fitted density over the data: each angle alone, and each pair."
     undrawn = "There are too many angles, or too sharp a density, for a plot to be made unasked."
     sections = [
-        Section("The density", [Picture(density, caption) if density else undrawn]),
+        Section("The density", [Picture(density, DENSITY_CAPTION) if density else undrawn]),
         _held_out(fit),
         _edges(fit, edges),
     ]
@@ -193,6 +193,5 @@ def angle_sections(
     return [
         *sections,
         Section("The penalty and the model check", [Charts(charts, check.message)]),
-        Section("Settings", [Facts(description(fit)), *fit.notes]),
         limits(of_signals=False),
     ]

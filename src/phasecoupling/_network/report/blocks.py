@@ -6,20 +6,18 @@ from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.network_test import NetworkTest
 from phasecoupling._report.page import Section
 
-_MOST_CHANNELS = 8
-
 
 def carriers(test: NetworkTest) -> list[Any]:
     """The channels behind a test of the whole network."""
     if test.channels["p_fwer"].isna().all():
         return ["It is not tested."]
-    lead = "These channels have the largest shares."
+    lead = "The channels with the largest shares come first."
     if test.p_value >= LEVEL:
-        lead = "The whole network shows no effect, so these largest shares may be chance."
+        lead = "The whole network shows no effect, so the largest shares may be chance."
     elif not (test.channels["p_fwer"] < LEVEL).any():
-        lead = "No single channel stands out. These come nearest."
+        lead = "No single channel stands out. Those that come nearest are first."
     key = "A statistic of 1 is what chance gives, and the family-wise p allows for all channels."
-    return [f"{lead} {key}", test.channels.head(_MOST_CHANNELS)]
+    return [f"{lead} {key}", test.channels]
 
 
 def limits(of_signals: bool) -> Section:
@@ -30,9 +28,11 @@ def limits(of_signals: bool) -> Section:
     if of_signals:
         text = (
             "A pair is dependent if the other recorded channels do not explain its coupling. It is "
-            "direct if it is also stronger than a path through another channel, the reference or "
-            "cleaning could make it, and otherwise it is undecided. An unrecorded source or volume "
-            "conduction can still produce a direct edge."
+            "direct if it is also stronger than a path through another channel, leakage between "
+            "the channels, the reference or cleaning could make it. It is zero-lag if it has no "
+            "lag and only leakage, such as volume conduction, could make it: a true link without "
+            "lag looks the same. Otherwise it is undecided. A source that was not recorded can "
+            "still produce a direct edge."
         )
     offset = "Its phase is an offset, not a direction of influence."
     return Section("What a coupling does not mean", [f"{text} {offset}"])

@@ -1,7 +1,5 @@
 """Do these edges look like volume conduction?"""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -46,18 +44,3 @@ def conduction_sentence(which: str, signs: str) -> str:
         f"{which} look like volume conduction: {signs}. One source that reaches several electrodes "
         "would give them, so they are no evidence that brain areas interact."
     )
-
-
-def leakage_hint(direct: pd.DataFrame, names: list[str], layout: Layout) -> Iterator[str]:
-    """Leakage gives edges with no lag at all, and they need not be the most."""
-    near_zero = np.abs(np.sin(direct["mu_unpenalised"])) < _NEAR_ZERO
-    instant = near_zero & ~(direct["q_lagged"] < LEVEL)
-    if not layout.schematic and len(direct):
-        instant &= _neighbours(direct, names, layout)
-    if instant.sum() >= max(4, len(direct) / 4):
-        kind = "have" if layout.schematic else "join neighbours and have"
-        yield (
-            f"Channels seem to pick each other up: {instant.sum():,} of the {len(direct):,} edges "
-            f"that pass {kind} no lag. Run the command again with --leakage remove to unmix them. "
-            "True links without lag then go too."
-        )

@@ -1,48 +1,72 @@
 """Figures of a fitted recording."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, PathPatch
-from matplotlib.path import Path
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from phasecoupling._models.results import Layout
-from phasecoupling._report.draw_network import draw_network, phase_key, width_key
+from phasecoupling._network.edges.significance import LEVEL
+from phasecoupling._report.channel_map import ChannelMap
+from phasecoupling._report.draw_network import phase_key
 from phasecoupling._report.style import (
     BLUE,
-    GREY,
     ORANGE,
     PAGE_WIDTH,
     PHASE_COLOURS,
+    PHASE_CYCLE,
     literal,
     styled,
 )
+from phasecoupling._report.words import counted
 
-_WIDTH = 3.2
-_MOST_LABELS = 130
+# An edge has no direction, so the sign of its phase could not be read from a figure.
+OFFSET_COLOURS = ScalarMappable(
+    Normalize(0, np.pi), LinearSegmentedColormap.from_list("offset", PHASE_CYCLE[2:])
+)
+SIZE_NAMES = {
+    "partial_coherence": "partial coherence",
+    "kappa": "coupling \N{GREEK SMALL LETTER KAPPA}",
+}
+_GREYS = {"undecided": "#707070", "zero-lag": "#b0b0b0"}
+_KEY = {"direct": "Direct (in colour)", "zero-lag": "Zero-lag", "undecided": "Undecided"}
+_THINNEST = 0.3
 
 
 def most_edges(channels: int) -> int:
     return min(2 * channels, 150)
 
 
-def _edge_path(start: NDArray, end: NDArray, points: NDArray, radius: float) -> Path:
-    """A straight edge that passed under another node would look like a chain, so it bends round."""
-    length = np.linalg.norm(end - start) or 1
-    direction = (end - start) / length
-    normal = np.array([direction[1], -direction[0]])
-    along = (points - start) @ direction
-    off = (points - start) @ normal
-    crosses = ((along > radius) & (along < length - radius) & (np.abs(off) < radius)).any()
-    middle = (start + end) / 2 + 3 * radius * crosses * normal
-    return Path([start, middle, end], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
+def _amount(drawn: int, count: int, noun: str = "edge") -> str:
+    return f"the {drawn:,} strongest of {count:,}" if drawn < count else counted(count, noun)
+
+
+def draw_strongest(
+    chart: ChannelMap,
+    matrix: NDArray,
+    scale: float,
+    colours: Any,
+    most: int | None = None,
+    **style: Any,
+) -> tuple[int, int]:
+    """An edge of size `scale` has the full width. `colours` is one colour, or a matrix of them.
+
+    Returns how many edges were drawn, and how many there are.
+    """
+    a, b = np.nonzero(np.triu(matrix, 1))
+    sizes = np.abs(matrix[a, b])
+    drawn = np.argsort(-sizes, kind="stable")[: most or most_edges(len(matrix))][::-1]
+    widths = np.maximum(chart.widest * sizes[drawn] / (scale or 1), _THINNEST)
+    shades = colours if isinstance(colours, str) else colours[a[drawn], b[drawn]]
+    chart.draw_edges(a[drawn], b[drawn], **{"linewidths": widths, "edgecolors": shades, **style})
+    return len(drawn), len(a)
 
 
 def network_panel(
@@ -53,39 +77,17 @@ def network_panel(
     matrix: NDArray,
     scale: float = 0,
     colours: NDArray | None = None,
-) -> None:
-    """`colours` is a matrix of them. By default an edge's colour is its phase."""
-    a, b = np.nonzero(np.triu(matrix, 1))
-    order = np.argsort(-np.abs(matrix[a, b]), kind="stable")[: most_edges(len(names))]
-    values = matrix[a, b][order]
-    points = np.array(layout.positions)
-    largest = np.abs(values).max(initial=0)
-    # Nodes are as large as their spacing allows, so that their names fit inside.
-    extent = max(np.ptp(points, axis=0).max(), 2 if layout.head else 0)
-    spacing = np.median(KDTree(points).query(points, 2)[0][:, 1]) / extent
-    diameter = float(np.clip(140 * spacing, 3, 20))
-    draw_network(axes, dict(enumerate(points)), [], [], scale=1, width=0, node_size=diameter**2)
-    shades = PHASE_COLOURS.to_rgba(np.angle(values)) if colours is None else colours[a, b][order]
-    radius = extent * diameter / 400  # of a node, roughly, in the layout's unit
-    edges = zip(a[order], b[order], np.abs(values), shades, strict=True)
-    for first, second, size, colour in reversed(list(edges)):
-        path = _edge_path(points[first], points[second], points, radius)
-        width = max(_WIDTH * size / (scale or largest), 0.2)
-        axes.add_patch(PathPatch(path, fill=False, edgecolor=colour, linewidth=width, zorder=1))
-    if len(names) <= _MOST_LABELS:
-        for name, (x, y) in zip(names, points, strict=True):
-            label = name.rstrip(". ") or name
-            label = label if len(label) <= 14 else f"{label[:6]}…{label[-7:]}"
-            size = np.clip(1.35 * diameter / max(len(label), 3), 3.2, 7)
-            axes.text(x, y, literal(label), ha="center", va="center", fontsize=size, zorder=4)
-    if layout.head:
-        axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.7, zorder=0))
-        axes.plot([-0.1, 0, 0.1], [0.995, 1.11, 0.995], color=GREY, linewidth=0.7, zorder=0)
-        axes.set(xlim=(-1.12, 1.12), ylim=(min(-1.12, points[:, 1].min() - 0.1), 1.14))
-    count = f"{len(order)} strongest of {len(a):,}" if len(order) < len(a) else f"{len(a)} edges"
-    axes.set_title(
-        f"{literal(title)}\n" + (f"{count}; largest {largest:.3g}" if len(a) else "none")
-    )
+    carriers: Collection[str] = (),
+) -> ChannelMap:
+    """`colours` is a matrix of them, by default of the phases. `carriers` get a bold ring."""
+    chart = ChannelMap(axes, layout, names)
+    largest = np.abs(np.triu(matrix, 1)).max()
+    shades = PHASE_COLOURS.to_rgba(np.angle(matrix)) if colours is None else colours
+    drawn, count = draw_strongest(chart, matrix, scale or largest, shades)
+    chart.draw_nodes(carriers)
+    amount = f"{_amount(drawn, count)}; largest {largest:.3g}" if count else "no edge"
+    axes.set_title(f"{literal(title)}\n{amount}")
+    return chart
 
 
 def upper_matrix(values: pd.Series, channels: int) -> NDArray:
@@ -94,24 +96,27 @@ def upper_matrix(values: pd.Series, channels: int) -> NDArray:
     return upper
 
 
-def _tested_panel(axes: Axes, layout: Layout, names: Sequence[str], edges: pd.DataFrame) -> None:
-    edges = by_stronger_term(edges)
-    size, phase = strength_columns(edges)
-    values = edges[size] * np.exp(1j * edges[phase])
-    if edges["q_direct"].isna().all():
-        network_panel(
-            axes, layout, names, "Couplings, not tested as direct", upper_matrix(values, len(names))
-        )
+def offset_colours(matrix: NDArray) -> NDArray:
+    return OFFSET_COLOURS.to_rgba(np.abs(np.angle(matrix)))
+
+
+def offset_key(axes: Axes) -> None:
+    bar = axes.figure.colorbar(OFFSET_COLOURS, cax=axes, orientation="horizontal")
+    bar.set_ticks([0, np.pi / 2, np.pi], labels=["0", "\u03c0/2", "\u03c0"])
+    bar.ax.set_title("Phase offset, either way (rad)", fontsize=6.5, pad=3)
+
+
+def width_key(axes: Axes, chart: ChannelMap, scale: float, name: str, **where: Any) -> None:
+    """Two round sizes, the larger of which is at most `scale`."""
+    if not scale:
         return
-    direct = upper_matrix(values.where(edges["verdict"] == "direct", 0), len(names))
-    network_panel(axes, layout, names, "Direct couplings", direct)
-    undecided = edges[size].where(edges["verdict"] == "undecided").dropna()
-    if len(undecided):
-        ends = np.column_stack(np.triu_indices(len(names), 1))
-        lines = np.array(layout.positions)[ends[undecided.nlargest(most_edges(len(names))).index]]
-        style = {"colors": GREY, "linewidths": 0.5, "linestyles": "dashed", "zorder": 0.5}
-        axes.add_collection(LineCollection(lines, **style), autolim=False)  # type: ignore[arg-type]
-        axes.set_title(f"{axes.get_title()}\ndashed: {len(lines)} of {len(undecided)} undecided")
+    step = 10 ** np.floor(np.log10(scale))
+    top = step * np.floor(scale / step)
+    sizes = [top, float(f"{top / 3:.1g}")]
+    widths = [max(chart.widest * size / scale, _THINNEST) for size in sizes]
+    lines = [Line2D([], [], color="#333333", lw=width, solid_capstyle="butt") for width in widths]
+    title = name[0].upper() + name[1:]
+    axes.legend(lines, [f"{size:.3g}" for size in sizes], title=title, title_fontsize=6.5, **where)
 
 
 def by_stronger_term(edges: pd.DataFrame) -> pd.DataFrame:
@@ -133,18 +138,83 @@ def strength_columns(edges: pd.DataFrame) -> tuple[str, str]:
     return "kappa", "mu"
 
 
+def _draw_verdicts(chart: ChannelMap, matrix: NDArray, verdicts: NDArray) -> float:
+    """With their key. Returns the size that has the full width."""
+    scale = np.abs(matrix[np.isin(verdicts, ["direct", "zero-lag"])]).max(initial=0)
+    key = {}
+    for verdict in ("undecided", "zero-lag", "direct"):
+        edges = np.where(verdicts == verdict, matrix, 0)
+        colours = _GREYS.get(verdict) or offset_colours(matrix)
+        dashed = verdict == "undecided"
+        style = {"linewidths": 0.5, "linestyles": [(0, (4, 3))]} if dashed else {}
+        most = 2 * most_edges(len(matrix)) if verdict == "direct" else None
+        drawn, count = draw_strongest(chart, edges, scale, colours, most, **style)
+        if count or verdict == "direct":
+            label = f"{_KEY[verdict]}: {count:,}" + f" ({drawn} drawn)" * (drawn < count)
+            colour = _GREYS.get(verdict, PHASE_CYCLE[2])
+            key[label] = Line2D(
+                [], [], color=colour, lw=0.6 if dashed else 2, ls="--" if dashed else "-"
+            )
+    chart.axes.figure.legend(
+        [*key.values()][::-1], [*key][::-1], loc="upper left", bbox_to_anchor=(0.02, 0.125)
+    )
+    return scale
+
+
+def network_caption(edges: pd.DataFrame) -> str:
+    """Of `network_beside_plv`."""
+    plv = (
+        "(b) The pairs with the highest phase-locking value (PLV), which indirect links raise too."
+    )
+    if edges["q_direct"].isna().all():
+        return f"(a) The strongest couplings, given all other channels. None is tested. {plv}"
+    meanings = {
+        "zero-lag": " Zero-lag pairs show no lag, so volume conduction could explain them.",
+        "undecided": " Undecided pairs are dependent, but not shown to be direct.",
+    }
+    explained = "".join(text for word, text in meanings.items() if word in set(edges["verdict"]))
+    return (
+        "(a) The pairs that are coupled given all other channels, at a false discovery rate of "
+        f"{LEVEL:.0%}.{explained} {plv}"
+    )
+
+
 @styled
 def network_beside_plv(
     layout: Layout, names: Sequence[str], edges: pd.DataFrame, correlation: NDArray
 ) -> Figure:
-    """Each panel draws its strongest edges, scaled to its largest."""
-    figure = Figure(figsize=(PAGE_WIDTH * 1.15, 4))
-    grid = figure.add_gridspec(2, 3, width_ratios=[3.6, 3.6, 1], wspace=0.08)
-    _tested_panel(figure.add_subplot(grid[:, 0]), layout, names, edges)
-    network_panel(figure.add_subplot(grid[:, 1]), layout, names, "Phase locking (PLV)", correlation)
-    phase_key(figure.add_subplot(grid[0, -1]), "Colour: phase", arrows=False)
-    widths = {f"{share:.0%}": share * _WIDTH for share in (1, 0.5, 0.1)}
-    width_key(figure.add_subplot(grid[1, -1]), "Width: share of\nthe largest", widths)
+    """Each part is placed by hand, as a layout engine would draw the figure once more."""
+    figure = Figure(figsize=(PAGE_WIDTH, 4.25), layout="none")  # type: ignore[arg-type]
+    left, right = (figure.add_axes((x, 0.14, 0.48, 0.8)) for x in (0.01, 0.51))
+    d = len(names)
+    edges = by_stronger_term(edges)
+    size, phase = strength_columns(edges)
+    matrix = upper_matrix((edges[size] * np.exp(1j * edges[phase])).fillna(0), d)
+
+    tested = ChannelMap(left, layout, names)
+    if edges["q_direct"].isna().all():
+        scale = np.abs(matrix).max()
+        amount = _amount(*draw_strongest(tested, matrix, scale, offset_colours(matrix)))
+        first = f"Couplings, not tested as direct: {amount}"
+    else:
+        scale = _draw_verdicts(tested, matrix, upper_matrix(edges["verdict"].astype(object), d))
+        first = f"Couplings, given all other channels (q < {LEVEL:g})"
+    tested.draw_nodes()
+
+    locked = ChannelMap(right, layout, names)
+    largest = np.abs(np.triu(correlation, 1)).max()
+    amount = _amount(
+        *draw_strongest(locked, correlation, largest, offset_colours(correlation)), "pair"
+    )
+    locked.draw_nodes()
+
+    for x, letter, title in [(0.01, "a", first), (0.51, "b", f"Phase locking: {amount}")]:
+        figure.text(x, 0.965, letter, fontsize=10, fontweight="bold")
+        figure.text(x + 0.025, 0.965, title, fontsize=7.5)
+    below = {"loc": "upper left", "bbox_transform": figure.transFigure}
+    width_key(left, tested, scale, SIZE_NAMES[size], bbox_to_anchor=(0.27, 0.125), **below)
+    width_key(right, locked, largest, "PLV", bbox_to_anchor=(0.82, 0.125), **below)
+    offset_key(figure.add_axes((0.51, 0.06, 0.2, 0.02)))
     return figure
 
 

@@ -12,8 +12,10 @@ from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.network_test import NetworkTest
 from phasecoupling._report.words import bare as bare
+from phasecoupling._report.words import hertz
 
 _PEAK_DECIBELS = 2.5
+_MOST_NAMED = 4
 
 
 def pair_names(edges: pd.DataFrame, most: int = 3) -> str:
@@ -23,7 +25,7 @@ def pair_names(edges: pd.DataFrame, most: int = 3) -> str:
 
 def in_band(side: Fit) -> str:
     band = side.record.band
-    return f" at {band[0]:g}\N{EN DASH}{band[1]:g} Hz" if band else ""
+    return f" at {hertz(band)}" if band else ""
 
 
 def bridges(side: Fit) -> Iterator[str]:
@@ -33,7 +35,7 @@ def bridges(side: Fit) -> Iterator[str]:
         ]
         yield (
             "These electrodes look bridged, as they carry nearly the same signal: "
-            f"{listed(pairs, 6)}. Leave out one of each pair with --exclude."
+            f"{listed(pairs, 6)}."
         )
 
 
@@ -78,10 +80,16 @@ def p_text(p_value: float) -> str:
 
 
 def carrier_sentence(test: NetworkTest) -> str:
+    """To name the first few of most channels would suggest a place where there is none."""
     clear = test.channels.loc[test.channels["p_fwer"] < LEVEL, "channel"]
+    channels = len(test.channels)
     if not len(clear):
         return "No single channel carries it."
-    return f"It is clearest in {listed([bare(name) for name in clear], 4)}."
+    if len(clear) == channels:
+        return "Both channels carry it." if channels == 2 else f"All {channels} channels carry it."
+    if len(clear) > max(channels / 2, _MOST_NAMED):
+        return f"It is widespread: {len(clear)} of the {channels} channels carry it."
+    return f"It is clearest in {listed([bare(name) for name in clear], _MOST_NAMED)}."
 
 
 def lag_finding(test: NetworkTest, of_signals: bool, where: str = "") -> Iterator[str]:

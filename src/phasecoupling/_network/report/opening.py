@@ -1,6 +1,6 @@
-"""The first screen of a fit's report: what was found, and what to do next."""
+"""The first screen of a fit's report: what was found, and what limits it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -10,49 +10,69 @@ from phasecoupling._models.sparse import SELECTION
 from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.network_test import NetworkTest
-from phasecoupling._network.report.conduction import (
-    conduction_sentence,
-    conduction_signs,
-    leakage_hint,
-)
-from phasecoupling._network.report.figures import strength_columns
-from phasecoupling._network.report.findings import (
-    bridges,
-    in_band,
-    lag_finding,
-    pair_names,
-    undecided_finding,
-    with_warnings,
-)
+from phasecoupling._network.report.annotations import pooling_sentence
+from phasecoupling._network.report.conduction import conduction_sentence, conduction_signs
+from phasecoupling._network.report.figures import SIZE_NAMES, strength_columns
+from phasecoupling._network.report.findings import bridges, in_band, lag_finding, pair_names
+from phasecoupling._network.report.next_step import marks_of
 from phasecoupling._network.report.wording import layout_of
+from phasecoupling._report.words import bare, counted
+
+_ZERO_LAG = "coupled with no detectable lag, which volume conduction could explain"
 
 
-def _headline(fit: Fit, edges: pd.DataFrame, conducted: bool, doubted: bool) -> str:
-    pairs = f"{len(edges):,} pairs of channels"
-    direct = (edges["verdict"] == "direct").sum()
+def _are(count: int) -> str:
+    return "is" if count == 1 else "are"
+
+
+def _other_verdicts(edges: pd.DataFrame) -> str:
+    """The sentence on the pairs that are dependent but not direct, or ""."""
+    meanings = {
+        "zero-lag": _ZERO_LAG,
+        "undecided": "dependent but undecided",
+    }
+    counts = edges["verdict"].value_counts()
+    parts = [
+        f"{counts[verdict]:,} {_are(counts[verdict])} {meaning}"
+        for verdict, meaning in meanings.items()
+        if verdict in counts
+    ]
+    opening = "Of the others" if "direct" in counts else "Of these pairs"
+    return f"{opening}, {', and '.join(parts)}." if parts else ""
+
+
+def _headline(fit: Fit, edges: pd.DataFrame) -> str:
+    pairs = f"{counted(len(edges), 'pair')} of channels"
     if edges["q_value"].isna().all():
         return f"The couplings of {pairs}{in_band(fit)} are estimated, but not tested."
     if edges["q_direct"].isna().all():
         dependent = (edges["q_value"] < LEVEL).sum()
-        return f"Of {pairs}{in_band(fit)}, {dependent:,} are dependent. None is tested as direct."
-    if conducted:
-        return f"The couplings{in_band(fit)} are probably volume conduction, for the most part."
-    rate = f"{in_band(fit)}, at a false discovery rate of {LEVEL:.0%}"
-    if not direct:
-        return f"None of the {pairs} is shown to be directly coupled{rate}."
-    if doubted:
         return (
-            f"{direct:,} of the {pairs} {'passes' if direct == 1 else 'pass'} the test of "
-            f"directness{rate}."
+            f"Of {pairs}{in_band(fit)}, {dependent:,} {_are(dependent)} dependent. None is tested "
+            "as direct."
         )
-    return f"{direct:,} of the {pairs} {'is' if direct == 1 else 'are'} directly coupled{rate}."
+    if len(edges) == 1:
+        said = {
+            "direct": "directly coupled",
+            "zero-lag": f"{_ZERO_LAG},",
+            "undecided": "dependent, but not shown to be directly coupled,",
+        }.get(edges["verdict"].iloc[0], "not shown to be coupled")
+        return f"The two channels are {said}{in_band(fit)}, at the {LEVEL:.0%} level."
+    direct = (edges["verdict"] == "direct").sum()
+    how_many = f"None of the {pairs} is shown to be"
+    if direct:
+        how_many = f"{direct:,} of the {pairs} {_are(direct)}"
+    rate = f"at a false discovery rate of {LEVEL:.0%}"
+    return f"{how_many} directly coupled{in_band(fit)}, {rate}. {_other_verdicts(edges)}".strip()
 
 
-def _strongest(shown: pd.DataFrame, size: str, tested: bool) -> str:
+def _strongest(shown: pd.DataFrame, size: str, kind: str) -> str:
     top = shown.nlargest(3, size)
     each = [f"{pair_names(top.loc[[row]])} ({top.loc[row, size]:.2f})" for row in top.index]
-    unit = "partial coherence, from 0 to 1" if size == "partial_coherence" else "coupling"
-    return f"The strongest{' of those that pass' if tested else ''}, by {unit}: {listed(each)}."
+    if len(shown) == 1:
+        value = f"a {SIZE_NAMES[size]} of {top[size].iloc[0]:.2f}"
+        return f"The {kind} pair is {pair_names(top)}, with {value}."
+    return f"The strongest {kind} pairs, by {SIZE_NAMES[size]}: {listed(each)}."
 
 
 def _larger_but_not_found(edges: pd.DataFrame, shown: pd.DataFrame, size: str) -> Iterator[str]:
@@ -68,76 +88,39 @@ def _larger_but_not_found(edges: pd.DataFrame, shown: pd.DataFrame, size: str) -
         )
 
 
-def _next_step(fit: Fit, edges: pd.DataFrame, lag: NetworkTest, conducted: bool) -> str:
-    if fit.data.spec.of_a_state:
-        return "Next: test these edges on other data, such as another band or recording."
-    direct = edges[edges["verdict"] == "direct"]
-    if edges["q_value"].isna().all():
-        return "Next: fit fewer channels, a wider band or more data, to get tests."
-    if conducted:
-        return (
-            "Next: compare two conditions with phasecoupling compare, since the head stays the "
-            "same in both. To find where a lag lies, fit a longer recording or source signals."
-        )
-    if not len(direct):
-        hint = "the channels that carry the lag" if lag.p_value < LEVEL else "fewer channels"
-        return f"Next: an edge that is not found may still exist. Fit more data, or {hint}."
-    if fit.record.band and (direct["q_lagged"] < LEVEL).any():
-        return "Next: see which channel leads with phasecoupling delays, in a wide band."
-    return "Next: see whether these edges hold in another recording, or across subjects."
+def _strongest_undecided(edges: pd.DataFrame, size: str) -> Iterator[str]:
+    top = edges[edges["verdict"] == "undecided"].nlargest(1, size)
+    if len(top) and top["via"].iloc[0]:
+        via = bare(top["via"].iloc[0])
+        yield f"The strongest undecided pair is {pair_names(top)}, which {via} could explain."
 
 
-def fit_findings(
-    fit: Fit, edges: pd.DataFrame, lag: NetworkTest, warnings: Sequence[str]
-) -> Iterator[str]:
-    size, phase = strength_columns(edges)
-    direct = edges[edges["verdict"] == "direct"]
-    tested = edges["q_direct"].notna().any()
-    # The summary names the strongest of `shown`, and looks for volume conduction in `judged`.
-    if not tested:
-        shown = edges[edges[size] > 0].nlargest(len(fit.names), size)
-        judged = shown
-        which = "The strongest pairs"
-    elif len(direct) < 3:
-        shown = direct
-        judged = edges[edges["q_value"] < LEVEL]
-        which = "The dependent pairs"
-    else:
-        shown = direct
-        judged = direct
-        which = f"The {len(direct):,} pairs that pass the test of directness"
-    of_signals = bool(fit.record.band)
-    signs = conduction_signs(judged, phase, fit.names, layout_of(fit)) if of_signals else None
-    conducted = bool(signs)
-    yield with_warnings(_headline(fit, edges, conducted, bool(warnings)), warnings)
-    if signs:
-        yield conduction_sentence(which, signs)
-    if len(direct) and fit.record.leakage == "remove":
-        yield (
-            "Leakage was removed, but noisy sensors or a cleaning hide some of it. Many direct "
-            "edges can then be false, most of all those without lag."
-        )
-    elif of_signals and tested and fit.record.leakage != "remove":
-        yield from leakage_hint(direct, fit.names, layout_of(fit))
-    if len(shown):
-        sentence = _strongest(shown, size, tested)
-        if tested and not signs:
-            count = (shown["q_lagged"] < LEVEL).sum()
-            verb = "has" if count == 1 else "have"
-            sentence += f" Of all {len(shown):,}, {count:,} {verb} a lagged part."
-        yield sentence
-        yield from _larger_but_not_found(edges, shown, size)
-    if of_signals and edges["partial_coherence"].isna().all():
-        yield (
-            "The column partial_coherence is empty, as it comes from the unpenalised estimate "
-            "behind the tests. The strengths here are the penalised couplings, kappa."
-        )
-    if tested:
-        yield from undecided_finding(edges, size)
+def fit_findings(fit: Fit, edges: pd.DataFrame, lag: NetworkTest) -> Iterator[str]:
+    size, _ = strength_columns(edges)
+    yield _headline(fit, edges)
+    candidates = {verdict: edges[edges["verdict"] == verdict] for verdict in ("direct", "zero-lag")}
+    if edges["q_direct"].isna().all():
+        candidates = {"untested": edges[edges[size] > 0]}
+    kind = next((kind for kind, rows in candidates.items() if len(rows)), None)
+    if kind:
+        yield _strongest(candidates[kind], size, kind)
+    yield from lag_finding(lag, bool(fit.record.band))
     if fit.data.spec.sparse:
-        yield f"{edges['selected'].sum():,} edges are selected. {SELECTION}"
-    yield from lag_finding(lag, of_signals)
-    yield from bridges(fit)
+        yield f"The lasso selects {counted(edges['selected'].sum(), 'edge')}. {SELECTION}"
     if fit.record.events_used is not None:
         yield fit.record.events_used
-    yield _next_step(fit, edges, lag, conducted)
+    yield from _strongest_undecided(edges, size)
+    if kind:
+        yield from _larger_but_not_found(edges, edges[edges["verdict"] != "not found"], size)
+
+
+def recording_warnings(fit: Fit, edges: pd.DataFrame) -> Iterator[str]:
+    """What limits the answer, beyond the fit's own warnings."""
+    yield from bridges(fit)
+    if not fit.data.spec.of_a_state and (pooled := pooling_sentence(marks_of(fit))):
+        yield pooled
+    if fit.record.leakage == "keep":
+        direct = edges[edges["verdict"] == "direct"]
+        _, phase = strength_columns(edges)
+        if signs := conduction_signs(direct, phase, fit.names, layout_of(fit)):
+            yield conduction_sentence("With --leakage keep, the direct edges", signs)

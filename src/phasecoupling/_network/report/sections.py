@@ -14,27 +14,33 @@ from phasecoupling._network.report.charts import (
     spectrum_charts,
     validation_chart,
 )
-from phasecoupling._network.report.figures import strength_columns
+from phasecoupling._network.report.figures import SIZE_NAMES, strength_columns
 from phasecoupling._network.report.findings import basis
 from phasecoupling._network.report.wording import layout_of
 from phasecoupling._report.explorer import Explorer, Measure, Panel
 from phasecoupling._report.page import Charts, Picture, Section
 from phasecoupling._report.tables import cell
 
+_NOT_DIRECT = {
+    "zero-lag": "Coupled without lag, as by volume conduction",
+    "undecided": "Dependent, but not shown to be direct",
+}
+
 
 def network_section(view: Explorer, fit: Fit) -> Section:
-    conduction = ", as it is under volume conduction" if fit.record.band else ""
-    text = (
-        "All pairs are in edges.csv. Tests and standard errors (SE) rest on the unpenalised "
-        "estimate and allow for autocorrelation; q is the false discovery rate. The lagged test "
-        f"asks whether the imaginary part is zero{conduction}. Phase locking (PLV) also holds "
-        "every indirect link."
-    )
+    text = "Phase locking (PLV) also holds every indirect link."
+    if view.edges["q_value"].notna().any():
+        conduction = ", as it is under volume conduction" if fit.record.band else ""
+        text = (
+            "Tests and standard errors (SE) rest on the unpenalised estimate and allow for "
+            "autocorrelation; q is the false discovery rate. The lagged test asks whether the "
+            f"imaginary part is zero{conduction}. {text}"
+        )
     return Section("The network", [view, text])
 
 
 def about_the_fits(fits: Mapping[str, Fit], power: Picture | None = None) -> Iterator[Section]:
-    """The data, the checks and the settings. Each key is the prefix of its side, as "A: "."""
+    """The data and the checks. Each key is the prefix of its side, as "A: "."""
     blocks: list = [side + basis(fit) for side, fit in fits.items() if basis(fit)]
     first = next(iter(fits.values()))
     spectra = {
@@ -62,6 +68,33 @@ def about_the_fits(fits: Mapping[str, Fit], power: Picture | None = None) -> Ite
     yield limits(bool(first.record.band))
 
 
+def _measures(edges: pd.DataFrame) -> list[Measure]:
+    size, phase = strength_columns(edges)
+    unit = SIZE_NAMES[size]
+    others = [verdict for verdict in _NOT_DIRECT if (edges["verdict"] == verdict).any()]
+    direct = Panel(
+        "Direct couplings", size, phase, untested="All couplings, direct or not", unit=unit
+    )
+    lagged = Panel(
+        "Lagged part of the couplings", "lagged", phase, unit=f"imaginary part of the {unit}"
+    )
+    first = "Direct" if edges["q_direct"].notna().any() else "Coupling"
+    return [
+        Measure(first, direct, "q_direct", beside=others),
+        Measure("PLV", Panel("Phase locking", "plv", "plv_phase", unit="PLV")),
+        Measure("Lagged part", lagged, "q_lagged"),
+        *(
+            Measure(
+                each.capitalize(),
+                Panel(_NOT_DIRECT[each], size, phase, unit=unit),
+                "q_value",
+                verdict=each,
+            )
+            for each in others
+        ),
+    ]
+
+
 def fit_sections(
     fit: Fit, edges: pd.DataFrame, lag: NetworkTest, regions: pd.DataFrame | None
 ) -> list[Section]:
@@ -70,33 +103,17 @@ def fit_sections(
         plv_phase=np.angle(fit.plain_correlation[np.triu_indices(len(fit.names), 1)]),
         lagged=edges[size] * np.sin(edges[phase]),
     )
-    every = "All couplings, direct or not"
-    first = "Direct" if edges["q_direct"].notna().any() else "Coupling"
-    measures = [
-        Measure(first, Panel("Direct couplings", size, phase, untested=every), "q_direct"),
-        Measure("PLV", Panel("Phase locking (PLV)", "plv", "plv_phase")),
-        Measure("Lagged part", Panel("Lagged part of the couplings", "lagged", phase), "q_lagged"),
-    ]
-    if (edges["verdict"] == "undecided").any():
-        undecided = Panel("Dependent, but not shown to be direct", size, phase)
-        measures.append(Measure("Undecided", undecided, "q_value", verdict="undecided"))
     columns = ["kappa", "kappa_unpenalised", "se_kappa"] if size == "kappa" else [size]
-    columns += [
-        phase,
-        "se_mu",
-        "lagged",
-        "plv",
-        "q_direct",
-        "q_value",
-        "q_lagged",
-        "verdict",
-        "via",
-    ]
+    columns += [phase, "se_mu", "lagged", "plv", "q_direct", "q_value", "q_lagged", "verdict"]
+    if (edges["verdict"] == "undecided").any():
+        columns.append("via")
     view = Explorer(
-        "edges", fit.names, layout_of(fit), edges, measures, [*columns, "selected"],
-        headings={"q_value": "q, dependent"}, level=LEVEL,
+        "edges", fit.names, layout_of(fit), edges, _measures(edges),
+        [*columns, "withheld", "selected"], headings={"q_value": "q, dependent"}, level=LEVEL,
     )  # fmt: skip
-    sections = [network_section(view, fit), Section("Lag in the whole network", carriers(lag))]
+    sections = [network_section(view, fit)]
+    if np.isfinite(lag.p_value):
+        sections.append(Section("Lag in the whole network", carriers(lag)))
     if regions is not None:
         question = "Do the two sets of channels depend on each other, given all the rest?"
         sections.append(Section("Regions", [question, regions]))

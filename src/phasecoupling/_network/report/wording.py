@@ -3,10 +3,12 @@
 from collections import defaultdict
 
 from phasecoupling._models.results import Layout
+from phasecoupling._network.edges.uncertainty import why_withheld
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._recordings.read.layout import find_layout
 from phasecoupling._report.words import counted, hertz
 
+KAPPA = "The coupling \N{GREEK SMALL LETTER KAPPA} is a concentration, with no unit or upper limit."
 _LABELS = {
     "band": "Band (Hz)",
     "sfreq": "Sampling rate (Hz)",
@@ -45,9 +47,23 @@ def about_fit(fit: Fit) -> list[str]:
         phrases.append(f"{record.seconds:.4g} s")
     else:
         phrases.append(counted(len(fit.phases), "sample"))
+    if record.events:
+        phrases.append(f"events: {', '.join(record.events)}")
+    if not record.trials:
+        times = {"from": record.tmin, "until": record.tmax}
+        phrases += [f"{word} {time:g} s" for word, time in times.items() if time is not None]
     if record.reference:
         phrases.append(f"reference: {record.reference}")
+    if record.leakage:
+        phrases.append(f"leakage: {record.leakage}")
     return phrases
+
+
+def unit_of(size: str) -> str:
+    """For `Result.unit`, where that column gives the edges' strength."""
+    if size == "partial_coherence":
+        return "Partial coherence and PLV run from 0 to 1, and phases are in radians."
+    return f"{KAPPA} PLV runs from 0 to 1, and phases are in radians."
 
 
 def _text(value: object) -> str:
@@ -57,7 +73,9 @@ def _text(value: object) -> str:
 
 
 def description(fit: Fit) -> list[tuple[str, str]]:
-    unsaid = {"trials", "events_used", "faked"}
+    unsaid = {"trials", "events_used", "faked", "marks"}
+    if why_withheld(fit.data):
+        unsaid.add("tests")
     if fit.of_angles:
         unsaid |= {"mode", "decimation", "spans", "model", "tests"}
     rows = [
