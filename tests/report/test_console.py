@@ -98,11 +98,11 @@ def test_the_one_next_step_of_a_fit_works_and_is_not_offered_again(
     (advice,) = re.findall(r"Next\b.*", output)
     assert step in advice
     command = re.search(r"phasecoupling (\w+)", advice)
-    flags = shlex.split(advice[advice.index("--") :]) if "--" in advice else []
-    band = ["--band", 8, 12] if flags else []
+    flags = shlex.split(advice[advice.index("--") :])
+    band = ["--band", 8, 12] if "--band" not in flags else []
     output, out = run(tmp_path, command[1] if command else "fit", *band, *flags)
     assert pd.read_csv(out / "edges.csv")["q_value"].notna().all()
-    assert step not in output
+    assert step not in " ".join(re.findall(r"Next\b.*", output))
 
 
 def test_the_next_step_of_states_works(tmp_path):

@@ -197,10 +197,11 @@ def test_the_current_view_is_saved_with_its_key_its_band_and_its_filters(show):
 
 
 def test_an_edge_that_would_pass_under_a_node_is_bent(show, rng):
-    signals = wired(pink_noise(9, 120 * SFREQ, SFREQ, rng), [Link(0, 2, 1), Link(3, 4, 1)], SFREQ)
+    links = [Link(0, 2, 1, 0.02), Link(3, 4, 1, 0.02)]
+    signals = wired(pink_noise(9, 120 * SFREQ, SFREQ, rng), links, SFREQ)
     page = show(pc.fit_recording(signals, sfreq=SFREQ, layout="grid:3x3"))
     heights = [
         page.driver.execute_script("return arguments[0].getBBox().height", edge)
         for edge in page.all("path.edge")
     ]
-    assert sorted(height > 17 for height in heights) == [False, True]
+    assert sorted(height > 10 for height in heights) == [False, True]

@@ -27,7 +27,7 @@ def families() -> list[str]:
 
 @cache
 def _characters(family: str) -> frozenset[int]:
-    file = font_manager.findfont(font_manager.FontProperties([family]))
+    file = font_manager.findfont(font_manager.FontProperties(family=[family]))
     return frozenset(font_manager.get_font(file).get_charmap())
 
 

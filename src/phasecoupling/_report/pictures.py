@@ -17,8 +17,11 @@ _FOOTER_POINTS = 6.5
 _FOOTER_LINE = 1.3 * _FOOTER_POINTS / 72  # inches
 _CHARACTERS_AN_INCH = 20
 _MARGIN = 0.08  # inches
-# Text stays text, which a drawing program can edit. The salt keeps random names out of the file.
-_SVG = {"svg.fonttype": "none", "svg.hashsalt": ""}
+_SAVING = {
+    "svg.fonttype": "none",  # text stays text, which a drawing program can edit
+    "svg.hashsalt": "",  # no random names
+    "figure.constrained_layout.use": False,  # or each file would be laid out anew
+}
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,7 @@ class SavedFigure:
         layout = figure.get_layout_engine()
         if layout:
             layout.execute(figure)
-        with matplotlib.rc_context({"figure.constrained_layout.use": False}):
-            figure.set_layout_engine(None)
+        figure.set_layout_engine(None)
         for legend in figure.legends:  # it would otherwise follow the lower edge into the footer
             if legend.get_bbox_to_anchor() is figure.bbox:
                 legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
@@ -52,7 +54,7 @@ class SavedFigure:
     def _image(self, kind: str) -> bytes:
         buffer = io.BytesIO()
         metadata = {"Date": None} if kind == "svg" else None
-        with matplotlib.rc_context(_SVG):  # type: ignore[arg-type]
+        with matplotlib.rc_context(_SAVING):  # type: ignore[arg-type]
             self.figure.savefig(
                 buffer, format=kind, dpi=_DPI, metadata=metadata, bbox_inches=self._box
             )

@@ -9,7 +9,8 @@ import pandas as pd
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._recordings.prepare.marks import Mark
 
-_SPECTRUM_BAND = (2, 45)  # what `spectrum` covers, in steps of its lowest frequency
+_SPECTRUM_BAND = (2, 45)  # `spectrum` takes steps as wide as the lower of these
+_AMPLE = 0.25  # of the data. If less comes before an instant, the time after it is the one to fit
 _SPARE = 0.8  # a part of the data holds a little less than its share, as it has ends of its own
 
 
@@ -50,7 +51,7 @@ def _apart(fit: Fit) -> str | None:
         label = spans[0].label
         return f"To fit {label!r} alone, add --annotation {shlex.quote(label)}"
     for mark in (mark for mark in marks if not mark.is_span):
-        if allows_tests(fit, mark.share):
+        if (mark.count > 1 or mark.share > _AMPLE) and allows_tests(fit, mark.share):
             before = math.floor(10 * mark.onset) / 10
             return f"To fit the time before {mark.label!r} alone, give --tmax {before}"
         if mark.count == 1 and allows_tests(fit, 1 - mark.share):
@@ -71,7 +72,10 @@ def _by_frequency(fit: Fit, edges: pd.DataFrame) -> str | None:
         and (edges["verdict"] == "direct").any()
         and allows_tests(fit, step / (high - low))
     ):
-        return "To see these links at other frequencies, run phasecoupling spectrum on this file."
+        return (
+            "To see these links at other frequencies, run phasecoupling spectrum on the same file, "
+            f"with --band {step} {highest}"
+        )
     return None
 
 

@@ -81,7 +81,7 @@ def _measures(edges: pd.DataFrame) -> list[Measure]:
     first = "Direct" if edges["q_direct"].notna().any() else "Coupling"
     return [
         Measure(first, direct, "q_direct", beside=others),
-        Measure("PLV", Panel("Phase locking", "plv", "plv_phase", unit="PLV")),
+        Measure("PLV", Panel("Phase locking (PLV)", "plv", "plv_phase")),
         Measure("Lagged part", lagged, "q_lagged"),
         *(
             Measure(
