@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 # Each is a function under `@question`. Its module is loaded when it is first asked.
 QUESTIONS = {
-    "fit": "_network.answer:answer",
+    "fit": "_network.question:answer",
     "nodes": "_network.nodes:answer",
     "compare": "_compare.answer:answer",
     "scan": "_bands.scan.answer:scan",

@@ -46,7 +46,7 @@ def test_a_result_survives_a_second_run_and_a_failed_one(monkeypatch):
         raise OSError("No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(nx, "write_graphml", full_disk)
+        patch.setattr(pc.Fit, "save", full_disk)
         assert command(FIT + " --force --penalty 5").exit_code == 2
     assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
     command(FIT + " --force --penalty 5")

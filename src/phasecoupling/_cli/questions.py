@@ -14,18 +14,20 @@ from phasecoupling._cli.options import (
     require_one_kind,
     verbose_flag,
 )
-from phasecoupling._network.fit.saved import is_fit
 from phasecoupling._questions import question_named
 from phasecoupling._report.console import console_text
-from phasecoupling._report.folder.writer import Destination
 from phasecoupling._runtime.files import inputs_of
-from phasecoupling._runtime.lock import holding
 
 
 def command_of(name: str) -> click.Command:
     question = question_named(name)
 
     def run(out: Path, force: bool, verbose: bool, **options: Any) -> None:
+        # These load SciPy and pandas, which --help should not wait for.
+        from phasecoupling._network.fit.saved import is_fit
+        from phasecoupling._report.folder.writer import Destination
+        from phasecoupling._runtime.lock import holding
+
         paths = [options.pop(key) for key in question.sources]
         sources = [path for path in paths if path]
         if not any(map(is_fit, sources)):

@@ -7,8 +7,8 @@ so a code is known by standing out: from the period, from all other values, or f
 from collections.abc import Sequence
 
 import numpy as np
+import scipy  # which loads `special` on first use
 from numpy.typing import NDArray
-from scipy.special import pdtrc
 
 from phasecoupling._errors import InputError
 
@@ -39,7 +39,8 @@ def _coincides_alone(a: NDArray, b: NDArray, code: float, period: float, pairs: 
     """
     count = np.count_nonzero(a == code)
     both = np.count_nonzero((a == code) & (b == code))
-    if both < _FEWEST / 2 or pdtrc(both - 1, count * np.mean(b == code)) > _LEVEL / pairs:
+    by_chance = count * np.mean(b == code)
+    if both < _FEWEST / 2 or scipy.special.pdtrc(both - 1, by_chance) > _LEVEL / pairs:
         return False
     if max(np.mean(a == code), np.mean(b == code)) - both / len(a) > _SHARP_PEAK:
         return False

@@ -1,12 +1,13 @@
-"""The models. Other code asks what a model can do, and never for one by its name."""
+"""The models. Other code asks what a model can do, and never for one by its name.
+
+The options are checked against this list. So it loads no estimator, nor SciPy, before its use.
+"""
 
 from collections.abc import Iterable
 
 from phasecoupling._errors import InputError
 from phasecoupling._models.amplitude.model import AMPLITUDE
 from phasecoupling._models.model import Estimator, FitData, Model
-from phasecoupling._models.phase.independent import IndependentEstimator
-from phasecoupling._models.phase.likelihood import LikelihoodEstimator
 from phasecoupling._models.phase.model import PHASE
 from phasecoupling._models.samples import LIKELIHOOD
 
@@ -35,6 +36,9 @@ def effect_model(names: Iterable[str]) -> str:
 
 def estimator_for(name: str, data: FitData) -> Estimator:
     """The one that the data's specification asks for."""
+    from phasecoupling._models.phase.independent import IndependentEstimator
+    from phasecoupling._models.phase.likelihood import LikelihoodEstimator
+
     model = MODELS[name]
     phases = data.samples.phases
     spec = data.spec

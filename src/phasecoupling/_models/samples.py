@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling._method.rows import phasors
-from phasecoupling._models.leakage import Leakage
+
+if TYPE_CHECKING:
+    from phasecoupling._models.leakage import Leakage
 
 NO_GROUP = -1
 PAPER_MODEL = "phase"  # the name of the one that `pc.fit` fits
@@ -36,7 +39,7 @@ class Samples:
     scale: NDArray | None = None  # each channel's RMS amplitude, in the recording's unit
     lost: NDArray | None = None  # (d, k) orthonormal combinations of scaled channels that are zero
     reference_groups: NDArray | None = None  # (d,) numbers the channels that share a reference
-    leakage: Leakage | None = None
+    leakage: "Leakage | None" = None
 
     def values(self, rows: slice) -> NDArray:
         return phasors(

@@ -1,16 +1,16 @@
-"""Which channels of one recording are coupled directly?"""
+"""The answer to the question `fit`, which question.py declares."""
 
 import os
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Annotated, Any
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from phasecoupling._errors import DataWarning
-from phasecoupling._network.columns import EDGES, NETWORK, REGIONS
 from phasecoupling._network.edges.table import edge_table, how_tested
 from phasecoupling._network.fit.recording import fit_of
 from phasecoupling._network.fit.result import Fit
@@ -39,33 +39,16 @@ from phasecoupling._network.report.wording import (
     side_label,
     unit_of,
 )
-from phasecoupling._recordings.options import TEXT, Option
 from phasecoupling._recordings.read.regions_table import read_regions
 from phasecoupling._report.exports import graphml
 from phasecoupling._report.folder.writer import Content
 from phasecoupling._report.pictures import SavedFigure
-from phasecoupling._report.question import question
 from phasecoupling._report.result import Result
 from phasecoupling._runtime.files import user_path
 
-Regions = Annotated[Any, Option(TEXT, "Also test regions: a table of channel and region.")]
 
-_MODELS = {
-    "couplings, marginals, sums": "For plain angles: whether the model has K, h and L.",
-    "method": "`score` for score matching, or `likelihood`.",
-    "score": "The held-out log-likelihood of an angle given the rest, in nats above uniform.",
-    "log_likelihood": "That of a whole row. It is empty beyond three angles.",
-    "chosen": "Whether this model was fitted.",
-}
-
-
-@question(
-    "fit",
-    tables={"edges": EDGES, **NETWORK, "models": _MODELS, "region_tests": REGIONS},
-    files=["network.graphml", "fit.npz", "density.png", "density.svg"],
-)
-def answer(source: Any, *, regions: Regions = None, **keywords: Any) -> Result:
-    """Fit the coupling network of one recording, or the distribution of plain angles."""
+def source_result(source: Any, regions: Any, keywords: Mapping[str, Any]) -> Result:
+    """A table of regions is read first, so that a slip in it costs no long fit."""
     if isinstance(regions, str | os.PathLike):
         regions = read_regions(user_path(regions))
     return fit_result(fit_of(source, keywords), regions)

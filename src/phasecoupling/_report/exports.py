@@ -1,8 +1,8 @@
 """A fit in other libraries' terms."""
 
-import io
 import re
 from collections.abc import Sequence
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from phasecoupling._models.results import Layout
 from phasecoupling._report.words import printable
+
+_TYPES = {"f": "double", "i": "long", "b": "boolean"}  # GraphML's, by NumPy's kinds
 
 
 def to_networkx(
@@ -28,18 +30,55 @@ def to_networkx(
     return graph
 
 
-def graphml(edges: pd.DataFrame, names: Sequence[str], layout: Layout | None, weight: str) -> bytes:
-    """Withheld values are left out, as other programs cannot read `nan`."""
-    graph = to_networkx(edges, names, layout, weight)
-    clean = nx.Graph()
-    file = io.BytesIO()
-    clean.add_nodes_from((printable(name), place) for name, place in graph.nodes(data=True))
-    for a, b, row in graph.edges(data=True):
-        texts = {key: printable(value) for key, value in row.items() if isinstance(value, str)}
-        numbers = {k: value for k, value in row.items() if k not in texts and np.isfinite(value)}
-        clean.add_edge(printable(a), printable(b), **texts, **numbers)
-    nx.write_graphml(clean, file)
-    return file.getvalue()
+def _text(value: object) -> str:
+    return escape(printable(str(value)))
+
+
+def _keys(table: pd.DataFrame, of: str) -> list[str]:
+    return [
+        f'<key id="{name}" for="{of}" attr.name="{name}" '
+        f'attr.type="{_TYPES.get(table[name].dtype.kind, "string")}"/>'
+        for name in table
+    ]
+
+
+def _data(table: pd.DataFrame) -> list[str]:
+    """Of each row. Withheld values are left out, as other programs cannot read `nan`."""
+    columns = [[""] * len(table)]
+    for name, column in table.items():
+        if column.dtype.kind == "b":
+            texts = column.map({True: "true", False: "false"})
+        else:
+            texts = column if column.dtype.kind in _TYPES else column.map(_text)
+        known = np.isfinite(column) if column.dtype.kind == "f" else column.notna()
+        cells = zip(texts.tolist(), known.tolist(), strict=True)
+        columns.append([f'<data key="{name}">{text}</data>' * is_known for text, is_known in cells])
+    return ["".join(row) for row in zip(*columns, strict=True)]
+
+
+def graphml(edges: pd.DataFrame, names: Sequence[str], layout: Layout | None, weight: str) -> str:
+    """NetworkX's own writer makes an object of each value, which takes longer than the page."""
+    ids = {name: _text(name) for name in names}
+    nodes = (
+        pd.DataFrame(layout.positions, columns=["x", "y"]) if layout else pd.DataFrame(index=names)
+    )
+    edges = edges.assign(weight=edges[weight])
+    pairs = zip(edges["channel_a"], edges["channel_b"], _data(edges), strict=True)
+    lines = [
+        '<?xml version="1.0" encoding="utf-8"?>',
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+        *_keys(nodes, "node"),
+        *_keys(edges, "edge"),
+        '<graph edgedefault="undirected">',
+        *(
+            f'<node id="{ids[name]}">{data}</node>'
+            for name, data in zip(names, _data(nodes), strict=True)
+        ),
+        *(f'<edge source="{ids[a]}" target="{ids[b]}">{data}</edge>' for a, b, data in pairs),
+        "</graph>",
+        "</graphml>",
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def to_mne(coupling: NDArray, names: list[str], band: Sequence[float] | None) -> Any:

@@ -4,6 +4,7 @@ import io
 import textwrap
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -17,6 +18,10 @@ _FOOTER_POINTS = 6.5
 _FOOTER_LINE = 1.3 * _FOOTER_POINTS / 72  # inches
 _CHARACTERS_AN_INCH = 20
 _MARGIN = 0.08  # inches
+_KINDS: dict[str, dict[str, Any]] = {
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 1}},  # a third faster, and hardly larger
+}
 _SAVING = {
     "svg.fonttype": "none",  # text stays text, which a drawing program can edit
     "svg.hashsalt": "",  # no random names
@@ -53,10 +58,9 @@ class SavedFigure:
     @styled
     def _image(self, kind: str) -> bytes:
         buffer = io.BytesIO()
-        metadata = {"Date": None} if kind == "svg" else None
         with matplotlib.rc_context(_SAVING):  # type: ignore[arg-type]
             self.figure.savefig(
-                buffer, format=kind, dpi=_DPI, metadata=metadata, bbox_inches=self._box
+                buffer, format=kind, dpi=_DPI, bbox_inches=self._box, **_KINDS[kind]
             )
         return buffer.getvalue()
 

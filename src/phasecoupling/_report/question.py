@@ -4,13 +4,13 @@ Its command, its entry in `ask`, its public function and its page of the referen
 that function. docs/contributing.md has an example.
 """
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, wraps
-from typing import Any, ParamSpec, TypeVar
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from phasecoupling._errors import InputError, UnknownKeyword, require_known, warn
 from phasecoupling._recordings.options import (
@@ -22,11 +22,15 @@ from phasecoupling._recordings.options import (
     spell_out,
     spelled,
 )
-from phasecoupling._report.result import Result
 from phasecoupling._runtime.files import inputs_of
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from phasecoupling._report.result import Result
+
 Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer", bound=Result)
+Answer = TypeVar("Answer", bound="Result")
 
 # A question with two sides has a pair of options in place of each of these.
 _FOR_EACH_SIDE = {
@@ -193,6 +197,6 @@ def returning_edges(function: Callable[Arguments, Result]) -> Callable[Arguments
         table.attrs |= {"notes": result.notes, "warnings": result.warnings}
         return table
 
-    signature = inspect.signature(function).replace(return_annotation=pd.DataFrame)
+    signature = inspect.signature(function).replace(return_annotation="pandas.DataFrame")
     edges.__signature__ = signature  # type: ignore[attr-defined]
     return edges

@@ -1,5 +1,7 @@
 """How many states there are, and whether they differ in more than power, by held-out blocks."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,8 +30,9 @@ class HeldOutBlocks:
         self._blocks = blocks[held] // _HELD_EVERY
         self._rng = rng
         self._fitted: dict[int, Posterior] = {}
+        self.scores = cache(self._scores)
 
-    def scores(self, states: int, power_only: bool = False) -> NDArray:
+    def _scores(self, states: int, power_only: bool = False) -> NDArray:
         """Of each block, in nats for each independent sample."""
         if states not in self._fitted:
             self._fitted[states] = fit_states(self._training, states, self._rng)

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import eigh
 from scipy.ndimage import uniform_filter1d
 
 from phasecoupling._method.rows import chunks
@@ -113,12 +114,12 @@ def _covariances(series: Series, sums: NDArray, counts: NDArray, power_only: boo
     by_state = (sums + sums.sum(axis=0) / counts.sum()) / (counts + 1)[:, None, None]
     gains = [np.sqrt(np.outer(each.diagonal().real, each.diagonal().real)) for each in by_state]
     network = np.tensordot(shares, by_state / gains, 1)
-    missing = np.eye(whitening.shape[1]) - whitened(np.tensordot(shares, by_state, 1))
-    ridge = np.diag(np.clip(missing.diagonal().real, 0, 1))  # the whitening's, in these coordinates
+    wholes = whitened(by_state)
+    missing = 1 - shares @ wholes.diagonal(axis1=1, axis2=2).real
+    ridge = np.diag(np.clip(missing, 0, 1))  # the whitening's, in these coordinates
     covariances = []
-    for covariance, gain, count, share in zip(by_state, gains, counts, shares, strict=True):
+    for whole, gain, count, share in zip(wholes, gains, counts, shares, strict=True):
         shared = whitened(network * gain)
-        whole = whitened(covariance)
         noise = np.outer(whole.diagonal().real, whole.diagonal().real) + 1e-12
         noise *= (1 - share + 1e-6) * series.rows_per_independent / (count + 1)
         departure = 0 if power_only else _shrunk(whole - shared, noise)
@@ -142,11 +143,11 @@ def _log_emissions(white: NDArray, covariances: list[NDArray]) -> NDArray:
     """
     log_densities = []
     for covariance in covariances:
-        powers, directions = np.linalg.eigh(covariance)
+        powers, directions = eigh(covariance.astype(np.complex64), driver="evd")  # as the samples
         powers = np.maximum(powers, 0.05)
-        parts = (white @ (directions / np.sqrt(powers)).astype(np.complex64)).view(np.float32)
+        parts = (white @ (directions / np.sqrt(powers))).view(np.float32)
         distance = np.einsum("ij,ij->i", parts, parts).astype(float)
-        log_determinant = np.log(powers).sum()
+        log_determinant = np.log(powers, dtype=float).sum()
         log_densities.append(-log_determinant - (_TAIL + len(powers)) * np.log1p(distance / _TAIL))
     return np.column_stack(log_densities)
 

@@ -1,13 +1,18 @@
 """The amplitude model: p(theta | r) ~ exp(z^H K z / 2), where z = r exp(i theta)."""
 
+from typing import TYPE_CHECKING
+
 from numpy.typing import NDArray
 
-from phasecoupling._models.amplitude.dense import AmplitudeEstimator
-from phasecoupling._models.amplitude.precision import partial_coherency
 from phasecoupling._models.model import Estimator, FitData, Model
 
+if TYPE_CHECKING:
+    from phasecoupling._models.amplitude.dense import AmplitudeEstimator
 
-def _estimator(data: FitData, ignored_patterns: NDArray | None = None) -> AmplitudeEstimator:
+
+def _estimator(data: FitData, ignored_patterns: NDArray | None = None) -> "AmplitudeEstimator":
+    from phasecoupling._models.amplitude.dense import AmplitudeEstimator
+
     spec = data.spec
     effective = data.sample_size.effective
     return AmplitudeEstimator(
@@ -22,6 +27,8 @@ def _sparse_estimator(data: FitData) -> Estimator:
 
 
 def _partial_coherency(data: FitData, penalty: float, ignored_patterns: NDArray | None) -> NDArray:
+    from phasecoupling._models.amplitude.precision import partial_coherency
+
     estimator = _estimator(data, ignored_patterns)
     return partial_coherency(estimator.inverse(estimator.total, penalty)[0])
 

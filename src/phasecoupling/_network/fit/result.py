@@ -160,7 +160,7 @@ class Fit:
         return import_module(f"phasecoupling._network.{module}").answer(self)
 
     def _result(self) -> Result:
-        return self._answer("answer")
+        return self._answer("question")
 
     def _quiet_result(self) -> Result:
         with catch_warnings(action="ignore", category=DataWarning):  # its page shows them
