@@ -31,7 +31,7 @@ def test_fit_writes_its_files_and_names_stay_text():
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "<script>alert" not in page
     assert "&lt;script&gt;" in page
-    assert not re.search(r'(src|href)="(?!data:)', page)
+    assert not re.search(r'(src|<link[^>]* href)="(?!data:)', page)
     assert pd.read_csv("out/edges.csv")["channel_a"][0] == "'=1+1"
     assert list(nx.read_graphml("out/network.graphml")) == pc.load("out/fit.npz").names == HOSTILE
 

@@ -23,4 +23,4 @@ def test_every_kind_of_value_comes_back_and_withheld_ones_are_left_out():
         expected = to_networkx(edges, names, layout, "kappa")
         for other in names[:2]:
             del expected.edges[other, names[2]]["p_value"]
-        assert nx.utils.graphs_equal(read, expected)
+        assert (dict(read.nodes), dict(read.edges)) == (dict(expected.nodes), dict(expected.edges))

@@ -62,4 +62,4 @@ def test_every_q_value_of_every_table_is_the_correction_of_its_p_value():
             expected = stats.false_discovery_control(table[f"p{column[1:]}"])
             np.testing.assert_allclose(table[column], expected, err_msg=column)
             checked += 1
-    assert checked == 17
+    assert checked >= 21

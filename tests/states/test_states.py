@@ -67,7 +67,7 @@ def test_the_command_gives_annotations_to_select_by_and_no_circular_p_value(tmp_
     result = CliRunner().invoke(
         main, ["states", str(file), "--band", "8", "12", "--states", "2", "--out", str(tmp_path)]
     )
-    assert "2 states, which differ in their network" in result.output
+    assert "2 states at 8\N{EN DASH}12 Hz, which differ in their network" in result.output
     assert not pd.read_csv(tmp_path / "path.csv")["time"].between(42, 46).any()
     for state, pair in enumerate([["Fz", "Cz"], ["Fz", "Oz"]]):
         fit = pc.fit_recording(

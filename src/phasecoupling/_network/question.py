@@ -3,16 +3,14 @@
 This module only declares the question, so that `phasecoupling fit --help` loads no numerical code.
 """
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 from phasecoupling._network.columns import EDGES, NETWORK, REGIONS
-from phasecoupling._recordings.options import TEXT, Option
+from phasecoupling._network.options import Regions
 from phasecoupling._report.question import question
 
 if TYPE_CHECKING:
     from phasecoupling._report.result import Result
-
-Regions = Annotated[Any, Option(TEXT, "Also test regions: a table of channel and region.")]
 
 _MODELS = {
     "couplings, marginals, sums": "For plain angles: whether the model has K, h and L.",
