@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.special import i0e, i1e
 
 import phasecoupling as pc
 from phasecoupling._method import equation4
@@ -13,6 +14,7 @@ from phasecoupling._method.networks import sample_tree, tree
 from phasecoupling._method.rows import Rows
 from phasecoupling._models.phase import torus
 from phasecoupling._models.phase.path import PenaltyPath
+from phasecoupling._models.scoring import log_bessel_and_slope
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
 
@@ -88,6 +90,13 @@ def test_single_precision_is_used_only_where_it_leaves_the_errors(rng, monkeypat
     found = pc.fit(phases).edges()["se_kappa"]
     assert found.equals(exact) != single
     np.testing.assert_allclose(found, exact, rtol=1e-4)
+
+
+def test_the_table_of_the_likelihood_matches_the_bessel_functions():
+    kappa = np.append(0, np.geomspace(1e-9, 1e7, 5000))
+    value, slope = log_bessel_and_slope(kappa)
+    np.testing.assert_allclose(value, kappa + np.log(i0e(kappa)), rtol=1e-10, atol=1e-10)
+    np.testing.assert_allclose(slope, i1e(kappa) / i0e(kappa), rtol=0, atol=1e-7)
 
 
 def test_a_path_of_penalties_is_accurate_and_saves_passes(rng, monkeypatch):

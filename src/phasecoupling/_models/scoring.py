@@ -14,6 +14,10 @@ _STEPS = 4096
 _SHARES = np.linspace(0, 1 - 1e-12, _STEPS + 1)
 _TABLE = np.log(i0e(_SHARES / (1 - _SHARES)) / np.sqrt(1 - _SHARES))
 _SLOPES = np.append(np.diff(_TABLE), 0)
+# The cubics that join its points without a kink, for an optimiser that follows the slope.
+_TANGENTS = np.gradient(_TABLE, edge_order=2)
+_CUBES = _TANGENTS[:-1] + _TANGENTS[1:] - 2 * _SLOPES[:-1]
+_SQUARES = _SLOPES[:-1] - _TANGENTS[:-1] - _CUBES
 
 
 def log_scaled_bessel(kappa: NDArray) -> NDArray:
@@ -22,6 +26,19 @@ def log_scaled_bessel(kappa: NDArray) -> NDArray:
     place = _STEPS * (1 - rest)
     below = np.fmin(place, _STEPS).astype(np.intp)
     return _TABLE[below] + (place - below) * _SLOPES[below] + 0.5 * np.log(rest)
+
+
+def log_bessel_and_slope(kappa: NDArray) -> tuple[NDArray, NDArray]:
+    """log I_0(kappa), and its derivative I_1 / I_0, which is the mean resultant length."""
+    rest = 1 / (1 + kappa)
+    place = _STEPS * (1 - rest)
+    below = np.fmin(place, _STEPS - 1).astype(np.intp)
+    place -= below
+    tangent = _TANGENTS[below]
+    square = _SQUARES[below] * place
+    cube = _CUBES[below] * place**2
+    value = _TABLE[below] + (tangent + square + cube) * place + 0.5 * np.log(rest) + kappa
+    return value, 1 + rest * (_STEPS * rest * (tangent + 2 * square + 3 * cube) - 0.5)
 
 
 def von_mises_score(values: NDArray, field: NDArray) -> float:

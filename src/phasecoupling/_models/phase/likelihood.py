@@ -14,12 +14,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
-from scipy.special import i0e, i1e
 
 from phasecoupling._method.conjugate_gradients import MAX_STEPS, Solution
 from phasecoupling._method.rows import Rows
 from phasecoupling._models.phase.torus import TorusEstimator
 from phasecoupling._models.phase.torus_system import TorusSystem, real_features
+from phasecoupling._models.scoring import log_bessel_and_slope
 
 
 class PseudoLikelihood(TorusSystem):
@@ -34,9 +34,9 @@ class PseudoLikelihood(TorusSystem):
             features = real_features(planes)
             field = np.matmul(features, matrices, out=work[1:])
             kappa = np.maximum(np.sqrt(field[0] ** 2 + field[1] ** 2), 1e-30)
-            bessel = i0e(kappa)
-            loss = np.sum(kappa + np.log(bessel) - (x * field).sum(axis=0))
-            expected = field * (i1e(kappa) / (bessel * kappa))
+            log_bessel, length = log_bessel_and_slope(kappa)
+            loss = np.sum(log_bessel - (x * field).sum(axis=0))
+            expected = field * (length / kappa)
             return np.append(loss, features.T @ (expected - x))
 
         means = self._rows.mean(chunk_sum, np.float64)
