@@ -1,76 +1,44 @@
-"""Print the table, and with --write put it in the manual. It exits 1 if a target is missed."""
+"""Time the benchmarks, and print their rows. It exits 1 if a row fails or misses its target."""
 
-import multiprocessing
+import os
 import sys
-from concurrent.futures import ProcessPoolExecutor
+import time
 
+import click
 from threadpoolctl import threadpool_info
 
-from benchmarks import commands, fits, questions, sampler, signals
-from benchmarks.measure import Row, collect
-from phasecoupling._runtime.files import write_text
-from phasecoupling_paper.pages import with_section
+from benchmarks import table
+from benchmarks.measure import TRIAL, Row
+from benchmarks.runner import LONG, USUAL, rows_of
 
-_PAGE = commands.ROOT / "docs/performance.md"
-_HEADING = "| Name | Work | Measured | Target | Met |\n| --- | --- | --- | --- | --- |\n"
-_MET = {None: "", True: "yes", False: "NO"}
-BENCHMARKS = {
-    benchmark.__name__: benchmark
-    for benchmark in [
-        fits.dense_100,
-        fits.tree_1024,
-        fits.tree_2048,
-        fits.against_factoring,
-        sampler.hmc,
-        sampler.normaliser,
-        sampler.agreement,
-        commands.paper,
-        fits.memory_map,
-        commands.recording,
-        fits.edges_256,
-        signals.against_plv,
-        signals.amplitude_1024,
-        fits.sparse_1024,
-        signals.sparse_amplitude_1024,
-        commands.study,
-        commands.study_against_loop,
-        signals.states,
-        questions.flow,
-        questions.long_flow,
-        questions.spectrum,
-        commands.probe,
-    ]
-}
+_BY_NAME = {benchmark.__name__: benchmark for benchmark in [*USUAL, *LONG]}
 
 
-def _write(name: str, lines: list[str]) -> None:
-    """Replace one benchmark's rows in the manual, and keep those of the others."""
-    page = _PAGE.read_text(encoding="utf-8")
-    rows = [row for row in page.splitlines(True) if not row.startswith(f"| `{name}` |")] + lines
-    table = [row for each in BENCHMARKS for row in rows if row.startswith(f"| `{each}` |")]
-    write_text(_PAGE, with_section(page, "benchmarks", "".join([_HEADING, *table])))
-
-
-def main(names: list[str], write: bool) -> int:
-    if not set(names) <= set(BENCHMARKS):
-        sys.exit(f"Choose among: {' '.join(BENCHMARKS)}")
-    blas = next(library for library in threadpool_info() if library["user_api"] == "blas")
-    print(*(blas.get(key) for key in ("internal_api", "version", "architecture")), end=", ")
-    print(f"{blas['num_threads']} threads\n\n{_HEADING}", end="")
-    missed = False
-    for name in names or BENCHMARKS:
-        # A process for each, so that its peak memory is its own.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            rows: list[Row] = pool.submit(collect, BENCHMARKS[name]).result()
-        lines = [
-            f"| `{name}` | {r.work} | {r.measured} | {r.target} | {_MET[r.met]} |\n" for r in rows
-        ]
-        print(*lines, sep="", end="", flush=True)
-        missed |= any(row.met is not None and not row.met for row in rows)
+@click.command(help=__doc__)
+@click.argument("names", nargs=-1, type=click.Choice(list(_BY_NAME)))
+@click.option("--write", is_flag=True, help="Put each row into the manual as it finishes.")
+@click.option("--trial", is_flag=True, help="Use tiny inputs, to see that the benchmarks run.")
+def main(names: tuple[str, ...], write: bool, trial: bool) -> None:
+    if trial:
         if write:
-            _write(name, lines)
-    return int(missed)
+            raise click.UsageError("A trial's times mean nothing. Leave out --write.")
+        os.environ[TRIAL] = "1"
+    if write and not names:  # so that the table is that of one run
+        table.RESULTS.unlink(missing_ok=True)
+    blas = next(library for library in threadpool_info() if library["user_api"] == "blas")
+    print("{internal_api} {version}, {architecture}, {num_threads} threads".format(**blas))
+    missed = False
+    start = time.perf_counter()
+    for name in names or [benchmark.__name__ for benchmark in USUAL]:
+        rows: list[Row] = []
+        for row in rows_of(_BY_NAME[name]):
+            rows.append(row)
+            print(f"{time.perf_counter() - start:4.0f} s |", table.as_line(name, row), flush=True)
+            missed |= row.met is not None and not row.met
+            if write:
+                table.save(name, rows, list(_BY_NAME))
+    sys.exit(int(missed))
 
 
 if __name__ == "__main__":
-    sys.exit(main([word for word in sys.argv[1:] if word != "--write"], "--write" in sys.argv))
+    main()

@@ -2,70 +2,64 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
-import mne
-import numpy as np
 from mne_connectivity import spectral_connectivity_epochs
 from numpy.typing import NDArray
 
 import phasecoupling as pc
-from benchmarks.measure import Row, one_pass, peak_gigabytes, timed
+from benchmarks.inputs import BAND, SFREQ, gaussian_tree, tree_signals
+from benchmarks.measure import (
+    Row,
+    duration,
+    in_turns,
+    one_pass,
+    peak_gigabytes,
+    peer_row,
+    ratio_row,
+    timed,
+)
 from phasecoupling._models.cross_validation import cross_validate
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import estimator_for
 from phasecoupling._models.sample_size import SampleSize
-from phasecoupling._models.samples import ModelSpec, Samples
+from phasecoupling._models.samples import ModelSpec
 from phasecoupling._network.fit.result import new_fit
-from phasecoupling._recordings.simulate.voltages import Link, pink_noise, wired
-
-SFREQ, BAND = 250, (8, 12)
 
 
-def tree_signals(d: int, seconds: int) -> NDArray:
-    rng = np.random.default_rng(0)
-    links = [Link(int(rng.integers(b)), b, 0.7, rng.uniform(0, 0.01)) for b in range(1, d)]
-    return wired(pink_noise(d, seconds * SFREQ, SFREQ, rng), links, SFREQ)
-
-
-def gaussian_tree(d: int, n: int) -> Samples:
-    """Independent samples of analytic signals, each of which follows one earlier channel."""
-    rng = np.random.default_rng(0)
-    z = rng.standard_normal((d, 2 * n), np.float32).view(np.complex64)
-    for child in range(1, d):
-        z[child] += 0.7 * z[rng.integers(child)]
-    scale = np.sqrt(np.mean(np.abs(z) ** 2, axis=1))
-    rows = np.ascontiguousarray(z.T)
-    return Samples(np.angle(rows), np.abs(rows) / scale, scale, np.zeros((d, 0)))
+def tested_fit(signals: NDArray, band: tuple[int, int] = BAND, **options: Any) -> pc.Fit:
+    fit = pc.fit_recording(signals, band, SFREQ, progress=False, **options)
+    fit.edges()
+    return fit
 
 
 def against_plv() -> Iterator[Row]:
     signals = tree_signals(128, 600)
-    epochs = signals.reshape(128, -1, 2 * SFREQ).swapaxes(0, 1)
-    mne.set_log_level("error")
+    epochs = signals.reshape(len(signals), -1, 2 * SFREQ).swapaxes(0, 1)
+    band = {"fmin": BAND[0], "fmax": BAND[1], "faverage": True}
+    plv = partial(spectral_connectivity_epochs, epochs, method="plv", sfreq=SFREQ, **band)
 
-    def plv() -> None:
-        band = {"fmin": BAND[0], "fmax": BAND[1], "faverage": True}
-        spectral_connectivity_epochs(epochs, method="plv", sfreq=SFREQ, **band)
+    def ours(**options: str) -> None:
+        tested_fit(signals, BAND, **options).lagged_test()
 
-    def ours(model: str) -> None:
-        fit = pc.fit_recording(signals, BAND, SFREQ, model=model, progress=False)
-        fit.edges()
-        fit.lagged_test()
+    lean = partial(ours, model="amplitude", leakage="keep")
+    baseline, default, leaner = in_turns([plv, ours, lean], 2)
+    work = "`fit_recording`, `edges` and `lagged_test`, 128 channels, 10 minutes"
+    yield peer_row(work, default, baseline, 1, "tested edges take", "PLV")
+    yield ratio_row('The same with `model="amplitude", leakage="keep"`', leaner, baseline, 0.7)
 
-    baseline = timed(plv, 2)[0]
-    for model, limit in [("auto", 1.5), ("amplitude", 0.7)]:
-        seconds = timed(partial(ours, model), 2)[0]
-        yield Row(
-            f"128 channels, 10 minutes, model {model}, against mne-connectivity's PLV",
-            f"{seconds / baseline:.2f} times its time ({seconds:.1f} s)",
-            f"{limit} times",
-            seconds <= limit * baseline,
-        )
+
+def wide_band() -> Iterator[Row]:
+    ours = partial(tested_fit, tree_signals(64, 300))
+    seconds, baseline = in_turns([partial(ours, (30, 80)), ours], 2)
+    work = "`fit_recording` and `edges`, 64 channels, 5 minutes: 30 to 80 Hz against 8 to 12 Hz"
+    yield ratio_row(work, seconds, baseline, 3)
 
 
 def amplitude_1024() -> Iterator[Row]:
     observed = gaussian_tree(1024, 20_000)
-    spec, names = ModelSpec("amplitude", ("amplitude",)), list(map(str, range(1024)))
+    spec = ModelSpec("amplitude", ("amplitude",))
+    names = list(map(str, range(observed.phases.shape[1])))
 
     def work() -> None:
         correlation = pc.phase_correlation(observed.phases)
@@ -95,36 +89,12 @@ def sparse_amplitude_1024() -> Iterator[Row]:
         estimator = estimator_for("amplitude", data)
         estimator.estimate(cross_validate(estimator, data).best)
 
-    seconds, memory = timed(partial(work, True))[0], peak_gigabytes()
+    seconds = timed(partial(work, True))[0]
+    memory = peak_gigabytes()
     dense = timed(partial(work, False))[0]
     yield Row(
-        "Sparse amplitude fit, d = 1,024, n = 5,000, against the cross-validated dense fit",
-        f"{seconds / dense:.1f} times its time ({seconds:.0f} s), {memory:.1f} GB",
+        "Sparse amplitude fit, d = 1,024, n = 5,000, against the cross-validated dense one",
+        f"{seconds / dense:.1f} times ({duration(seconds)}), {memory:.1f} GB",
         "10 times, 4 GB",
         seconds <= 10 * dense and memory <= 4,
-    )
-
-
-def states() -> Iterator[Row]:
-    def recording(minutes: int) -> np.ndarray:
-        data = np.random.default_rng(0).standard_normal((minutes * 6000, 64), np.float32)
-        state = np.arange(len(data)) // 1000 % 3
-        for channel in range(63):
-            data[:, channel + 1] += 0.7 * (state == channel % 3) * np.roll(data[:, channel], 1)
-        return data
-
-    short, hour = recording(10), recording(60)
-    plain, _ = timed(lambda: pc.fit_recording(short, sfreq=100))
-    seconds, _ = timed(lambda: pc.states(short, sfreq=100, n_states=3))
-    work, ratio = "`states`: 3 states of 64 channels", seconds / plain
-    yield Row(
-        f"{work}, 10 minutes", f"{ratio:.1f} times a fit ({seconds:.0f} s)", "10 times", ratio <= 10
-    )
-    growth = timed(lambda: pc.states(hour, sfreq=100, n_states=3))[0] / seconds
-    measured = f"{growth:.1f} times the time; {peak_gigabytes():.2f} GB"
-    yield Row(
-        f"{work}, 1 hour against 10 minutes",
-        measured,
-        "6 times, 2 GB",
-        growth <= 6 and peak_gigabytes() <= 2,
     )
