@@ -13,8 +13,8 @@ from phasecoupling._cli.main import main
 pytest.importorskip("mne_connectivity")
 sys.path.append(str(ROOT))
 
-from benchmarks import features, table  # noqa: E402
-from benchmarks.measure import Row  # noqa: E402
+from benchmarks import features, table
+from benchmarks.measure import Row
 
 SOURCE = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("benchmarks/*.py"))
 
