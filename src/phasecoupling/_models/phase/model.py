@@ -1,23 +1,34 @@
-"""The paper's model: p(theta) ~ exp(x^H K x / 2), where x = exp(i theta)."""
+"""The paper's model: p(theta) ~ exp(x^H K x / 2), where x = exp(i theta).
+
+Its estimators are imported on first use, so that a command can list the models without SciPy.
+"""
+
+from typing import TYPE_CHECKING
 
 from numpy.typing import NDArray
 
 from phasecoupling._models.model import Estimator, FitData, Model
-from phasecoupling._models.phase.dense import PhaseEstimator
-from phasecoupling._models.phase.sparse import SparsePhaseEstimator
-from phasecoupling._models.phase.torus import TorusEstimator
 from phasecoupling._models.samples import PAPER_MODEL
+
+if TYPE_CHECKING:
+    from phasecoupling._models.phase.dense import PhaseEstimator
+    from phasecoupling._models.phase.torus import TorusEstimator
 
 _GROUP_TOLERANCE = 1e-3  # far below the differences between people
 
 
-def _estimator(data: FitData) -> PhaseEstimator | TorusEstimator:
+def _estimator(data: FitData) -> "PhaseEstimator | TorusEstimator":
+    from phasecoupling._models.phase.dense import PhaseEstimator
+    from phasecoupling._models.phase.torus import TorusEstimator
+
     if data.spec.marginals or data.spec.sums:
         return TorusEstimator(data.samples.phases, data.spec.marginals, data.spec.sums)
     return PhaseEstimator(data.samples.phases, data.correlation)
 
 
 def _sparse_estimator(data: FitData) -> Estimator:
+    from phasecoupling._models.phase.sparse import SparsePhaseEstimator
+
     return SparsePhaseEstimator(data.samples.phases, data.spec.marginals, data.spec.sums)
 
 
