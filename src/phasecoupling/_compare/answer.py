@@ -1,27 +1,21 @@
 """Did the couplings change between two recordings, two spans or two windows?"""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Any
 
-from phasecoupling._compare.changes import changes
-from phasecoupling._compare.findings import comparison_findings
-from phasecoupling._compare.network_change import (
-    change_in_recordings,
-    change_in_trials,
-)
-from phasecoupling._compare.page import (
-    comparison_sections,
-    networks_and_change,
-    side_strength,
-    with_directions,
-)
+from phasecoupling._compare import locking_change, verdict
+from phasecoupling._compare.changes import COUPLING, MEASURES
+from phasecoupling._compare.results import comparison_result, locking_result
 from phasecoupling._errors import InputError
+from phasecoupling._models.registry import COHERENCY_MODEL
+from phasecoupling._models.samples import PAPER_MODEL
 from phasecoupling._network.columns import NETWORK, shared
-from phasecoupling._network.fit.recording import fit_of, fit_pair
+from phasecoupling._network.fit.choice import ModelChoice
+from phasecoupling._network.fit.estimation import described_fit
+from phasecoupling._network.fit.recording import filtered_pair, fit_of, fit_pair
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.fit.saved import is_fit
-from phasecoupling._network.network_test import network_tables
-from phasecoupling._network.report.wording import console_lines, layout_of, side_label
 from phasecoupling._recordings.options import (
     DEFAULT_BAND,
     INTERVAL,
@@ -30,28 +24,45 @@ from phasecoupling._recordings.options import (
     Option,
     Options,
     make_options,
+    spelled,
 )
+from phasecoupling._recordings.prepare.steps import Steps
 from phasecoupling._recordings.read.format import OF_READING
 from phasecoupling._recordings.read.sources import taken_by
-from phasecoupling._report.exports import graphml
 from phasecoupling._report.question import question
 from phasecoupling._report.result import Result
 
-_PAIRED = "The tests are paired by trial, and each window's evoked response is taken out."
+_OF_THE_MODEL = ("model", "penalty", "marginals", "sums", "method", "sparse")
 _COLUMNS = {
-    **shared("channel_a", "p_lagged", "p_phase", "se_kappa"),
-    "change, change_real, change_imag": "The size of the difference B minus A, and its two parts.",
-    "change_real_unpenalised, change_imag_unpenalised": "The difference that is tested.",
-    "kappa_a, kappa_b, mu_a, mu_b": "Each side's coupling.",
-    "plv_a, plv_b": "Each side's phase-locking value.",
+    **shared("channel_a"),
+    **verdict.COLUMNS,
+    "direction, size": (
+        "Whether the coupling is stronger in B, weaker, or turned in phase, and by how much, in "
+        "partial coherence. Where there is none, as for angles, the size is in kappa."
+    ),
+    "turn": "The change of its phase in radians, if it is coupled on both sides.",
     "partial_coherence_a, partial_coherence_b": "Each side's strength, from 0 to 1.",
-    "p_value, q_value": "The test that the coupling changed, and its false discovery rate.",
+    "p_value, q_value": "The test that the pair differs, and its false discovery rate.",
+    "p_beyond_power": "For a pair that differs, the test that noise, gain or power made that.",
+    **shared("p_lagged"),
+    "p_phase, p_amplitude": "Each model's own test, where it is made. p_value is the larger.",
+    "kappa_a, kappa_b, mu_a, mu_b": "Each side's fitted coupling K.",
+    "change, change_real, change_imag": "The modulus of K_b - K_a, and its two parts.",
+    "change_real_unpenalised, change_imag_unpenalised, se_real, se_imag": (
+        "Those parts without the penalty, and their standard errors."
+    ),
+    "plv_a, plv_b": "Each side's phase-locking value.",
+    **locking_change.COLUMNS,
+}
+_NETWORK = NETWORK | {
+    "network_tests": NETWORK["network_tests"]
+    | {"verdict": "As for a pair. The network has changed only if some pair has."}
 }
 
 
 @question(
     "compare",
-    tables={"edges": _COLUMNS, **NETWORK},
+    tables={"edges": _COLUMNS, **_NETWORK},
     sources=["file_a", "file_b"],
     files=["network.graphml", "fit_a.npz", "fit_b.npz"],
 )
@@ -66,9 +77,13 @@ def answer(
         Option(INTERVAL, "The times of side A. In trials, sides are paired.", needs=[OVER_TIME]),
     ] = None,
     window_b: Annotated[Any, Option(INTERVAL, "The times of side B.", needs=[OVER_TIME])] = None,
+    measure: Annotated[
+        str,
+        Option(MEASURES, "Test the plain PLV or wPLI of each pair, in place of its coupling."),
+    ] = COUPLING,
     **keywords: Any,
 ) -> Result:
-    """Test the change in each coupling, B minus A.
+    """Test which couplings changed from A to B, beyond what noise, gain or power could do.
 
     The sides are two recordings, two annotations of one recording, two windows of the same
     trials, or two saved fits.
@@ -88,7 +103,11 @@ def answer(
                 "Saved fits are compared as they are: give two of them, without --annotation-a, "
                 "--annotation-b, --window-a or --window-b. To choose spans, compare the recordings."
             )
-        return comparison_result(fit_of(first, keywords), fit_of(second, keywords))
+        fits = [fit_of(first, keywords), fit_of(second, keywords)]
+        if measure == COUPLING:
+            return comparison_result(*fits)
+        locking_change.require_plain(fits)
+        return locking_result(*fits, measure)
 
     options = make_options(**{"band": DEFAULT_BAND, **keywords})
     sides = [_side(options, annotation_a, window_a), _side(options, annotation_b, window_b)]
@@ -102,8 +121,32 @@ def answer(
             )
         longest = max(end - start for start, end in (window_a, window_b))
         sides = [replace(side, trials_apart=longest) for side in sides]
-    fit_a, fit_b = fit_pair(sources, sides)
-    return comparison_result(fit_a, fit_b, paired=same_trials and fit_a.record.trials is not None)
+    of_the_model = [name for name in _OF_THE_MODEL if name in keywords]
+    if measure != COUPLING and of_the_model:
+        raise InputError(
+            f"--measure {measure} fits no model. Leave out {', '.join(map(spelled, of_the_model))}."
+        )
+    fit_a, fit_b = fit_pair(sources, sides) if measure == COUPLING else _plain_pair(sources, sides)
+    paired = same_trials and fit_a.record.trials is not None
+    if measure != COUPLING:
+        return locking_result(fit_a, fit_b, measure, paired)
+    result = comparison_result(fit_a, fit_b, paired)
+    if result.next_step or of_the_model or options.angles:
+        return result
+    return replace(result, next_step="add --measure wpli, or plv, to test the usual measures too.")
+
+
+def _plain_pair(sources: Sequence[Any], sides: Sequence[Options]) -> list[Fit]:
+    """With the evoked response left in. Only their samples are used, so no model is chosen."""
+    steps = Steps(leakage=sides[0].leakage == "remove", evoked=False)
+    choice = ModelChoice(PAPER_MODEL if sides[0].angles else COHERENCY_MODEL, 1.0, {})
+    fits = []
+    for side in filtered_pair(sources, [replace(each, check=False) for each in sides], steps):
+        fit = described_fit(side, choice)
+        fit.notes = side.band_samples.notes
+        fit.warnings = side.band_samples.warnings
+        fits.append(fit)
+    return fits
 
 
 def _side(options: Options, annotation: Any, window: Any) -> Options:
@@ -123,41 +166,3 @@ def _each_with_its_reading(sources: list[Any], sides: list[Options]) -> list[Opt
             unset: dict[str, Any] = {name: None}
             sides[other] = replace(sides[other], **unset)
     return sides
-
-
-def comparison_result(fit_a: Fit, fit_b: Fit, paired: bool = False) -> Result:
-    """The tables, the summary and the page of the change between two fits."""
-    comparison = changes(fit_a, fit_b, paired=paired)
-    a = comparison.a
-    b = comparison.b
-    network = change_in_trials(a, b) if paired else change_in_recordings(a, b)
-    warnings = [*_by_side(a.warnings, b.warnings), *comparison.warnings, *network.warnings]
-    warnings = list(dict.fromkeys(warnings))
-    if a.penalty != b.penalty:
-        warnings.append(
-            "The penalties differ, which affects the size of a change but not its test."
-        )
-    notes = _by_side(a.notes, b.notes)
-    if paired:
-        notes.append(_PAIRED)
-    edges = with_directions(comparison.table)
-    power = comparison.power_change
-    return Result(
-        title=f"Change from A, {side_label(a)}, to B, {side_label(b)}",
-        tables={"edges": comparison.table, **network_tables({"change": network})},
-        findings=list(comparison_findings(a, b, edges, network, power, warnings)),
-        draw=lambda: networks_and_change(layout_of(a), a.names, edges, side_strength(edges), "AB"),
-        notes=notes,
-        warnings=warnings,
-        sections=lambda: comparison_sections(a, b, edges, network, power),
-        more_files=lambda: {
-            "network.graphml": graphml(comparison.table, a.names, a.layout, "change"),
-            "fit_a.npz": fit_a.save,
-            "fit_b.npz": fit_b.save,
-        },
-        details=_by_side(console_lines(a), console_lines(b)),
-    )
-
-
-def _by_side(of_a: list[str], of_b: list[str]) -> list[str]:
-    return [f"A: {text}" for text in of_a] + [f"B: {text}" for text in of_b]

@@ -8,37 +8,28 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling._compare.comparable import cleaned_alike, run_of
-from phasecoupling._compare.network_change import (
-    trials_of,
-)
-from phasecoupling._compare.trials import Trials, paired_tests, shared_trials
-from phasecoupling._errors import InputError, checked_keywords, warn
+from phasecoupling._compare.locking import LOCKING
+from phasecoupling._compare.locking_change import locking_change, require_plain
+from phasecoupling._compare.network_change import CLEANED_APART
+from phasecoupling._compare.pair_tests import pair_tests
+from phasecoupling._compare.trials import shared_trials, trials_of
+from phasecoupling._compare.verdict import NOT_TESTED
+from phasecoupling._errors import InputError, checked_keywords, listed, warn
 from phasecoupling._models.samples import ModelSpec
-from phasecoupling._network.edges.significance import (
-    change_statistics,
-    change_tests,
-    false_discovery,
-    reordered,
-)
-from phasecoupling._network.edges.sub_bands import (
-    band_per_row,
-    combined,
-    mean_strength,
-    possible_count,
-)
+from phasecoupling._network.directness.coherencies import interpolated_channels
+from phasecoupling._network.directness.faked import faked_causes
 from phasecoupling._network.fit.alignment import common_spec, lost_tests, refitted
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._recordings.names import shared_channels
+from phasecoupling._recordings.options import one_of
 from phasecoupling._report.pairs import pair_table
 
-_UNLIKE = (
-    "The two sides have lost different components, as when each had its own ICA, and that alone "
-    "changes the edges."
-)
-_WITHHELD = (
-    "So the edges' p-values are withheld. Clean both recordings together, or name a model "
-    "(--model) for p-values that include those changes."
-)
+COUPLING = "coupling"
+MEASURES = one_of(COUPLING, *LOCKING)
+_INTERPOLATED = "an interpolated channel"
+_TOO_LITTLE = "too little data"
+_CIRCULAR = "the samples were chosen for their network"
+_UNLIKE = "the sides were cleaned differently"
 
 
 @dataclass(frozen=True)
@@ -49,23 +40,19 @@ class Comparison:
     warnings: list[str]
     a: Fit  # as compared: on the shared channels, and of one model
     b: Fit
-    order: NDArray  # the place in b of each channel of a
-
-    @property
-    def power_change(self) -> NDArray | None:
-        """Of each channel's band power from A to B, in dB. Angles have none."""
-        before = self.a.data.samples.decibels
-        after = self.b.data.samples.decibels
-        if before is None or after is None:
-            return None
-        return after[self.order] - before
+    tested: Sequence[Fit]  # a and b, without the channels that either has interpolated
 
 
 @checked_keywords
 def compare(
-    fit_a: Fit, fit_b: Fit, independent: bool = False, *, paired: bool = False
+    fit_a: Fit,
+    fit_b: Fit,
+    independent: bool = False,
+    *,
+    paired: bool = False,
+    measure: str = COUPLING,
 ) -> pd.DataFrame:
-    """The change K_b - K_a in each coupling, and tests that it is zero.
+    """Which couplings differ between two fits, and which of those changed?
 
     Args:
         fit_a, fit_b: fits of different samples. Channels are matched by name. Fits that differ in
@@ -74,52 +61,119 @@ def compare(
         independent: as in `Fit.edges`.
         paired: the fits are two windows of the same trials. The test is then of the partial
             coherency, within trials, and without the evoked response.
+        measure: "plv" or "wpli" tests that in place of the coupling, and gives no verdict.
 
     Returns:
-        A row for each pair of channels.
+        A row for each pair of channels. `q_value` tests that it differs. Its `verdict` is
+        "changed" if noise, gain or power could not have made that, and otherwise "with power".
 
     >>> weak, strong = (pc.fit(pc.sample([[0, k], [k, 0]], 4000, seed=k).phases) for k in (1, 2))
-    >>> print(pc.compare(weak, strong)["change"].round().tolist())
-    [1.0]
+    >>> pc.compare(weak, strong)[["change", "direction", "verdict"]].round().values.tolist()
+    [[1.0, 'stronger', 'changed']]
     """
+    if not (isinstance(fit_a, Fit) and isinstance(fit_b, Fit)):
+        raise InputError("compare takes two fits, from fit, fit_recording or load.")
+    if paired and independent:
+        raise InputError("A paired test counts trials, and not samples. Leave out independent.")
+    if MEASURES.clean(measure, "measure") != COUPLING:
+        require_plain([fit_a, fit_b])
+        change = locking_change(fit_a, fit_b, measure, paired, independent)
+        warn(change.warnings)
+        return change.table
     comparison = changes(fit_a, fit_b, independent, paired)
     warn(comparison.warnings)
     return comparison.table
 
 
 def changes(fit_a: Fit, fit_b: Fit, independent: bool = False, paired: bool = False) -> Comparison:
-    """Bring two fits to the same channels and model, and test K_b - K_a for each pair."""
-    if not (isinstance(fit_a, Fit) and isinstance(fit_b, Fit)):
-        raise InputError("compare takes two fits, from fit, fit_recording or load.")
-    if paired and independent:
-        raise InputError("A paired test counts trials, and not samples. Leave out independent.")
+    """Bring two fits to the same channels and model, and test each pair."""
     if paired:
         shared_trials(trials_of(fit_a, fit_b))  # refuses fits that cannot be paired
     name_in_b = shared_channels(fit_a.names, fit_b.names)
     spec = common_spec([fit_a, fit_b])
-    warnings = list(_differences(fit_a, fit_b, name_in_b, spec))
+    differences = list(_differences(fit_a, fit_b, name_in_b, spec))
+    a, b, order = _on_channels(fit_a, fit_b, name_in_b, spec)
+
+    is_own = _with_their_own_signal(a, b, order)
+    own = np.array(a.names)[is_own].tolist()
+    tested_a, tested_b, tested_order = _on_channels(a, b, {n: name_in_b[n] for n in own}, spec)
+    withheld, warnings = _why_withheld(tested_a, tested_b, tested_order, independent)
+    tests = pd.DataFrame(
+        pair_tests(tested_a, tested_b, tested_order, independent, paired, withheld)
+    )
+    if not is_own.all():
+        warnings.append(
+            "Not tested, as they are interpolated on a side: "
+            f"{listed(np.array(a.names)[~is_own].tolist())}."
+        )
+    i, j = np.triu_indices(len(order), 1)
+    tests.index = np.flatnonzero(is_own[i] & is_own[j])
+    table = pair_table(a.names, _estimates(a, b, order)).join(tests)
+    table = table.fillna({"verdict": NOT_TESTED, "withheld": _INTERPOLATED})
+
+    as_in_b = pair_table([name_in_b[name] for name in a.names], {})
+    for causes in faked_causes(table, a.record.faked), faked_causes(as_in_b, b.record.faked):
+        table.loc[causes != "", ["q_changed", "verdict"]] = [np.nan, NOT_TESTED]
+        table.loc[causes != "", "withheld"] = causes[causes != ""]
+    table = _with_directions(table)
+    return Comparison(table, [*warnings, *differences], a, b, [tested_a, tested_b])
+
+
+def _on_channels(
+    fit_a: Fit, fit_b: Fit, name_in_b: dict[str, str], spec: ModelSpec
+) -> tuple[Fit, Fit, NDArray]:
+    """Both on these channels, and the place in the second of each channel of the first."""
     a = refitted(fit_a, list(name_in_b), spec, _penalty_for(spec, [fit_a, fit_b]))
     b = refitted(fit_b, list(name_in_b.values()), spec, _penalty_for(spec, [fit_b, fit_a]))
-    order = np.array([b.names.index(name_in_b[name]) for name in a.names])
+    return a, b, np.array([b.names.index(name_in_b[name]) for name in a.names])
 
-    errors_a = a.lazy.uncertainties(independent)
-    errors_b = b.lazy.uncertainties(independent)
-    withhold = False
-    for side, errors in [("A", errors_a), ("B", errors_b)]:
-        if errors.withheld:
-            warnings.append(f"{side}: {errors.withheld}")
-            withhold = True
+
+def _cleaned_alike(a: Fit, b: Fit, order: NDArray) -> bool:
     runs = [run_of(a, range(len(order)), False), run_of(b, order.tolist(), False)]
-    if not cleaned_alike(runs, spec):
-        warnings.append(_UNLIKE if spec.named else f"{_UNLIKE} {_WITHHELD}")
-        withhold = withhold or not spec.named
+    return cleaned_alike(runs, a.data.spec)
 
-    in_order = {model: reordered(errors, order) for model, errors in errors_b.by_model.items()}
-    columns = _estimates(a, b, order)
-    columns |= change_statistics([errors_a.by_model, in_order], spec.model, withhold=withhold)
-    if not withhold:
-        columns |= _paired(a, b) if paired else _in_sub_bands(a, b, order)
-    return Comparison(pair_table(a.names, columns), warnings, a, b, order)
+
+def _with_their_own_signal(a: Fit, b: Fit, order: NDArray) -> NDArray:
+    """The channels of a that neither side interpolated. Without the others, both are alike again.
+
+    If the sides were cleaned apart in other ways too, all are kept: to drop one would hide that.
+    """
+    spec = a.data.spec
+    in_a, in_b = (interpolated_channels(fit.data.samples, spec.reference_free) for fit in (a, b))
+    is_own = ~(in_a | in_b[order])
+    if is_own.all():
+        return is_own
+    lost = [run_of(fit, range(len(order)), False).lost(spec).shape[1] for fit in (a, b)]
+    is_all_that_differs = lost == [in_a.sum(), in_b.sum()] or _cleaned_alike(a, b, order)
+    return is_own if is_all_that_differs and is_own.sum() >= 2 else np.ones_like(is_own)
+
+
+def _why_withheld(a: Fit, b: Fit, order: NDArray, independent: bool) -> tuple[str, list[str]]:
+    """Why no pair can be tested, in a few words or none, and the warnings that explain it."""
+    shortfalls = [fit.lazy.uncertainties(independent).withheld for fit in (a, b)]
+    warnings = [f"{side}: {text}" for side, text in zip("AB", shortfalls, strict=True) if text]
+    if warnings:
+        return _CIRCULAR if a.data.spec.of_a_state else _TOO_LITTLE, warnings[:1]
+    return ("", []) if _cleaned_alike(a, b, order) else (_UNLIKE, [CLEANED_APART])
+
+
+def strength_column(table: pd.DataFrame) -> str:
+    """Less its _a or _b. The amplitude model's K rises with band power, and its coherence not."""
+    return "partial_coherence" if table["partial_coherence_a"].notna().any() else "kappa"
+
+
+def _with_directions(table: pd.DataFrame) -> pd.DataFrame:
+    """A complex coupling moves outwards or inwards, and round. The longer move names its change."""
+    before, after = (table[f"{strength_column(table)}_{side}"] for side in "ab")
+    outwards = after - before
+    chord = 2 * np.sqrt(before * after) * np.abs(np.sin(table["turn"] / 2))
+    cases = {"turned": chord > outwards.abs(), "stronger": outwards > 0, "weaker": outwards < 0}
+    table = table.assign(
+        direction=np.select(list(cases.values()), list(cases), "").astype(object),
+        size=np.fmax(chord, outwards.abs()),
+    )
+    first = ["channel_a", "channel_b", "verdict", "direction", "size"]
+    return table[[*first, *table.columns.drop(first)]]
 
 
 def _penalty_for(spec: ModelSpec, fits: Sequence[Fit]) -> float | None:
@@ -166,9 +220,8 @@ def _differences(a: Fit, b: Fit, name_in_b: dict[str, str], spec: ModelSpec) -> 
         lost = lost_tests([fit], spec)
         if lost:
             yield (
-                f"The test is the {spec.model} model's alone, as the other fit has no {lost[0]} "
-                "model. On signals it calls indirect changes too: fit both recordings again for "
-                "the full test."
+                f"No verdict is given, as the other fit has no {lost[0]} model, and the test is "
+                f"the {spec.model} model's alone. Fit both recordings again."
             )
 
 
@@ -183,57 +236,3 @@ def _terms_that_differ(first: ModelSpec, second: ModelSpec) -> list[str]:
         "independent": first.independent != second.independent,
     }
     return [term for term in differs if differs[term]]
-
-
-def _in_sub_bands(a: Fit, b: Fit, order: NDArray) -> dict[str, NDArray]:
-    """For a wide band: the columns that its narrow parts give in place of the whole."""
-    if a.record.band != b.record.band:
-        return {}
-    count = min(possible_count(fit.data, fit.record) for fit in (a, b))
-    errors_a = [part.uncertainty for part in a.lazy.in_sub_bands(a.record, count, a.names)]
-    errors_b = [part.uncertainty for part in b.lazy.in_sub_bands(b.record, count, b.names)]
-    if not (errors_a and errors_b):
-        return {}
-    errors_b = [reordered(errors, order) for errors in errors_b]
-    tests = [change_tests(*pair) for pair in zip(errors_a, errors_b, strict=True)]
-    return _test_columns(tests, mean_strength(errors_a), mean_strength(errors_b))
-
-
-def _test_columns(
-    tests: Sequence[Sequence[NDArray]], before: NDArray, after: NDArray
-) -> dict[str, NDArray]:
-    """`tests` has the p-values of the whole change, and of its lagged part, in each sub-band."""
-    p_value = combined([whole for whole, _ in tests])
-    p_lagged = combined([lagged for _, lagged in tests])
-    return {
-        "p_value": p_value,
-        "q_value": false_discovery(p_value),
-        "p_lagged": p_lagged,
-        "q_lagged": false_discovery(p_lagged),
-        "p_amplitude": p_value,
-        "partial_coherence_a": before,
-        "partial_coherence_b": after,
-    }
-
-
-def _paired_sub_bands(a: Fit, b: Fit) -> list[tuple[Trials, Trials]]:
-    """Both windows' trials in each sub-band, or in the whole band if it is not divided."""
-    first, second = trials_of(a, b)
-    band_a = band_per_row(a.record)
-    band_b = band_per_row(b.record)
-    count = min(possible_count(fit.data, fit.record) for fit in (a, b))
-    for band, trials in (band_a, first), (band_b, second):
-        # A short window tells few frequencies apart, and each sub-band takes two.
-        frequencies = np.ptp(band) * trials.values.shape[1]
-        count = min(count, int(frequencies / 2))
-    if count < 2 or a.record.band != b.record.band:
-        return [(first, second)]
-    return list(zip(first.sub_bands(band_a, count), second.sub_bands(band_b, count), strict=True))
-
-
-def _paired(a: Fit, b: Fit) -> dict[str, NDArray]:
-    by_sub_band = [paired_tests(first, second) for first, second in _paired_sub_bands(a, b)]
-    tests, strengths_a, strengths_b = zip(*by_sub_band, strict=True)
-    before = np.sqrt(np.mean(np.square(strengths_a), axis=0))
-    after = np.sqrt(np.mean(np.square(strengths_b), axis=0))
-    return _test_columns(tests, before, after) | {"p_phase": np.full_like(before, np.nan)}

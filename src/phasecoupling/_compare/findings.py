@@ -1,84 +1,144 @@
 """What the summary of a comparison says."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from phasecoupling._compare.locking import LOCKING
+from phasecoupling._compare.sides import Sides
+from phasecoupling._compare.verdict import CHANGED, NOT_TESTED, WITH_POWER, network_verdict
+from phasecoupling._errors import listed
 from phasecoupling._network.edges.significance import LEVEL
-from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.network_test import NetworkTest
-from phasecoupling._network.report.conduction import (
-    conduction_sentence,
-    conduction_signs,
-)
-from phasecoupling._network.report.findings import (
-    bare,
-    bridges,
-    carrier_sentence,
-    in_band,
-    p_text,
-    pair_names,
-    with_warnings,
-)
-from phasecoupling._network.report.wording import layout_of
-from phasecoupling._network.whole_network import HEAVY_RIDGE
+from phasecoupling._network.report.findings import carrier_sentence, p_text, pair_names
+from phasecoupling._report.words import bare, counted
+
+STRENGTHS = {"partial_coherence": "partial coherence", "kappa": "\N{GREEK SMALL LETTER KAPPA}"}
+_RATE = f"false discovery rate {LEVEL:.0%}"
+_MOST_NAMED = 6
 
 
-def comparison_findings(
-    a: Fit,
-    b: Fit,
-    edges: pd.DataFrame,
-    network: NetworkTest,
-    power: NDArray | None,
-    warnings: Sequence[str],
-) -> Iterator[str]:
-    yield with_warnings(change_finding(network, f"between A and B{in_band(a)}"), warnings)
-    if network.p_value < LEVEL and network.ridge == HEAVY_RIDGE:
-        yield (
-            "It shows best with a heavy ridge, so it may also be a change in the power of one "
-            "source that many channels see."
+def _how(row: pd.DataFrame, column: str, unit: str) -> str:
+    """Of one pair: its name, its direction and its numbers."""
+    pair = row.iloc[0]
+    before = pair[f"{column}_a"]
+    after = pair[f"{column}_b"]
+    values = f"{unit} from {before:.2f} to {after:.2f}"
+    if pair["direction"] == "turned":
+        return f"{pair_names(row)} turned in phase by {abs(pair['turn']):.1f} rad ({values})"
+    return f"{pair_names(row)} became {pair['direction']} ({values})"
+
+
+def _which(rows: pd.DataFrame, column: str, unit: str) -> str:
+    """`rows` has the largest first."""
+    if len(rows) <= 2:
+        return ", and ".join(_how(rows.iloc[[k]], column, unit) for k in range(len(rows)))
+    verbs = {"stronger": "became stronger", "weaker": "became weaker", "turned": "turned in phase"}
+    counts = [f"{n:,} {verbs[str(way)]}" for way, n in rows["direction"].value_counts().items()]
+    return f"{', '.join(counts)}. In the largest change, {_how(rows, column, unit)}"
+
+
+def _by_direction(rows: pd.DataFrame) -> Iterator[str]:
+    if len(rows) > 2:
+        yield " ".join(
+            f"{str(way).capitalize()}: {_names(own)}." for way, own in rows.groupby("direction")
         )
-    yield from yardstick(network)
-    changed = edges[edges["q_value"] < LEVEL].sort_values("change", ascending=False)
-    if edges["q_value"].isna().all():
-        yield f"The changes in {len(edges):,} single couplings are estimated, but not tested."
-    else:
-        yield (
-            f"{len(changed) or 'None'} of the {len(edges):,} couplings "
-            f"{'differs' if len(changed) < 2 else 'differ'} between A and B, at a false discovery "
-            f"rate of {LEVEL:.0%}."
-        )
-    stronger = changed["gain"] > 0
-    for word, rows in [("Stronger", changed[stronger]), ("Weaker", changed[~stronger])]:
-        if len(rows):
-            yield f"{word} in B: {pair_names(rows, len(rows))}."
-    if power is not None:
-        yield power_finding(power, a.names)
-    signs = conduction_signs(changed, "change_phase", a.names, layout_of(a))
-    if signs and a.record.band:
-        yield conduction_sentence("These changes", signs)
-    for letter, side in zip("AB", (a, b), strict=True):
-        yield from (f"{letter}: {text}" for text in bridges(side))
-    for letter, side in zip("AB", (a, b), strict=True):
-        if side.record.events_used is not None:
-            yield f"{letter}: {side.record.events_used}"
-    yield (
-        "Next: this holds for these two recordings. Test it across people with phasecoupling study."
-    )
 
 
-def change_finding(test: NetworkTest, between: str) -> str:
+def _names(rows: pd.DataFrame) -> str:
+    pairs = rows[["channel_a", "channel_b"]].to_numpy()
+    return listed([f"{bare(a)}\N{EN DASH}{bare(b)}" for a, b in pairs], _MOST_NAMED)
+
+
+def _test_text(test: NetworkTest) -> str:
+    return f"{test.statistic:.2f} times chance, {p_text(test.p_value)}"
+
+
+def change_finding(
+    test: NetworkTest, between: str, verdict: str = CHANGED, what: str = "network as a whole"
+) -> str:
+    """Of the whole network. `verdict` is from `network_verdict`."""
     if np.isnan(test.p_value):
-        return f"The change in the whole network {between} is not tested."
-    result = f"{test.statistic:.2f} times chance, {p_text(test.p_value)}"
+        return f"The {what} is not tested."
+    between = between and f" {between}"
     if test.p_value >= LEVEL:
-        return f"The network as a whole does not differ clearly {between} ({result})."
-    text = f"The network as a whole differs {between} ({result})"
+        return f"The {what} did not differ clearly{between} ({_test_text(test)})."
+    text = f"The {what} differed{between} ({_test_text(test)})"
     if test.halves is not None and (test.halves["statistic"] >= test.statistic).any():
-        return f"{text}, but by no more than one side differs from itself."
+        return f"{text}, but by no more than one side differed from itself."
+    if verdict == WITH_POWER:
+        text += ", but a change of power or noise could have made that"
     return f"{text}. {carrier_sentence(test)}"
+
+
+def coupling_findings(
+    sides: Sides, edges: pd.DataFrame, column: str, network: NetworkTest
+) -> Iterator[str]:
+    """The first is the answer. It leads with the pairs if any changed, or with the network."""
+    tested = edges[edges["verdict"] != NOT_TESTED].sort_values("size", ascending=False)
+    changed = tested[tested["verdict"] == CHANGED]
+    with_power = tested[tested["verdict"] == WITH_POWER]
+    power = sides.power_change
+    verdict = CHANGED
+    beyond = ""
+    if power is not None:
+        verdict = network_verdict(network.p_value, edges["verdict"].to_numpy())
+        beyond = " by more than noise, gain or power could explain"
+    couplings = counted(len(tested), "coupling")
+    if len(changed):
+        yield (
+            f"Of {couplings}{sides.in_band}, {len(changed):,} changed {sides.between}{beyond} "
+            f"({_RATE}): {_which(changed, column, STRENGTHS[column])}."
+        )
+        yield from _by_direction(changed)
+        yield change_finding(network, "", verdict)
+    elif len(tested):
+        whole = change_finding(network, sides.between, verdict, f"network{sides.in_band}")
+        how = f"changed{beyond}" if len(with_power) else "differed"
+        yield f"{whole} Of its {couplings}, none {how} ({_RATE})."
+    else:
+        whole = change_finding(network, sides.between, verdict, f"network{sides.in_band}")
+        yield f"{whole} No single coupling has a verdict: {edges['withheld'].mode()[0]}."
+    if len(with_power):
+        yield (
+            f"{counted(len(with_power), 'pair')} differed with power, which means that noise, "
+            f"power or another link could have made the difference: {_names(with_power)}."
+        )
+    if 0 < len(tested) < len(edges):
+        causes = edges.loc[edges["verdict"] == NOT_TESTED, "withheld"].value_counts()
+        each = [f"{counted(count, 'pair')} ({cause})" for cause, count in causes.items()]
+        yield f"Not tested: {'; '.join(each)}."
+    if power is not None:
+        yield power_finding(power, sides.a.names)
+    if network.p_value < LEVEL:
+        yield from yardstick(network)
+
+
+def locking_findings(
+    sides: Sides, edges: pd.DataFrame, measure: str, network: NetworkTest
+) -> Iterator[str]:
+    label = LOCKING[measure].label
+    what = f"{LOCKING[measure].description} ({label}){sides.in_band}"
+    means = " to ".join(f"{edges[f'{measure}_{side}'].mean():.2f}" for side in "ab")
+    pairs = counted(len(edges), "pair")
+    differing = edges[edges["q_value"] < LEVEL].sort_values(
+        "difference", key=np.abs, ascending=False
+    )
+    if edges["q_value"].isna().all():
+        yield f"The mean {what} went from {means} {sides.between}. No pair is tested."
+        return
+    which = f": {_which(differing, measure, label)}" if len(differing) else ""
+    yield (
+        f"The {what} differed {sides.between} in {f'{len(differing):,}' if which else 'none'} of "
+        f"{pairs} ({_RATE}){which}."
+    )
+    whole = change_finding(network, "", what=f"{label} of all pairs together")
+    yield f"Its mean went from {means}. {whole}"
+    power = sides.power_change
+    if power is not None:
+        yield power_finding(power, sides.a.names)
 
 
 def yardstick(test: NetworkTest) -> Iterator[str]:
@@ -94,9 +154,7 @@ def yardstick(test: NetworkTest) -> Iterator[str]:
 
 def power_finding(change: NDArray, names: list[str]) -> str:
     most = np.abs(change).argmax()
-    text = (
-        f"Band power changes by {np.median(change):+.1f} dB in the median channel, and by "
+    return (
+        f"Band power changed by {np.median(change):+.1f} dB in the median channel, and by "
         f"{change[most]:+.1f} dB in {bare(names[most])}."
     )
-    caveat = " A change in power alone can change a coupling, through the signal-to-noise ratio."
-    return text + caveat if abs(change[most]) >= 3 else text

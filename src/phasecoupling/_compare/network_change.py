@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling._compare.comparable import Run, patterns_to_ignore, run_of, timed
-from phasecoupling._compare.trials import Trials, shared_trials
-from phasecoupling._errors import InputError
+from phasecoupling._compare.reference import shared_references
+from phasecoupling._compare.trials import shared_trials, trials_of
+from phasecoupling._models.amplitude.precision import projected
 from phasecoupling._models.samples import ModelSpec, orthonormal
+from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.edges.uncertainty import CIRCULAR, require_unchanged
 from phasecoupling._network.fit.alignment import common_spec
 from phasecoupling._network.fit.result import Fit
@@ -25,10 +27,9 @@ from phasecoupling._recordings.names import shared_channels
 
 PERMUTATIONS = 999
 _YARDSTICK_PERMUTATIONS = 199
-_CLEANED_APART = (
-    "The two recordings have lost different components, as when each had its own ICA. The test of "
-    "the whole network ignores those, but what the cleaning leaves can still look like a change. "
-    "Clean both recordings together, if you can."
+CLEANED_APART = (
+    "The two sides have lost different components, as when each had its own ICA, and that alone "
+    "changes the edges. Clean both recordings together."
 )
 
 
@@ -47,6 +48,17 @@ def _resampled(
         return None
     samples = [run.samples for run in runs]
     return change_between(samples, effective, ignored, spec.marginals, permutations, seed, ridges)
+
+
+def _less_clear(as_recorded: Resampled, reference_free: Resampled | None) -> Resampled:
+    """A network differs only if it does so both ways: gains move the one, a reference the other.
+
+    The first names the channels, since ignoring the reference spreads a change over all.
+    """
+    assert reference_free is not None
+    if reference_free.p_value >= LEVEL:
+        return reference_free
+    return replace(as_recorded, p_value=max(as_recorded.p_value, reference_free.p_value))
 
 
 def _halves(run: Run) -> list[Run]:
@@ -77,22 +89,28 @@ def change_in_recordings(
         )
 
     ignored = []
+    references = np.zeros((len(shared), 0))
     if a.amplitudes is None or b.amplitudes is None:
         runs = [replace(run, samples=run.samples.phases_alone()) for run in runs]
     else:
         try:
             patterns = patterns_to_ignore(runs, spec, one_person=False)
         except np.linalg.LinAlgError:
-            return network_test(None, list(shared), [*warnings, _CLEANED_APART], {})
+            return network_test(None, list(shared), [*warnings, CLEANED_APART], {})
         if patterns is not None:
             ignored.append(patterns)
-            warnings.append(_CLEANED_APART)
+            warnings.append(CLEANED_APART)
         if a.data.spec.reference_free != b.data.spec.reference_free:
             free = runs[0] if a.data.spec.reference_free else runs[1]
             ignored.append(free.samples.reference_members)
+        elif not spec.reference_free:
+            references = min((shared_references(run.samples) for run in runs), key=np.size)
     basis = orthonormal(np.hstack(ignored)) if ignored else None
 
     change = _resampled(runs, spec, basis, permutations, seed)
+    if change and change.p_value < LEVEL and references.size:
+        free_basis = orthonormal(np.hstack([*ignored, references]))
+        change = _less_clear(change, _resampled(runs, spec, free_basis, permutations, seed))
     if change is None:
         warnings.append(
             f"The test of the whole network is withheld: it takes {FEWEST_INDEPENDENT} independent "
@@ -106,23 +124,6 @@ def change_in_recordings(
         for side, run in zip("AB", runs, strict=True)
     }
     return network_test(change, list(shared), warnings, halves)
-
-
-def trials_of(a: Fit, b: Fit) -> tuple[Trials, Trials]:
-    """Two windows of the same trials, on the channels that they share, in the order of `a`."""
-    if any(fit.record.trials is None or fit.amplitudes is None for fit in (a, b)):
-        raise InputError(
-            "A paired test takes two windows of the same epochs of signals, or two lists of fits. "
-            "For other fits, leave out paired."
-        )
-    shared = shared_channels(a.names, b.names)
-    first, second = (
-        Trials.from_samples(
-            fit.data.samples.of_channels(list(map(fit.names.index, names))), fit.record.trials or []
-        )
-        for fit, names in [(a, shared), (b, shared.values())]
-    )
-    return first, second
 
 
 def change_in_trials(
@@ -140,4 +141,12 @@ def change_in_trials(
             f"{min(counts) / max(counts):.0%} of the longer one."
         )
     change = change_within_trials(blocks[0], blocks[1], permutations, seed)
+    assert first.references is not None
+    if change.p_value < LEVEL and first.references.size and not a.data.spec.reference_free:
+        basis = orthonormal(first.references)
+        before, after = (
+            projected(each * side.units / side.units.mean(), basis)
+            for each, side in zip(blocks, (first, second), strict=True)
+        )
+        change = _less_clear(change, change_within_trials(before, after, permutations, seed))
     return network_test(change, list(shared_channels(a.names, b.names)), warnings, {})

@@ -1,120 +1,120 @@
-"""The sections and the figure of a comparison's page."""
+"""The sections of a comparison's page."""
 
-from collections.abc import Sequence
-
-import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from numpy.typing import NDArray
 
-from phasecoupling._models.results import Layout
+from phasecoupling._compare.figure import POWER as POWER
+from phasecoupling._compare.figure import networks_and_change as networks_and_change
+from phasecoupling._compare.findings import STRENGTHS
+from phasecoupling._compare.locking import LOCKING
+from phasecoupling._compare.sides import Sides
+from phasecoupling._compare.verdict import CHANGED, WITH_POWER
 from phasecoupling._network.edges.significance import LEVEL
-from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.network_test import NetworkTest
 from phasecoupling._network.report.blocks import carriers
-from phasecoupling._network.report.figures import network_panel, upper_matrix
-from phasecoupling._network.report.sections import about_the_fits, network_section
+from phasecoupling._network.report.sections import about_the_fits
 from phasecoupling._network.report.wording import layout_of
-from phasecoupling._report.channel_bars import channel_bars
 from phasecoupling._report.explorer import Explorer, Measure, Panel
-from phasecoupling._report.page import Picture, Section
-from phasecoupling._report.style import BLUE, GREY, ORANGE, PAGE_WIDTH, literal, styled
+from phasecoupling._report.page import MainFigure, Section
 
-POWER = "Change in band power (dB)"
-
-
-def side_strength(edges: pd.DataFrame) -> str:
-    """The amplitude model's K rises with band power. What it tests is the partial coherency."""
-    return "partial_coherence" if edges["partial_coherence_a"].notna().any() else "kappa"
+_KEY = (
+    "A pair has changed if it is linked directly on a side, and noise, gain or power could not "
+    "have made its difference. It differs with power if they, or another link, could have. q is "
+    "the false discovery rate. All pairs are in edges.csv."
+)
 
 
-def with_directions(edges: pd.DataFrame) -> pd.DataFrame:
-    """With the further columns that the page and the summary use."""
-    size = side_strength(edges)
-    gain = edges[f"{size}_b"] - edges[f"{size}_a"]
-    lagged_a = edges["kappa_a"] * np.sin(edges["mu_a"])
-    lagged_b = edges["kappa_b"] * np.sin(edges["mu_b"])
-    return edges.assign(
-        gain=gain,
-        direction=np.where(gain > 0, "stronger", "weaker"),
-        turned=(edges["kappa_b"] - edges["kappa_a"]).abs() < edges["change"] / 2,
-        change_phase=np.arctan2(edges["change_imag"], edges["change_real"]),
-        plv_change=edges["plv_b"] - edges["plv_a"],
-        lagged_a=lagged_a,
-        lagged_b=lagged_b,
-        lagged_gain=lagged_b.abs() - lagged_a.abs(),
-    )
+def carrier_names(network: NetworkTest) -> list[str]:
+    """The channels that carry a difference of the whole network, if it has one."""
+    carries = (network.channels["p_fwer"] < LEVEL) & (network.p_value < LEVEL)
+    return network.channels.loc[carries, "channel"].tolist()
 
 
-def comparison_sections(
-    a: Fit, b: Fit, edges: pd.DataFrame, network: NetworkTest, power: NDArray | None
+def _side_panels(sides: Sides, column: str, unit: str) -> list[Panel]:
+    ends = zip(sides.names, "ab", strict=True)
+    return [Panel(name, f"{column}_{end}", unit=unit) for name, end in ends]
+
+
+def _side_headings(sides: Sides, column: str, unit: str) -> dict[str, str]:
+    return {panel.size: f"{unit}, {panel.title}" for panel in _side_panels(sides, column, unit)}
+
+
+def coupling_sections(
+    sides: Sides, edges: pd.DataFrame, column: str, network: NetworkTest
 ) -> list[Section]:
-    """`edges` is from `with_directions`, and `power` is each channel's change in dB."""
+    """`column` is that of the strength, less its _a and _b."""
+    unit = STRENGTHS[column]
+    gain = edges[f"{column}_b"] - edges[f"{column}_a"]
+    edges = edges.assign(gain=gain, turned=edges["direction"] == "turned")
+    panels = _side_panels(sides, column, unit)
 
-    def sides(title: str, size: str, phased: bool = True) -> list[Panel]:
-        return [
-            Panel(f"{title} in {s.upper()}", f"{size}_{s}", f"mu_{s}" if phased else None)
-            for s in "ab"
-        ]
+    def measure(label: str, title: str, q: str, verdict: str | None = None) -> Measure:
+        main = Panel(title, "size", sign="gain", untested="All differences", unit=unit)
+        return Measure(label, main, q, panels, verdict=verdict, turned="turned")
 
-    change = "Change, B \N{MINUS SIGN} A"
-    couplings = sides("Couplings", side_strength(edges))
-    lags = sides("Lagged part", "lagged")
-    plvs = sides("PLV", "plv", phased=False)
-    measures = [
-        Measure(
-            "Coupling", Panel(change, "change", sign="gain"), "q_value", couplings, turned="turned"
-        ),
-        Measure("PLV", Panel(change, "plv_change", sign="plv_change"), None, plvs),
-        Measure("Lagged part", Panel(change, "change_imag", sign="lagged_gain"), "q_lagged", lags),
+    measures = [measure("Changed", "Changed", "q_changed")]
+    if (edges["verdict"] == WITH_POWER).any():
+        measures.append(measure("With power", "Differs with power", "q_value", WITH_POWER))
+        if not (edges["verdict"] == CHANGED).any():
+            measures.reverse()
+    measures.append(measure("Lagged part", "Differs in its lagged part", "q_lagged"))
+    headings = _side_headings(sides, column, unit) | _side_headings(sides, "plv", "PLV")
+    columns = [
+        "verdict",
+        "direction",
+        "size",
+        *headings,
+        "turn",
+        "q_value",
+        "q_changed",
+        "q_lagged",
     ]
-    columns = ["direction", "change", "kappa_a", "kappa_b", "partial_coherence_a"]
-    columns += ["partial_coherence_b", "se_real", "se_imag", "plv_change"]
-    columns += ["p_value", "q_value", "q_lagged"]
+    headings |= {
+        "direction": f"In {sides.names[1]}",
+        "size": f"By ({unit})",
+        "turn": "Turn (rad)",
+        "q_value": "q, differs",
+        "q_changed": "q, changed",
+    }
     view = Explorer(
         "edges",
-        a.names,
-        layout_of(a),
+        sides.a.names,
+        layout_of(sides.a),
         edges,
         measures,
         columns,
-        power,
-        {"direction": "In B"},
+        sides.power_change,
+        headings,
+        carrier_names(network),
         level=LEVEL,
     )
-    bars = None
-    if power is not None:
-        bars = Picture(channel_bars(a.names, power, POWER), "Band power, B over A.")
     return [
-        network_section(view, a),
-        Section("Change in the whole network", carriers(network)),
-        *about_the_fits({"A: ": a, "B: ": b}, bars),
+        Section("The figure", [MainFigure()]),
+        Section("The pairs", [view, _KEY]),
+        Section("The whole network", carriers(network)),
+        *about_the_fits({"A: ": sides.a, "B: ": sides.b}),
     ]
 
 
-@styled
-def networks_and_change(
-    layout: Layout, names: Sequence[str], edges: pd.DataFrame, size: str, sides: Sequence[str]
-) -> Figure:
-    """Two sides on one scale, and the edges that differ. `size` is their column, less _a and _b."""
-    figure = Figure(figsize=(PAGE_WIDTH * 1.3, 3.6))
-    d = len(names)
-    *networks, change = figure.subplots(1, 3)
-    strengths = [edges[f"{size}_{end}"].clip(lower=0) for end in "ab"]
-    scale = max(each.max() for each in strengths)
-    grey = np.full((d, d), GREY)
-    for axes, side, values in zip(networks, sides, strengths, strict=True):
-        network_panel(
-            axes, layout, names, f"Strength in {side}", upper_matrix(values, d), scale, grey
-        )
-    gain = strengths[1] - strengths[0]
-    tested = edges["q_value"].notna().any()
-    shown = gain.where(edges["q_value"] < LEVEL, 0) if tested else gain
-    title = f"Changes with q < {LEVEL:g}" if tested else "Changes, not tested"
-    colours = np.where(upper_matrix(gain, d) > 0, ORANGE, BLUE)
-    network_panel(change, layout, names, title, upper_matrix(shown, d), colours=colours)
-    keys = [Line2D([], [], color=colour, lw=2) for colour in (ORANGE, BLUE)]
-    words = [literal(f"{word} in {sides[1]}") for word in ("stronger", "weaker")]
-    figure.legend(keys, words, loc="outside lower right", ncols=2)
-    return figure
+def locking_sections(
+    sides: Sides, edges: pd.DataFrame, measure: str, network: NetworkTest
+) -> list[Section]:
+    unit = LOCKING[measure].label
+    main = Panel("Differs", "difference", sign="difference", untested="All differences", unit=unit)
+    headings = _side_headings(sides, measure, unit)
+    view = Explorer(
+        "edges",
+        sides.a.names,
+        layout_of(sides.a),
+        edges,
+        [Measure(unit, main, "q_value", _side_panels(sides, measure, unit))],
+        ["direction", "difference", "se", *headings, "p_value", "q_value"],
+        sides.power_change,
+        headings | {"direction": f"In {sides.names[1]}", "difference": f"By ({unit})", "se": "SE"},
+        carrier_names(network),
+        level=LEVEL,
+    )
+    return [
+        Section("The figure", [MainFigure()]),
+        Section("The pairs", [view, "q is the false discovery rate. All pairs are in edges.csv."]),
+        Section("The whole network", carriers(network)),
+    ]

@@ -13,14 +13,21 @@ from phasecoupling._compare.reference import blind_patterns, shared_references
 from phasecoupling._errors import InputError
 from phasecoupling._models.amplitude.precision import partial_coherency, precision
 from phasecoupling._models.samples import Samples
-from phasecoupling._network.edges.significance import Tests, tests_of
+from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.resampling import p_from_null, sign_flips
+from phasecoupling._recordings.names import shared_channels
 from phasecoupling._recordings.prepare.sub_band_cuts import sub_band_coefficients
 
 FEWEST_TRIALS = 8
 _MOST_BLOCKS = 60
 _CLUSTER_THRESHOLD = -np.log(0.05)  # a cell's statistic is exponential under the null
 _FLIPS = 499
+
+
+def in_blocks(values: NDArray) -> list[NDArray]:
+    """Groups of the trials of (trials, times, channels), each as (rows, channels)."""
+    groups = np.array_split(values, min(len(values), _MOST_BLOCKS))
+    return [group.reshape(-1, values.shape[2]) for group in groups]
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,12 @@ class Trials:
         size = np.sqrt(self.values.shape[1])  # so that their power does not hang on the length
         return [replace(self, values=part / size) for part in parts]
 
+    @property
+    def units(self) -> NDArray:
+        """What turns a covariance of its values into one in the recording's unit."""
+        assert self.scale is not None
+        return np.outer(self.scale, self.scale)
+
     def ignoring(self, references: NDArray) -> "Trials":
         """Its partial coherencies are then blind to what each group of channels shares."""
         assert self.lost is not None and self.scale is not None
@@ -59,7 +72,7 @@ class Trials:
 
     def jackknife(self, numbers: NDArray, references: NDArray) -> Jackknife:
         assert self.lost is not None and self.scale is not None
-        blocks = self.blocks(numbers) * np.outer(self.scale, self.scale) / self.values.shape[1]
+        blocks = self.blocks(numbers) * self.units / self.values.shape[1]
         total = blocks.sum(axis=0)
         ignored = blind_patterns(self.lost, self.scale, references)
         return Jackknife.without_references(
@@ -73,11 +86,7 @@ class Trials:
         # The n residuals sum to zero, which would narrow a permutation's null. This reflection
         # turns them into n - 1 that are uncorrelated, and that have the same sum of products.
         values = values[:-1] - values[-1] / (1 + np.sqrt(len(values)))
-        parts = (
-            part.reshape(-1, part.shape[2])
-            for part in np.array_split(values, min(len(values), _MOST_BLOCKS))
-        )
-        return np.array([part.T @ part.conj() for part in parts], complex)
+        return np.array([part.T @ part.conj() for part in in_blocks(values)], complex)
 
     def shares(self, numbers: NDArray) -> NDArray:
         """Each block's share of the covariance, with the channels at unit power."""
@@ -86,7 +95,7 @@ class Trials:
         return blocks / np.outer(sizes, sizes)
 
     def pseudo_values(self, numbers: NDArray) -> tuple[NDArray, NDArray]:
-        """The partial coherences, and the jackknife's (blocks, pairs), on Fisher's scale.
+        """The partial coherencies, and the jackknife's (blocks, pairs), on Fisher's scale.
 
         Of n blocks, block k's pseudo-value is n c - (n - 1) c_k, where c_k leaves that block out.
         """
@@ -101,7 +110,24 @@ class Trials:
 
         whole = estimate(total)
         rest = np.array([estimate(total - block) for block in blocks])
-        return np.tanh(np.abs(whole)), whole + (len(blocks) - 1) * (whole - rest)
+        return whole, whole + (len(blocks) - 1) * (whole - rest)
+
+
+def trials_of(a: Fit, b: Fit) -> tuple[Trials, Trials]:
+    """Two windows of the same trials, on the channels that they share, in the order of `a`."""
+    if any(fit.record.trials is None or fit.amplitudes is None for fit in (a, b)):
+        raise InputError(
+            "A paired test takes two windows of the same epochs of signals, or two lists of fits. "
+            "For other fits, leave out paired."
+        )
+    shared = shared_channels(a.names, b.names)
+    first, second = (
+        Trials.from_samples(
+            fit.data.samples.of_channels(list(map(fit.names.index, names))), fit.record.trials or []
+        )
+        for fit, names in [(a, shared), (b, shared.values())]
+    )
+    return first, second
 
 
 def shared_trials(windows: Sequence[Trials]) -> NDArray:
@@ -114,19 +140,6 @@ def shared_trials(windows: Sequence[Trials]) -> NDArray:
             f"are {len(numbers)}. Give windows of the same trials."
         )
     return numbers
-
-
-def paired_tests(a: Trials, b: Trials) -> tuple[Tests, NDArray, NDArray]:
-    """The p-values of b - a, and each side's partial coherence."""
-    numbers = shared_trials([a, b])
-    before, first = a.pseudo_values(numbers)
-    after, second = b.pseudo_values(numbers)
-    parts = np.array([(second - first).real, (second - first).imag])
-    mean = parts.mean(axis=1)
-    count = parts.shape[1]
-    centred = parts - mean[:, None]
-    covariance = np.einsum("ibp,jbp->ijp", centred, centred) / (count * (count - 1))
-    return tests_of(mean, covariance, count - 1), before, after
 
 
 def p_beyond_in_trials(a: Trials, b: Trials, pairs: Pairs, needs_lag: NDArray | bool) -> NDArray:

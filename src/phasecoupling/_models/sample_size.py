@@ -63,6 +63,7 @@ class SampleSize:
     measured: float  # independent samples, by their autocorrelation
     seconds: float | None = None
     bandwidth: float | None = None
+    trials: int | None = None  # from which the rows come, one after another
 
     @property
     def nominal(self) -> float:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from phasecoupling._compare.answer import comparison_result
+from phasecoupling._compare.results import comparison_result
 from phasecoupling._network.answer import fit_result
 from phasecoupling._network.fit.saved import load
 from phasecoupling._network.network_test import network_tables

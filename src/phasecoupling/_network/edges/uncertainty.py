@@ -26,9 +26,17 @@ CIRCULAR = (
 )
 
 
-def block_spans(n: int, independent_samples: float, each: float = 4) -> list[Span]:
-    """Contiguous, and each worth several independent samples."""
+def block_spans(
+    n: int, independent_samples: float, each: float = 4, trials: int | None = None
+) -> list[Span]:
+    """Contiguous, and each worth several independent samples.
+
+    They hold whole `trials`, if there are enough, as two blocks that share one are correlated.
+    """
     count = int(np.clip(independent_samples / each, _FEWEST_BLOCKS, _MOST_BLOCKS))
+    if trials and trials >= _FEWEST_BLOCKS:
+        firsts = np.linspace(0, trials, min(count, trials) + 1).astype(int)
+        return list(pairwise((firsts * n // trials).tolist()))
     return list(pairwise(np.linspace(0, n, count + 1).astype(int).tolist()))
 
 
@@ -48,10 +56,10 @@ def blocks_for(model: str, data: FitData, independent: bool) -> list[Span] | Non
     if independent and MODELS[model].has_classical_test:
         return None
     n = len(data.samples.phases)
-    measured = _sample_size(data, independent).measured
+    size = _sample_size(data, independent)
     if data.samples.amplitudes is None:
-        return block_spans(n, measured)
-    return block_spans(n, measured, MODELS[model].samples_per_block)
+        return block_spans(n, size.measured, trials=size.trials)
+    return block_spans(n, size.measured, MODELS[model].samples_per_block, size.trials)
 
 
 def why_withheld(data: FitData, independent: bool = False) -> str | None:

@@ -15,6 +15,7 @@ from phasecoupling._network.edges.uncertainty import shows_an_edge
 from phasecoupling._network.fit.angle_choice import choose_for_angles, with_needed_terms
 from phasecoupling._network.fit.reading import FilteredRecording
 from phasecoupling._recordings.options import Options
+from phasecoupling._recordings.prepare.extraction import trial_layout
 from phasecoupling._runtime.progress import progress
 
 _LARGEST_PENALTY_WITH_AN_EDGE = 1.0
@@ -63,7 +64,10 @@ def fit_data(recording: FilteredRecording, model: str, terms: ModelSpec | None =
     # With this many channels, the other model's test would take most of the time.
     if model == COHERENCY_MODEL and d > MAX_CHANNELS and not found.sample_size.shortfall(d):
         spec = replace(spec, tests=spec.tests if spec.named else (model,))
-    return FitData(found.samples, spec, recording.correlation, found.sample_size)
+    size = found.sample_size
+    if recording.selection.recording.epoch_times is not None:
+        size = replace(size, trials=len(trial_layout(recording.selection.recording, found.times)))
+    return FitData(found.samples, spec, recording.correlation, size)
 
 
 def _candidates(recording: FilteredRecording) -> list[str]:
