@@ -188,7 +188,7 @@ def _rows(calls: Mapping[str, Callable[[Input], object]], inputs: Sequence[Input
     for work, call in calls.items():
         try:
             small, large = (_seconds(partial(call, each)) for each in inputs)
-        except Exception as error:  # the other features are still timed
+        except (Exception, SystemExit) as error:  # the other features are still timed
             yield failed_row(work, error)
             continue
         first = first or large

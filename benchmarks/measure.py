@@ -28,7 +28,7 @@ class Row(NamedTuple):
     clause: str = ""  # of the sentence on that peer
 
 
-def failed_row(work: str, error: Exception) -> Row:
+def failed_row(work: str, error: BaseException) -> Row:
     traceback.print_exception(error)
     return Row(work, f"failed with {type(error).__name__}", met=False)
 
