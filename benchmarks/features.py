@@ -94,6 +94,11 @@ def _drawn(figure: Figure) -> None:
     figure.savefig(io.BytesIO(), format="png")
 
 
+def _saved_and_loaded(signals: Signals) -> pc.Fit:
+    signals.fit.save(signals.path)
+    return pc.load(signals.path)
+
+
 def _chosen(phases: NDArray) -> pc.Fit:
     return pc.fit_recording(phases, phases=True, progress=False)
 
@@ -142,7 +147,7 @@ OF_SIGNALS: dict[str, Callable[[Signals], object]] = {
     ),
     "`Fit.plot`": lambda s: _drawn(s.fit.plot()),
     "`Fit.to_networkx` and `to_mne`": lambda s: (s.fit.to_networkx(), s.fit.to_mne()),
-    "`Fit.save` and `load`": lambda s: (s.fit.save(s.path), pc.load(s.path)),
+    "`Fit.save` and `load`": _saved_and_loaded,
     "`compare` of two fits": lambda s: pc.compare(s.fit, s.other),
     "`network_change` of two fits": lambda s: pc.network_change(s.fit, s.other),
     "`scan` of 2 bands, and `plot_scan`": lambda s: _drawn(
