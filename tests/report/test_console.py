@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 import textwrap
 
 import mne
@@ -11,6 +13,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import given
 from hypothesis import strategies as st
+from projects import ROOT
 from signals import SFREQ, raw, signals
 
 import phasecoupling as pc
@@ -148,3 +151,22 @@ def test_a_real_recording_takes_at_most_15_lines(shared, tmp_path, file, band, w
     assert lines(output) <= 15
     assert "pairs of channels" in output.splitlines()[0]
     assert words in output
+
+
+def test_the_help_of_fit_loads_no_heavy_library():
+    asked = "main(['fit', '--help'], standalone_mode=False); print(*sys.modules)"
+    program = f"import sys; from phasecoupling._cli.main import main; {asked}"
+    output = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout
+    assert b"--band" in output
+    assert not {b"pandas", b"matplotlib", b"scipy.linalg", b"scipy.special"} & set(output.split())
+
+
+@pytest.mark.slow
+def test_the_manuals_page_on_states_shows_what_its_examples_print(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs/states.md").read_text(encoding="utf-8")
+    for line in re.findall(r"^phasecoupling (\w+ demo.*)", page.replace("\\\n", ""), re.MULTILINE):
+        main(shlex.split(line), standalone_mode=False)
+    exec(re.search(r"(?s)```python\n(.*?)```", page)[1], {})
+    printed = capsys.readouterr().out
+    assert [text in printed for text in re.findall(r"(?s)```text\n(.*?)```", page)] == [True, True]

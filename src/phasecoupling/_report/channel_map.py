@@ -121,9 +121,10 @@ class ChannelMap:
             style |= {"rotation": degrees if on_right else degrees + 180, "rotation_mode": "anchor"}
             point = point * (1 + 1.8 * self.radius)
         elif not self._names_inside:
-            style["va"] = "bottom"
+            is_low = point[1] < self.points[:, 1].mean()  # edges mostly run towards the middle
+            style["va"] = "top" if is_low else "bottom"
             style["bbox"] = {"facecolor": "white", "alpha": 0.7, "pad": 0.3, "linewidth": 0}
-            point = np.add(point, [0, 1.3 * self.radius])
+            point = np.add(point, [0, (-1.5 if is_low else 1.3) * self.radius])
         size = self._font_of(_ems(label)) if self._names_inside else self._font
         x, y = point
         self.axes.text(x, y, label, fontsize=size, zorder=4, in_layout=False, **style)

@@ -186,7 +186,7 @@ class Explorer {
     const fill = css(mix(WHITE, change > 0 ? STRONGER : WEAKER, 0.6 * Math.abs(change)));
     add(node, "circle", { cx: x, cy: y, r: radius, fill, "fill-opacity": 0.75, stroke: "#333", "stroke-width": picked || this.data.carriers.includes(index) ? 3 : 0.8 });
     add(node, "title", {}, power ? `${name}: band power ${text(power[index])} dB` : name);
-    let where = { x, y: inside ? y : y - radius - 0.6 * font, "text-anchor": "middle" };
+    let where = { x, y: inside ? y : y + (y > SIZE / 2 ? 1 : -1) * (radius + 0.7 * font), "text-anchor": "middle" };
     if (radial) {
       const [u, v] = this.data.positions[index], side = u < 0 ? -1 : 1, degrees = (Math.atan2(-side * v, side * u) * 180) / Math.PI;
       where = { x: side * (radius + 3), transform: `translate(${x} ${y}) rotate(${degrees})`, "text-anchor": u < 0 ? "end" : "start" };
