@@ -35,7 +35,7 @@ def _finding(nodes: pd.DataFrame, edges: pd.DataFrame, band: str, size: str) -> 
         top = nodes.loc[nodes["strength"].idxmax()]
         text = (
             f"{np.count_nonzero(nodes['degree'])} of the {len(nodes)} channels have a direct edge"
-            f"{rate}. None is tied in more strongly than {bare(top['channel'])}, with "
+            f"{rate}. The most strongly tied is {bare(top['channel'])}, with "
             f"{counted(top['degree'], 'edge')} and a summed {SIZE_NAMES[size]} of "
             f"{top['strength']:.2f}."
         )

@@ -54,7 +54,10 @@ class ChannelMap:
         radius = float(np.clip(0.34 * spacing, 1.2, _LARGEST_RADIUS))
         self._font = min(0.9 * radius, _LARGEST_FONT)
         self._diameter = 2 * radius
-        self._names_inside = self._font_of(longest) >= _SMALLEST_FONT
+        is_crowded = (
+            self._on_circle and spacing < 3.5 * _LARGEST_RADIUS
+        )  # neighbours' edges need room
+        self._names_inside = self._font_of(longest) >= _SMALLEST_FONT and not is_crowded
         room = 0.0  # for names, on each side of the nodes
         if not self._names_inside:
             radius = min(radius, _DOT)

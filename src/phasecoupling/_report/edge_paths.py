@@ -16,8 +16,8 @@ def edge_path(start: NDArray, end: NDArray, points: NDArray, radius: float) -> P
     """
     chord = np.subtract(end, start)
     length = float(np.hypot(*chord))
-    if length <= 2 * radius:
-        return Path([start, start, start], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
+    if length <= 2 * radius:  # the nodes overlap, and the edge shows through them
+        return Path([start, start + chord / 2, end], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
     normal = np.array([chord[1], -chord[0]]) / length
     if normal @ (points.mean(axis=0) - start) < 0:  # of two equal bends, take the inward one
         normal = -normal

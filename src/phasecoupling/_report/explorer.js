@@ -1,7 +1,7 @@
 // The networks, the matrix and the table of edges.
 
 const LEVELS = [1e-6, 0.001, 0.01, 0.05, 0.1, 0.2, Infinity];
-const STRONGER = [213, 94, 0], WEAKER = [0, 114, 178], NEUTRAL = [70, 70, 70], WHITE = [255, 255, 255];
+const STRONGER = [213, 94, 0], WEAKER = [0, 114, 178], TURNED = [0, 158, 115], NEUTRAL = [70, 70, 70], WHITE = [255, 255, 255];
 const LEVEL = 0.05, PHASES = ["\u00b1\u03c0", "\u2212\u03c0/2", "0", "\u03c0/2"];
 const CARRIERS = "A bold ring marks a channel that carries the effect.";
 const BENDS = Array.from({ length: 17 }, (_, i) => ((i % 2 ? 1 : -1) * Math.ceil(i / 2)) / 8);
@@ -24,7 +24,8 @@ function placed(data) {
   const full = (0.88 * SIZE) / extent, gap = full * gaps[gaps.length >> 1];
   const longest = Math.max(...data.labels.map((label) => 0.64 * label.length - 0.1 * label.replace(/[^a-z]/g, "").length + 0.36 * label.replace(/[^\u2e80-\uffff]/g, "").length));
   const disc = Math.min(17, Math.max(2.5, 0.35 * gap)), fitting = Math.min(13, (1.9 * disc) / Math.max(longest, 1.8));
-  const inside = fitting >= 7, radial = !inside && !data.head && data.positions.every(([x, y]) => Math.abs(Math.hypot(x, y) - 1) < 1e-3);
+  const circle = !data.head && data.positions.every(([x, y]) => Math.abs(Math.hypot(x, y) - 1) < 1e-3);
+  const inside = fitting >= 7 && !(circle && gap < 55), radial = circle && !inside;
   const font = inside ? fitting : Math.min(11, Math.max(7, (radial ? 0.25 * SIZE : gap) / longest));
   const zoom = radial ? (SIZE - 24 - 2 * Math.min(font * longest, 0.3 * SIZE)) / extent : full;
   const at = ([x, y]) => [SIZE / 2 + zoom * (x - x0), SIZE / 2 - zoom * (y - y0)];
@@ -85,13 +86,14 @@ class Explorer {
   }
 
   direction(row) {
-    const { main, turned } = this.measure, word = this.columns[main.sign][row] > 0 ? "stronger" : "weaker";
-    return turned && this.columns[turned][row] ? `${word}, new phase` : word;
+    const { main, turned } = this.measure;
+    if (turned && this.columns[turned][row]) return "turned";
+    return this.columns[main.sign][row] > 0 ? "stronger" : "weaker";
   }
 
   value(column, row) {
     if (column === "verdict") return this.verdict(row);
-    if (column === "direction") return this.direction(row);
+    if (column === "direction" && this.measure.main.sign) return this.direction(row);
     if (column === "via" && this.verdict(row) !== "undecided") return "";
     const value = this.columns[column][row];
     return column.startsWith("channel_") ? this.data.names[value] : value;
@@ -105,6 +107,7 @@ class Explorer {
   }
 
   colour(panel, row, mirrored = false) {
+    if (panel.sign && this.columns[this.measure.turned]?.[row]) return TURNED;
     if (panel.sign) return this.columns[panel.sign][row] > 0 ? STRONGER : WEAKER;
     if (!panel.phase) return NEUTRAL;
     const turn = (this.columns[panel.phase][row] * (mirrored ? -1 : 1)) / (2 * Math.PI) + 0.5;
@@ -252,7 +255,8 @@ class Explorer {
     if ([main, ...sides].some((panel) => panel.phase)) {
       lines.push(["Phase of a minus b (rad):", PHASES.map((label, i) => [label, this.cycle[i]])]);
     }
-    if (main.sign) lines.push(["Changes:", [["stronger", STRONGER], ["weaker", WEAKER]]]);
+    const turns = this.measure.turned ? [["turned in phase", TURNED]] : [];
+    if (main.sign) lines.push(["Changes:", [["stronger", STRONGER], ["weaker", WEAKER], ...turns]]);
     const others = this.beside.map(([verdict, rows]) => [`${verdict}${verdict === "undecided" ? " (dashed)" : ""}: ${count(rows.length)}`, BESIDE[verdict]]);
     if (others.length) lines.push(["Not direct:", others]);
     return lines;

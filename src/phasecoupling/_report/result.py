@@ -1,6 +1,6 @@
 """What every question returns."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -75,14 +75,15 @@ class Result:
         with holding(path):
             Destination(path, force, self.inputs).write(self.files())
 
-    def files(self, figure: bool = True) -> dict[str, Content]:
-        """What `write` writes, by name."""
+    def files(self, figure: bool = True, without: Collection[str] = ()) -> dict[str, Content]:
+        """What `write` writes, by name. The page links to none of the files `without`."""
         tables = {
             self.file_names.get(name, f"{name}.csv"): table for name, table in self.tables.items()
         }
         main = cache(lambda: SavedFigure(self.draw(), self.footer(self.caption)))
         pictures = main().files("figure") if figure else {}
-        beside = {**tables, **pictures, **self.more_files()}
+        more = {name: file for name, file in self.more_files().items() if name not in without}
+        beside = {**tables, **pictures, **more}
         linked = [name for name in beside if "/" not in name]
         page = render("page.html", result=self, sections=self._sections(), main=main, files=linked)
         return {**tables, "report.html": page, **beside}

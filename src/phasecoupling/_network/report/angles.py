@@ -27,7 +27,8 @@ _MOST_ANGLES_DRAWN = 128  # a density takes samples of all angles, however few i
 _SHARPEST_DRAWN = 1e4
 DENSITY_CAPTION = "The fitted density over the data: each angle alone, and each pair."
 ANGLES_NEXT = (
-    'For samples, conditionals and predictions, use pc.load("fit.npz").distribution in Python.'
+    "For samples, conditionals and predictions, open this result's fit.npz with pc.load in Python, "
+    "and use its distribution."
 )
 
 

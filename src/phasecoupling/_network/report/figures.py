@@ -28,8 +28,9 @@ from phasecoupling._report.style import (
 from phasecoupling._report.words import counted
 
 # An edge has no direction, so the sign of its phase could not be read from a figure.
+# With fewer than 50 shades, Matplotlib keeps the key a vector drawing.
 OFFSET_COLOURS = ScalarMappable(
-    Normalize(0, np.pi), LinearSegmentedColormap.from_list("offset", PHASE_CYCLE[2:])
+    Normalize(0, np.pi), LinearSegmentedColormap.from_list("offset", PHASE_CYCLE[2:], N=48)
 )
 SIZE_NAMES = {
     "partial_coherence": "partial coherence",
