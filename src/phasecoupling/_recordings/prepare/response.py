@@ -1,7 +1,7 @@
 """The mean response to one kind of event, and where it is more than chance."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,10 @@ class Response:
             power = power + np.abs(_transform(block)) ** 2
         return cls(trials, count, total / np.maximum(counts, 1), counts, power, sfreq)
 
+    def with_background_of(self, trials: Trials) -> "Response":
+        """`trials` are these same ones, less something that is no part of their background."""
+        return replace(self, power=Response.from_trials(trials, self.sfreq).power)
+
     @property
     def frequencies(self) -> NDArray:
         return np.fft.rfftfreq(len(self.counts), 1 / self.sfreq)
@@ -71,9 +75,12 @@ class Response:
 
     @cached_property
     def _locked(self) -> NDArray:
-        """The (frequencies, times) at which some channel's mean is larger than chance makes it."""
+        return self._beyond_chance(self.mean * np.sqrt(self.counts))
+
+    def _beyond_chance(self, signals: NDArray) -> NDArray:
+        """The (frequencies, times) at which some channel exceeds one trial's background."""
         length = len(self.counts)
-        whitened = self.whitened(self.mean * np.sqrt(self.counts))
+        whitened = self.whitened(signals)
         cells = self._cells.stft(np.fft.irfft(whitened, length))
         power = np.abs(cells) ** 2 * length / (self._cells.win @ self._cells.win)
         power[:, [0, -1]] /= 2  # these are real, so chance reaches twice as far
@@ -104,5 +111,14 @@ class Response:
 
     def denoised(self) -> NDArray:
         """The mean, in and beside the cells in which it is more than chance."""
-        kept = binary_dilation(self._locked, np.ones((3, 3), bool))
-        return self._cells.istft(self._cells.stft(self.mean) * kept, k1=len(self.counts))
+        return self._in_cells(self.mean, self._locked)
+
+    def without_noise(self, signals: NDArray) -> NDArray:
+        """The same of a sum of trials whose weights have a norm of 1."""
+        return self._in_cells(signals, self._beyond_chance(signals))
+
+    def _in_cells(self, signals: NDArray, cells: NDArray) -> NDArray:
+        if not cells.any():
+            return np.zeros_like(signals)
+        kept = binary_dilation(cells, np.ones((3, 3), bool))
+        return self._cells.istft(self._cells.stft(signals) * kept, k1=len(self.counts))

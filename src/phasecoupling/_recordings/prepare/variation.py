@@ -7,10 +7,14 @@ A response r(t) that comes d later and is 1 + a times as large is, by Taylor's s
 So the mean leaves a sum of r and its derivatives, whose coefficients are the same in all channels.
 That links them. An early and a late wave may each vary in their own way, so the coefficients may
 change slowly in time.
+
+Where the latency varies by much of a cycle, the mean is faint, and its noise spoils r. But the
+coefficients are still good enough to weigh the trials by, and so to find what r has missed.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +25,7 @@ from phasecoupling._recordings.prepare.response import Response
 _DERIVATIVES = 4
 _PART_SECONDS = 0.15  # between the times that have coefficients of their own
 _MOST_PARTS = 8
+_REFITS = 2
 _RIDGE = 0.02  # of the channels' covariance, which a reference or a cleaning makes singular
 _DISTINCT = 1e-4  # of a shape's power, which the other shapes must lack
 
@@ -32,10 +37,18 @@ class Variation:
     derivatives: NDArray  # (derivatives, channels, times), from the response itself on
     parts: NDArray  # (parts, times), which sum to 1
     coefficients: NDArray  # (trials, derivatives, parts)
+    scores: NDArray  # (trials, components), orthonormal: the ways in which the trials vary
+    missed: NDArray  # (components, channels, times): what goes with each, besides the shapes
 
     def of_trial(self, index: int, times: slice) -> NDArray:
-        sizes = self.coefficients[index] @ self.parts[:, times]
-        return np.einsum("jt,jct->ct", sizes, self.derivatives[..., times])
+        shapes = _sum_of_shapes(
+            self.coefficients[index], self.derivatives[..., times], self.parts[:, times]
+        )
+        return shapes + np.tensordot(self.scores[index], self.missed[..., times], 1)
+
+
+def _sum_of_shapes(coefficients: NDArray, derivatives: NDArray, parts: NDArray) -> NDArray:
+    return np.einsum("jt,jct->ct", coefficients @ parts, derivatives)
 
 
 def _derivatives(response: Response) -> NDArray:
@@ -113,8 +126,8 @@ def _regress(residuals: Iterator[NDArray], basis: NDArray) -> tuple[NDArray, NDA
     return np.array(coefficients), loudness * at_any_latency
 
 
-def _excess(coefficients: NDArray, by_background: NDArray) -> NDArray:
-    """The part of the coefficients that leaves them with just the background's variance.
+def _excess(coefficients: NDArray, by_background: NDArray) -> tuple[NDArray, NDArray]:
+    """The part of the coefficients that leaves just the background's variance, and its scores.
 
     To take all would leave a hole in the background, and that hole would link the channels too.
     """
@@ -123,13 +136,20 @@ def _excess(coefficients: NDArray, by_background: NDArray) -> NDArray:
     # Noise alone spreads the ratios up to about (1 + sqrt(shapes / trials))^2.
     by_chance = (1 + (np.sqrt(shapes) + 1) / np.sqrt(trials)) ** 2
     shares = 1 - np.where(ratios > by_chance, ratios, 1) ** -0.5
-    return coefficients @ (axes * shares) @ np.linalg.inv(axes)
+    scores = coefficients @ axes[:, shares > 0]
+    excess = coefficients @ (axes * shares) @ np.linalg.inv(axes)
+    return excess, scores / np.linalg.norm(scores, axis=0)
 
 
-def find_variation(response: Response) -> Variation | None:
-    """By generalised least squares. None if the trials vary no more than their background does."""
-    if not response.is_there or len(response.mean) < 2:
-        return None
+def _weighted_sums(response: Response, scores: NDArray) -> NDArray:
+    """(components, channels, times): the trials less their mean, summed with each score."""
+    sums = np.zeros((scores.shape[1], *response.mean.shape))
+    for weights, (block, usable) in zip(scores, response.trials(), strict=True):
+        sums += weights[:, None, None] * ((block - response.mean) * usable)
+    return sums
+
+
+def _fitted(response: Response) -> Variation | None:
     derivatives = _derivatives(response)
     parts = _parts(response)
     bins = response.frequencies <= response.highest_frequency + 2 / _PART_SECONDS
@@ -141,11 +161,37 @@ def find_variation(response: Response) -> Variation | None:
     to_basis = _orthonormalising(shapes)
     residuals = (decorrelation @ residual for residual in _residuals(response, bins))
     try:
-        excess = _excess(*_regress(residuals, np.tensordot(to_basis, shapes, 1)))
+        coefficients, by_background = _regress(residuals, np.tensordot(to_basis, shapes, 1))
+        excess, scores = _excess(coefficients, by_background)
     except np.linalg.LinAlgError:  # the trials have no background to set their variation against
         return None
     if not excess.any():
         return None
-    return Variation(
-        derivatives, parts, (excess @ to_basis).reshape(-1, len(derivatives), len(parts))
-    )
+    by_shape = (-1, len(derivatives), len(parts))
+    fitted = (scores.T @ coefficients @ to_basis).reshape(by_shape)
+    missed = [
+        response.without_noise(whole - _sum_of_shapes(each, derivatives, parts))
+        for whole, each in zip(_weighted_sums(response, scores), fitted, strict=True)
+    ]
+    of_trials = (excess @ to_basis).reshape(by_shape)
+    return Variation(derivatives, parts, of_trials, scores, np.array(missed))
+
+
+def _steadied(response: Response, variation: Variation) -> Iterator[tuple[NDArray, NDArray]]:
+    for index, (block, usable) in enumerate(response.trials()):
+        yield (block - variation.of_trial(index, slice(None))) * usable, usable
+
+
+def find_variation(response: Response) -> Variation | None:
+    """By generalised least squares. None if the trials vary no more than their background does.
+
+    The fit weighs each frequency by the background's spectrum. At first that includes the variation
+    itself, so that the fit shuns the very frequencies that show it. So it is fitted again.
+    """
+    if not response.is_there or len(response.mean) < 2:
+        return None
+    variation = _fitted(response)
+    for _ in range(_REFITS if variation else 0):
+        steady = response.with_background_of(partial(_steadied, response, variation))
+        variation = _fitted(steady) or variation
+    return variation
