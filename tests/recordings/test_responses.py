@@ -121,3 +121,31 @@ def test_an_average_reference_and_missing_samples_do_no_harm(rng):
     fit = pc.fit_recording(epochs, BAND, SFREQ, check=False, **QUICK, **layout)
     assert fit.settings["rank"] == 5 and "own size and latency" in " ".join(fit.notes)
     assert fit.edges()["partial_coherence"].idxmax() == 0
+
+
+def test_a_burst_whose_latency_varies_by_a_quarter_cycle_links_no_channels(rng):
+    data = lfilter([0.6], [1, -0.8], rng.standard_normal((8, 62 * len(TIME))))
+    time = (TIME - 0.4 - 0.04 * rng.standard_normal((60, 1))).ravel()
+    gains = rng.uniform(3, 9, (8, 1)) * rng.choice([-1, 1], (8, 1))
+    burst = np.exp(-((time / 0.2) ** 2)) * np.cos(12 * np.pi * time + rng.uniform(0, 2, (8, 1)))
+    data[:, len(TIME) : -len(TIME)] += gains * burst
+    raw = mne.io.RawArray(data, mne.create_info(8, SFREQ, "seeg"), verbose="error")
+    raw.set_annotations(mne.Annotations(4 + 3 * np.arange(60), 0, "go"))
+
+    def dependent():
+        return (pc.fit_recording(raw, **QUESTIONS["fit"], **TRIALS).edges()["q_value"] < 0.05).sum()
+
+    assert dependent() <= 1
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("phasecoupling._recordings.prepare.variation._REFITS", 0)
+        assert dependent() >= 4
+
+
+def test_angles_that_are_locked_to_the_event_are_not_direct(rng):
+    angles = rng.uniform(-np.pi, np.pi, (40, 4, 50))
+    angles[:, :2] = 0.4 * np.arange(50) + rng.vonmises(0, 1, (40, 2, 50))
+    angles[:, 3] = angles[:, 2] + rng.vonmises(1, 1, (40, 50))
+    options = {"orientation": "epochs-by-channels-by-samples", "phases": True, "check": False}
+    edges = pc.fit_recording(angles % (2 * np.pi), sfreq=50, penalty=0.1, **options).edges()
+    assert edges["verdict"][[0, 5]].tolist() == ["undecided", "direct"]
+    assert edges["withheld"][[0, 5]].tolist() == ["locked to the event", ""]

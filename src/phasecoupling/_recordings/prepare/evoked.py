@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from phasecoupling._errors import listed
 from phasecoupling._method.rows import phasors
+from phasecoupling._models.periods import in_radians
 from phasecoupling._recordings.options import Options
 from phasecoupling._recordings.prepare.response import (
     Response,
@@ -20,6 +21,7 @@ from phasecoupling._recordings.read.recording import Recording
 
 _FEWEST_OF_A_KIND = 10  # trials, for an evoked response of their own
 _MOSTLY_LOCKED = 0.25  # of the band's power
+_LOCKED_BY_CHANCE = 0.001  # that some angle is taken for locked where none is
 
 
 def _kinds(recording: Recording, used: NDArray) -> NDArray:
@@ -78,8 +80,38 @@ def _mostly_locked(responses: list[Response], names: list[str], options: Options
         yield (
             f"Up to {share.max():.0%} of the band's power is locked to the event, in "
             f"{listed(np.array(names)[mostly].tolist())}. It is taken out with the "
-            "evoked response, so its coupling is not in this result."
+            "evoked response, so its coupling is not tested."
         )
+
+
+def _with_locked_angles(selection: Selection, options: Options) -> Selection:
+    """No response can be subtracted from angles. So pairs of locked ones cannot be direct.
+
+    Over n trials, Rayleigh's z = |sum exp(i theta)|^2 / n, and by chance P(z > c) = exp(-c).
+    """
+    recording = selection.recording
+    assert recording.epoch_times is not None
+    length = len(recording.epoch_times)
+    chosen = selection.chosen.reshape(-1, length)
+    sums = np.zeros((len(selection.channels), length), complex)
+    for trial in np.flatnonzero(chosen.any(axis=1)).tolist():
+        block = recording.read(selection.channels, trial * length, (trial + 1) * length)
+        sums += np.where(chosen[trial], np.exp(1j * in_radians(block, options.angle_period)), 0)
+    counts = chosen.sum(axis=0)
+    largest = (np.abs(sums) ** 2 / np.maximum(counts, 1)).max(axis=1)
+    is_locked = largest > np.log(len(sums) * np.count_nonzero(counts) / _LOCKED_BY_CHANCE)
+    locked = np.array(selection.names)[is_locked].tolist()
+    if len(locked) < 2:
+        return selection
+    warning = (
+        f"{listed(locked)} are locked to the epochs' start, which alone would link them. So no "
+        "pair of them is called direct. --across-trials-at (across_trials_at=) allows for it."
+    )
+    return replace(
+        selection,
+        faked={"locked to the event": dict.fromkeys(locked, locked)},
+        warnings=[*selection.warnings, warning],
+    )
 
 
 def without_evoked(selection: Selection, options: Options) -> Selection:
@@ -89,8 +121,10 @@ def without_evoked(selection: Selection, options: Options) -> Selection:
     something is locked to them.
     """
     source = selection.recording
-    if source.epoch_times is None or options.angles:
+    if source.epoch_times is None:
         return selection
+    if options.angles:
+        return _with_locked_angles(selection, options)
     length = len(source.epoch_times)
     sfreq = require_rate(source, "an evoked response")
     used = np.asarray(selection.usable.reshape(-1, length).any(axis=1))
