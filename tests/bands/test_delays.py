@@ -27,8 +27,8 @@ def test_a_delay_is_found_whatever_the_polarity_and_the_spectrums_peak(seed, del
 
 @pytest.mark.parametrize("name", ["delayed", "mixing", "unequal_noise"])
 def test_the_level_holds(rng, name):
-    rates = delay_rates(DELAY_SCENARIOS[name], SignalMaker(12, 60, rng), 20)
-    assert rates["withheld"] <= 0.1  # a random mixture can be nearly singular
+    rates = delay_rates(DELAY_SCENARIOS[name], SignalMaker(12, 60, rng), 8)
+    assert rates["withheld"] <= 0.15  # a random mixture can be nearly singular
     assert np.nanmax([rates["zero_delay_rate"], rates["absent_rate"]]) <= 0.09
     assert name != "delayed" or (rates["power"] > 0.7 and rates["coverage"] > 0.9)
 

@@ -5,7 +5,7 @@ from scipy.signal import butter, sosfiltfilt
 from signals import NAMES, SFREQ, raw, signals
 
 import phasecoupling as pc
-from phasecoupling._network.edges.significance import false_discovery
+from phasecoupling._network.edges.significance import false_discovery_of_pairs
 from phasecoupling._recordings.options import Options
 from phasecoupling._recordings.prepare.extraction import Extraction, extract_together
 from phasecoupling._recordings.prepare.preparation import prepare_signals
@@ -36,7 +36,8 @@ def test_a_link_appears_in_its_band_and_interval_alone(rng):
     assert found(table) == {("10-14", 100, "FzCz"), ("10-14", 140, "FzCz")}
     assert len(table) == 3 * 6 * 6
     assert (table.groupby("band")["penalty"].nunique() == 1).all()
-    np.testing.assert_array_equal(table["q_value"], false_discovery(table["p_value"].to_numpy()))
+    by_cell = table["p_value"].to_numpy().reshape(-1, 6)
+    np.testing.assert_array_equal(table["q_value"], false_discovery_of_pairs(by_cell).ravel())
     (dots,) = (
         line for line in pc.plot_scan(table, "cz", "Fz").axes[0].lines if len(line.get_xdata())
     )
@@ -85,7 +86,7 @@ def test_windows_in_a_bad_span_are_named_and_short_ones_are_not_tested():
             25,
             35,
         ]
-    with pytest.warns(pc.DataWarning, match="fits, p-values are withheld"):
+    with pytest.warns(pc.DataWarning, match="4 of the 4 fits, the pairs. p-values are withheld"):
         assert pc.scan(raw(), [(8, 12)], window=2, step=10)["p_value"].isna().all()
 
 

@@ -275,6 +275,8 @@ def applies(kind, option):
     return kind == "saved" or option not in UNITS
 
 
+# A montage says that the channels lie on the scalp, and a grid changes nothing but a scan's map.
+ON_THE_SCALP_ALONE = {("scan", "layout"), ("spectrum", "layout")}
 COSTLY = ("compare", "states")
 
 
@@ -288,6 +290,7 @@ def combinations(door, options_of):
             for name in names
             if option in options_of(name) and applies(kind, option)
             if not (door is by_function and kind == "saved" and name in FUNCTIONS)
+            if (name, option) not in ON_THE_SCALP_ALONE
         ]
         cheap = [each for each in own if each[1] == "signals" and each[0] not in COSTLY]
         cheap = cheap or [each for each in own if each[0] == "flow"] or own[:1]

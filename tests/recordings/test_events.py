@@ -47,10 +47,10 @@ def test_epochs_are_filtered_before_their_window_is_taken():
     assert any("reaches 0.78 s" in note for note in fit.notes)
 
 
-@pytest.mark.parametrize("kind", ["evoked", "power"])
+@pytest.mark.parametrize("kind", ["evoked", "gains"])
 def test_a_response_alone_is_no_change_of_coupling(rng, kind):
-    rates = pd.DataFrame([event_row(kind, rng) for _ in range(5)]).mean(numeric_only=True)
-    assert rates["edges"] < 0.1 and max(rates["network"], rates["scan"]) <= 0.4
+    rates = pd.DataFrame([event_row(kind, rng) for _ in range(3)], dtype=float).mean()
+    assert rates["any_false_changed"] == 0 and max(rates["network"], rates["any_pair"]) <= 0.4
 
 
 def test_a_link_that_an_event_switches_on_is_found_with_its_time(rng, tmp_path):
@@ -88,9 +88,10 @@ def test_the_coherence_is_that_of_mne_connectivity():
         edges["coherence"], theirs.get_data("dense")[b, a].T.ravel(), atol=1e-6
     )
     linked = (edges["channel_a"] == "Fz") & (edges["channel_b"] == "Cz")
-    assert (edges["verdict"][linked] == "direct").all() and (
-        edges["q_value"][~linked] < 0.05
-    ).mean() < 0.03
+    # Near 21 Hz the link's delay is half a turn, which looks like no lag.
+    lagged = linked & (abs(np.sin(2 * np.pi * edges["frequency"] * 3 / SFREQ)) > 0.5)
+    assert (edges["verdict"][lagged] == "direct").all()
+    assert (edges["q_value"][~linked] < 0.05).mean() < 0.03
     assert ((edges["low"] < 0.5**0.5) & (edges["high"] > 0.5**0.5))[linked].mean() > 0.85
     with pytest.raises(pc.InputError, match=r"resolution.*of 1 or more"):
         pc.spectrum(epochs, resolution=0.5)
@@ -109,7 +110,8 @@ def test_the_teaching_ecog_is_coherent_at_24_hz_and_not_at_8(shared):
     found = pc.spectrum(shared / "lfp/ECoG-1.mat", sfreq=500, resolution=1, variable="E1,E2")
     edges = found.edges().set_index("frequency")
     assert edges["coherence"].idxmax() == 24
-    assert edges["verdict"][[8, 24]].tolist() == ["not found", "direct"]
+    # That rhythm is locked to the trial's start in each electrode, and shows no link between them.
+    assert "direct" not in set(edges["verdict"]) and "locked to the event" in found.warnings[0]
 
 
 def test_a_study_compares_two_windows_of_each_recording(rng, tmp_path):

@@ -28,7 +28,7 @@ def test_links_at_every_frequency_let_no_false_pairs_through(rng):
         edges = found.edges()
         linked = (edges["channel_a"] + edges["channel_b"]).isin(["01", "23", "45", "67"])
         assert (edges["verdict"][linked] == "direct").all()
-        assert "Of 28 pairs, " in found.summary
+        assert " of the 28 pairs " in found.summary
         by_rows = false_discovery_control(edges["p_value"])
         for rule, q_values in {"over pairs": edges["q_value"], "over rows": by_rows}.items():
             false[rule] += (

@@ -70,6 +70,14 @@ properties:
         type: object
         additionalProperties: false
         properties: {networks: {type: integer, minimum: 4}, duration: *count, steps: *count}
+      bands:
+        type: object
+        additionalProperties: false
+        properties: {networks: *count, duration: *count}
+      scans:
+        type: object
+        additionalProperties: false
+        properties: {repeats: *count}
       events:
         type: object
         additionalProperties: false

@@ -32,7 +32,9 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   networks: {repeats: 400} # of each test of the whole network
   signals: {durations: [60, 300, 1200], pairs: 2500, min_repeats: 12}
   groups: {pool: 160, studies: 400}  # each study draws its subjects from the pool
-  delays: {durations: [60, 300], repeats: 60}
+  delays: {durations: [60, 300], repeats: 20}
+  bands: {networks: 30, duration: 300}  # of each kind of mixing, for spectrum, delays and scan
+  scans: {repeats: 200}    # of each null. The other scenarios have a quarter of that
   directed: {networks: 210, duration: 300, steps: 20000}  # these two are the target
   events: {repeats: 400}                                  # `directed_calibration`
   scenarios:

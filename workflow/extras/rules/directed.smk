@@ -1,7 +1,8 @@
 # The targets `directed` and `directed_calibration`.
 
 DIRECTED_BATCHES = 4
-EVENT_SCENARIOS = ["evoked", "power", "link", *(["real"] if REAL_STUDY else [])]
+EVENT_SCENARIOS = ["noise", "evoked", *(["real"] if REAL_STUDY else []), "varying", "jittered"]
+EVENT_SCENARIOS += ["gains", "reference", "louder", "noisier", "link", "weaker_link"]
 
 
 rule directed:
@@ -25,11 +26,12 @@ rule directed:
 
 
 rule directed_calibration:
-    """The error rates of the flow, of angles and of events."""
+    """The error rates of the flow, of angles, of events and of spectra."""
     input:
         supplement("calibration_directed"),
         supplement("calibration_angles"),
         supplement("calibration_events"),
+        supplement("calibration_bands"),
 
 
 rule calibrate_directed:
@@ -83,7 +85,7 @@ rule calibrate_angles:
 
 
 rule calibrate_events:
-    """Run the tests round events many times, in one scenario."""
+    """Scan against a baseline many times, in one scenario."""
     input:
         lambda w: REAL_STUDY if w.scenario == "real" else [],
     output:
@@ -95,6 +97,26 @@ rule calibrate_events:
     resources:
         **LONG,
     params:
-        **tracked_extra("calibrate_events", "seed", "replicate", "calibration.events"),
+        **tracked_extra("calibrate_events", "seed", "replicate", "calibration.scans"),
     script:
         "../scripts/calibrate_events.py"
+
+
+rule calibrate_bands:
+    """Count the false pairs of spectrum, delays and scan, under one kind of mixing."""
+    input:
+        REAL_STUDY,
+    output:
+        rates="<results>/calibration/bands_{mixing}.csv",
+    log:
+        **logs("calibrate_bands_{mixing}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked_extra(
+            "calibrate_bands", "seed", "replicate", "calibration.bands", "calibration.family"
+        ),
+    script:
+        "../scripts/calibrate_bands.py"

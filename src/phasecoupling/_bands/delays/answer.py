@@ -1,25 +1,30 @@
 """The delay along each direct link."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
-from phasecoupling._bands.delays.estimate import estimate_delays
+from phasecoupling._bands.delays.estimate import DelayEstimate, estimate_delays
+from phasecoupling._bands.delays.figure import delay_figure
+from phasecoupling._bands.pairs import PAIR, direct_pairs_sentence, verdict_ranks
 from phasecoupling._network.columns import shared
 from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.fit.saved import require_recording
-from phasecoupling._network.report.findings import bare, tally, with_warnings
+from phasecoupling._network.report.annotations import pooled_across
+from phasecoupling._network.report.blocks import limits
 from phasecoupling._recordings.options import (
     DEFAULT_BAND,
     Keywords,
     make_options,
 )
-from phasecoupling._report.channel_bars import delay_bars
-from phasecoupling._report.page import Picture, Section
+from phasecoupling._report.page import MainFigure, Section
 from phasecoupling._report.question import question, returning_edges
 from phasecoupling._report.result import Result
+from phasecoupling._report.tables import Curves, Table
+from phasecoupling._report.words import bare, counted, hertz
 
 _MOST_NAMED = 10
 # Delays rest on the unpenalised partial coherencies of signals, pooled over time.
@@ -28,13 +33,19 @@ _NOT_TAKEN = [
     "period", "method",
 ]  # fmt: skip
 _COLUMNS = {
-    **shared("channel_a", "verdict", "p_direct", "via", "withheld"),
+    **shared("channel_a", "verdict", "p_direct", "p_no_leakage", "via", "withheld"),
     "delay, delay_low, delay_high, se_delay": (
         "Seconds by which a leads b, with a 95% interval and a standard error."
     ),
     "p_value, q_value": "The test that there is a link and that its delay is not zero.",
     "partial_coherence": "The link's mean strength over the sub-bands.",
     "p_link, q_link": "The test that the pair is dependent in any sub-band.",
+}
+_HEADINGS = {
+    "delay": "A leads by (ms)",
+    "delay_low": "95% from",
+    "delay_high": "to",
+    "q_value": "q of the delay",
 }
 
 
@@ -67,28 +78,34 @@ def delays(
     [0.02]
     """
     require_recording(source)
-    estimate = estimate_delays(source, make_options(band=band, sfreq=sfreq, **keywords))
+    options = make_options(band=band, sfreq=sfreq, **keywords)
+    estimate = estimate_delays(source, options)
+    selection = estimate.selection
     leads = _leads(estimate.table)
-    findings = [with_warnings(tally(estimate.table), estimate.warnings)]
-    for leader, follower, delay, error, _ in leads.head(_MOST_NAMED).itertuples(index=False):
-        findings.append(
-            f"{bare(leader)} leads {bare(follower)} by {delay:.1f} ms (SE {error:.1f})."
-        )
-    if estimate.selection.events_used:
-        findings.append(estimate.selection.events_used)
+    assert options.band and selection.recording.sfreq
     return Result(
-        title=f"Delays in {estimate.selection.recording.label}",
+        title=f"Delays in {selection.recording.label}",
+        about=[
+            hertz(options.band),
+            counted(len(selection.names), "channel"),
+            f"{selection.chosen.sum() / selection.recording.sfreq:.4g} s",
+        ],
         tables={"edges": estimate.table},
-        findings=findings,
-        draw=partial(delay_bars, leads),
-        notes=estimate.notes,
-        warnings=estimate.warnings,
-        sections=lambda: [_who_leads(leads, estimate.notes)],
+        findings=list(_findings(estimate.table, leads, options.band)),
+        draw=partial(delay_figure, leads),
+        caption=(
+            "The direct links whose delay is not zero, at a false discovery rate of "
+            f"{LEVEL:.0%}. A lead is not a cause."
+        ),
+        unit="A delay is in ms: the slope of the partial coherency's phase against frequency.",
+        notes=list(filter(None, [selection.events_used, *estimate.notes])),
+        warnings=list(filter(None, [*estimate.warnings, pooled_across(selection)])),
+        sections=partial(_sections, estimate),
     )
 
 
 def _leads(table: pd.DataFrame) -> pd.DataFrame:
-    """The direct links whose delay is not zero, clearest first, with the leader named first."""
+    """In ms: the direct links whose delay is not zero, clearest first, with the leader first."""
     is_delayed = (table["q_value"] < LEVEL) & (table["verdict"] == "direct")
     links = table[is_delayed].sort_values("p_value")
     a_leads = links["delay"] > 0
@@ -96,15 +113,56 @@ def _leads(table: pd.DataFrame) -> pd.DataFrame:
         {
             "leader": links["channel_a"].where(a_leads, links["channel_b"]),
             "follower": links["channel_b"].where(a_leads, links["channel_a"]),
-            "delay (ms)": 1000 * links["delay"].abs(),
-            "SE (ms)": 1000 * links["se_delay"],
-            "q_value": links["q_value"],
+            "delay": 1000 * links["delay"].abs(),
+            "error": 1000 * links["se_delay"],
+            "low": 1000 * links["delay_low"].where(a_leads, -links["delay_high"]),
+            "high": 1000 * links["delay_high"].where(a_leads, -links["delay_low"]),
         }
     )
 
 
-def _who_leads(leads: pd.DataFrame, notes: Sequence[str]) -> Section:
-    if leads.empty:
-        return Section("Who leads", ["No direct link has a delay that differs from zero.", *notes])
-    caption = "The direct links whose delay is not zero, with one standard error."
-    return Section("Who leads", [Picture(delay_bars(leads), caption), *notes, leads])
+def _findings(table: pd.DataFrame, leads: pd.DataFrame, band: Sequence[float]) -> Iterator[str]:
+    headline = direct_pairs_sentence(table, f"at {hertz(band)}")
+    if len(leads):
+        shortest, longest = (f"{ms:.0f}" for ms in leads["delay"].agg(["min", "max"]))
+        extent = shortest if shortest == longest else f"{shortest} to {longest}"
+        has = "has" if len(leads) == 1 else "have"
+        headline += f" {counted(len(leads), 'direct link')} {has} a delay, of {extent} ms."
+    elif (table["verdict"] == "direct").any():
+        headline += " No direct link has a delay that differs from zero."
+    yield headline
+    for leader, follower, delay, error, *_ in leads.head(_MOST_NAMED).itertuples(index=False):
+        yield f"{bare(leader)} leads {bare(follower)} by {delay:.1f} ms (SE {error:.1f})."
+
+
+def _phase_curves(estimate: DelayEstimate, order: pd.Index) -> Curves:
+    """Each phase is drawn within half a turn of the fitted line, which is 0 at the centre."""
+    table = estimate.table.loc[order]
+    offsets = estimate.centres - estimate.centres.mean()
+    lines = 2 * np.pi * np.outer(table["delay"], offsets)
+    misses = np.exp(1j * (estimate.phases.T[order] - lines))
+    phases = lines + np.angle(misses * misses.mean(axis=1, keepdims=True).conj())
+    rows = table.loc[order.repeat(len(offsets)), PAIR].assign(
+        frequency=np.tile(estimate.centres, len(table)), phase=phases.ravel(), line=lines.ravel()
+    )
+    return Curves(
+        rows,
+        x="frequency",
+        lines={"phase": "In each sub-band", "line": "The fitted delay"},
+        x_label="Frequency (Hz)",
+        y_label="Phase, from that at the centre (rad)",
+        caption="The line rises if the first channel leads. Without a link, the phases are noise.",
+    )
+
+
+def _sections(estimate: DelayEstimate) -> list[Section]:
+    table = estimate.table
+    ranked = table.assign(rank=verdict_ranks(table)).sort_values(["rank", "p_value"])
+    in_ms = {column: 1000 * ranked[column] for column in _HEADINGS if column.startswith("delay")}
+    shown = ranked.assign(**in_ms)[[*PAIR, "verdict", *_HEADINGS, "partial_coherence", "q_direct"]]
+    return [
+        Section("Who leads", [MainFigure()]),
+        Section("Any pair's phase", [_phase_curves(estimate, ranked.index)]),
+        Section("All pairs", [Table(shown, _HEADINGS)]),
+        limits(of_signals=True),
+    ]

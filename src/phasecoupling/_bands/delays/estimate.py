@@ -45,6 +45,8 @@ class DelayEstimate:
     """A row for each pair, and what the reader should know of them."""
 
     table: pd.DataFrame
+    centres: NDArray  # of the sub-bands, in Hz
+    phases: NDArray  # (sub-bands, pairs): those of the partial coherencies
     selection: Selection
     notes: list[str]
     warnings: list[str]
@@ -128,5 +130,6 @@ def estimate_delays(source: Any, options: Options) -> DelayEstimate:
         "not a cause.",
         *left_out_notes(selection.left_out),
     ]
+    phases = np.angle([each.values[each.tested][0] for each in influences])
     table = without_faked(pair_table(names, columns), selection.faked)
-    return DelayEstimate(table, selection, notes, warnings)
+    return DelayEstimate(table, centres, phases, selection, notes, warnings)

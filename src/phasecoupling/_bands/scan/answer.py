@@ -2,30 +2,30 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import islice
 from typing import Annotated, Any, Unpack
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from phasecoupling._bands.scan.baseline import COLUMNS as CHANGES
-from phasecoupling._bands.scan.baseline import baseline_findings, with_changes
-from phasecoupling._bands.scan.figure import channels_in_time, time_frequency
-from phasecoupling._bands.scan.slices import Band, Slices, Timing, as_bands
+from phasecoupling._bands.pairs import PAIR, PARTIAL_COHERENCE, pair_name
+from phasecoupling._bands.scan import findings
+from phasecoupling._bands.scan.baseline import (
+    NETWORK_TABLES,
+    PAIR_COLUMNS,
+    BaselineTrials,
+    against_baseline,
+)
+from phasecoupling._bands.scan.change_figure import change_figure
+from phasecoupling._bands.scan.edges import ScannedEdges, scan_edges
+from phasecoupling._bands.scan.figure import time_frequency
+from phasecoupling._bands.scan.page import sections
+from phasecoupling._bands.scan.slices import Slices, Timing, as_bands
 from phasecoupling._errors import InputError, listed
-from phasecoupling._models.sparse import SELECTION
 from phasecoupling._network.columns import EDGES
-from phasecoupling._network.directness.faked import without_faked
-from phasecoupling._network.directness.rule import verdicts
-from phasecoupling._network.edges.significance import false_discovery
-from phasecoupling._network.edges.table import edge_table, how_tested
-from phasecoupling._network.edges.uncertainty import limits_of_tests
-from phasecoupling._network.fit.choice import ModelChoice, choose_model, with_one_penalty
-from phasecoupling._network.fit.estimation import estimate_couplings
+from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.fit.saved import require_recording
-from phasecoupling._network.report.conduction import conduction_sentence, conduction_signs
-from phasecoupling._network.report.findings import bare, tally, with_warnings
+from phasecoupling._network.report.annotations import pooled_across
 from phasecoupling._recordings.options import (
     BAND,
     INTERVAL,
@@ -37,33 +37,14 @@ from phasecoupling._recordings.options import (
     Options,
     make_options,
 )
-from phasecoupling._recordings.prepare.channels import left_out_notes, matches
+from phasecoupling._recordings.prepare.channels import matches
 from phasecoupling._recordings.prepare.cuts import WINDOWS
 from phasecoupling._recordings.read.layout import find_layout
-from phasecoupling._recordings.read.recording import Recording
-from phasecoupling._report.page import Picture, Section, image
 from phasecoupling._report.question import question, returning_edges
 from phasecoupling._report.result import Result
-from phasecoupling._runtime.progress import progress
 
 _BANDS = ((4, 8), (8, 12))
-_NOT_TAKEN = ["band", "phases", "degrees", "period", "method", "layout"]
-_PROBES = 3  # times at which the penalty is cross-validated
-
-
-def _choices(slices: Slices, show_progress: bool) -> dict[Band, ModelChoice]:
-    """One model for all, and a penalty for each band: unequal shrinkage looks like change."""
-    probes = {}
-    for band, times in slices.by_band.items():
-        makers = list(times.values())
-        places = np.unique((np.arange(_PROBES) + 0.5) * len(makers) // _PROBES).astype(int)
-        probes[band] = [makers[place]() for place in places]
-    all_probes = [probe for in_band in probes.values() for probe in in_band]
-    choices = iter(choose_model(all_probes, show_progress))
-    by_band = {}
-    for band, in_band in probes.items():
-        by_band[band] = with_one_penalty(list(islice(choices, len(in_band))))[0]
-    return by_band
+_NOT_TAKEN = ["band", "phases", "degrees", "period", "method"]
 
 
 def _ends(edge: Sequence[str], names: Sequence[str]) -> set[str]:
@@ -71,6 +52,11 @@ def _ends(edge: Sequence[str], names: Sequence[str]) -> set[str]:
     if len(ends) != 2:
         raise InputError(f"An edge has two channels, not {len(ends)}: {listed(sorted(ends))}.")
     return ends
+
+
+def _rows_of_edge(table: pd.DataFrame, edge: Sequence[str]) -> pd.DataFrame:
+    ends = _ends(edge, list(dict.fromkeys([*table["channel_a"], *table["channel_b"]])))
+    return table[table["channel_a"].isin(ends) & table["channel_b"].isin(ends)]
 
 
 def _typed_times(times: Any, _name: str) -> Any:
@@ -97,7 +83,7 @@ _COLUMNS = {
     "band, band_low, band_high": "The band, in Hz.",
     "time": "The centre of the window, or the time in the trials, in seconds.",
     "model, penalty": "What was fitted.",
-    **CHANGES,
+    **PAIR_COLUMNS,
 }
 _SEVERAL_BANDS = Constraint({"type": "array", "items": BAND.schema}, metavar=BAND.metavar)
 _TIMES = Constraint(TEXT.schema, _typed_times)
@@ -105,9 +91,7 @@ _TWO_NAMES = Constraint({"type": "array", "items": TEXT.schema, "maxItems": 2}, 
 
 
 @returning_edges
-@question(
-    "scan", tables={"edges": _COLUMNS}, without=_NOT_TAKEN, never=["check"], files=["scan.png"]
-)
+@question("scan", tables={"edges": _COLUMNS, **NETWORK_TABLES}, without=_NOT_TAKEN, never=["check"])
 def scan(
     source: Any,
     bands: Annotated[
@@ -136,11 +120,13 @@ def scan(
     ] = None,
     baseline: Annotated[
         Sequence[float] | None,
-        Option(INTERVAL, "In trials: test each window's change from this time."),
+        Option(INTERVAL, "In trials: test when the network and each pair differ from this time."),
     ] = None,
     edge: Annotated[
         Sequence[str] | None,
-        Option(_TWO_NAMES, "The edge that the page draws; by default the clearest."),
+        Option(
+            _TWO_NAMES, "The edge that the page draws; by default the clearest.", page_only=True
+        ),
     ] = None,
     **keywords: Unpack[KeywordsWithRate],
 ) -> Result:
@@ -152,7 +138,8 @@ def scan(
 
     Returns:
         The columns of `Fit.edges`, after `band`, `band_low`, `band_high` and `time`. The false
-        discovery rate is over the whole table. `attrs["notes"]` says what was done to the data.
+        discovery rate is over pairs. `attrs["notes"]` says what was done to the data. With a
+        baseline, `pc.ask("scan", ...)` also gives the tables of the whole network.
 
     >>> signals = np.random.default_rng(0).standard_normal((12_000, 3))
     >>> signals[6000:, 1] += np.roll(signals[:, 0], 1)[6000:]
@@ -171,102 +158,100 @@ def scan(
     slices = Slices(source, as_bands(bands), timing, options)
     if edge:  # so that a slip costs no long run
         _ends(edge, slices.selection.names)
-    table, notes, warnings = _edges_in_slices(slices, options)
-
-    findings = [tally(table)]
-    order = ["p_direct"]
     if timing.baseline:
-        table = with_changes(table, slices, timing)
-        findings = [*baseline_findings(table), *findings]
-        order = ["p_cluster", "p_direct"]
-    findings[0] = with_warnings(findings[0], warnings)
-    if slices.selection.events_used:
-        findings.append(slices.selection.events_used)
-    clearest = table.sort_values([*order, "kappa"], ascending=[True] * len(order) + [False])
-    a, b = edge or clearest[["channel_a", "channel_b"]].iloc[0]
-    which = f"the edge {bare(a)}\N{EN DASH}{bare(b)}"
-    if not edge:
-        which += ", which is the clearest"
-    recording = slices.selection.recording
-    draw = partial(plot_scan, table, a, b)
+        return _change_result(slices, timing, options, edge)
+    edges = scan_edges(slices, options)
+    ranked = findings.clearest_first(edges.table)
+    rows = _drawn_rows(edges.table, ranked, edge)
+    pooled = pooled_across(slices.selection) if timing == Timing() else None
     return Result(
-        title=f"Bands and times in {recording.label}",
-        tables={"edges": table},
-        findings=[*findings, f"The figure shows {which}."],
-        draw=draw,
-        notes=notes,
-        warnings=warnings,
-        sections=lambda: [
-            Section("One edge over time and frequency", [Picture(draw(), f"This is {which}.")]),
-            *_over_time(table, recording),
-            Section("The clearest tests", [*notes, _shown(clearest)]),
+        title=f"Coupling by band and time in {slices.selection.recording.label}",
+        tables={"edges": edges.table},
+        findings=[
+            findings.direct_finding(ranked, timing),
+            findings.drawn_edge_finding(rows, timing),
         ],
-        more_files=lambda: {"scan.png": image(draw(), "png", 180)},
+        draw=partial(time_frequency, rows),
+        caption=(
+            f"The edge {pair_name(rows.iloc[0])} in each band and at each time. Its verdicts are "
+            f"at a false discovery rate of {LEVEL:.0%} over pairs."
+        ),
+        unit=PARTIAL_COHERENCE,
+        sections=partial(sections, edges.table, ranked, slices, None),
+        about=findings.about(slices, timing),
+        notes=_notes(slices, edges),
+        warnings=list(filter(None, [*edges.warnings, pooled])),
     )
 
 
-def _edges_in_slices(slices: Slices, options: Options) -> tuple[pd.DataFrame, list[str], list[str]]:
-    """The edges of a fit in each band at each time, with the notes and the warnings."""
-    choices = _choices(slices, options.progress)
-    cells = [
-        (band, time, make) for band, times in slices.by_band.items() for time, make in times.items()
+def _drawn_rows(
+    table: pd.DataFrame, ranked: pd.DataFrame, edge: Sequence[str] | None
+) -> pd.DataFrame:
+    if edge:
+        return _rows_of_edge(table, edge)
+    return table[(table[PAIR] == ranked[PAIR].iloc[0]).all(axis=1)]
+
+
+def _notes(slices: Slices, edges: ScannedEdges) -> list[str]:
+    return list(filter(None, [slices.selection.events_used, *edges.notes]))
+
+
+def _change_result(
+    slices: Slices, timing: Timing, options: Options, edge: Sequence[str] | None
+) -> Result:
+    names = slices.selection.names
+    recording = slices.selection.recording
+    layout = find_layout(names, options.layout, recording.positions, recording.scalp)
+    trials = BaselineTrials.of_scan(slices, timing)
+    edges = scan_edges(slices, options)
+    test = against_baseline(slices, trials, edges)
+    ranked = findings.clearest_first(test.edges)
+    caption = (
+        "(a) How far all partial coherencies together differ from the baseline. Dots mark "
+        f"p < {LEVEL:g}, corrected for all windows and bands. (b) The same of each channel's own "
+        "pairs. Bold rings are corrected for the channels too."
+    )
+    rows = _drawn_rows(test.edges, ranked, edge)
+    is_drawn = (edge or (rows["p_cluster"] < LEVEL).any()) and rows["partial_coherence"].count()
+    if is_drawn:
+        caption += f" (c) The edge {pair_name(rows.iloc[0])}, with its own verdicts."
+    sentences = [
+        findings.network_finding(test, ranked, slices, timing),
+        *findings.pair_findings(ranked),
     ]
-    tables = []
-    why_untested = []
-    for (low, high), time, make in progress(cells, "Fitting", options.progress):
-        fit = estimate_couplings(make(), choices[low, high])
-        edges, reason = edge_table(fit)
-        if reason:
-            why_untested.append(reason)
-        else:
-            test_notes, test_warnings = how_tested(fit)
-            slices.notes += test_notes
-            slices.warnings += [*limits_of_tests(fit.data, fit.names), *test_warnings]
-        place = {"band": f"{low:g}-{high:g}", "band_low": low, "band_high": high, "time": time}
-        edges = edges.assign(**place, model=fit.model, penalty=fit.penalty)
-        tables.append(edges[[*place, *edges.columns.drop(list(place))]])
-    table = pd.concat(tables, ignore_index=True)
-    # The false discovery rate is over the whole table, and not over each fit.
-    for part in ("value", "lagged", "direct", "no_leakage"):
-        table[f"q_{part}"] = false_discovery(table[f"p_{part}"].to_numpy())
-    table["verdict"] = verdicts(table)
-    table = without_faked(table, slices.selection.faked)
-
-    notes = list(slices.notes)
-    if options.sparse:
-        notes.append(SELECTION)
-    notes += left_out_notes(slices.selection.left_out)
-    warnings = list(slices.warnings)
-    if why_untested:
-        warnings.append(f"In {len(why_untested)} of the {len(cells)} fits, {why_untested[0]}")
-    warnings += _conduction_warning(table, slices.selection.names, slices.selection.recording)
-    return table, list(dict.fromkeys(notes)), list(dict.fromkeys(warnings))
-
-
-def _conduction_warning(table: pd.DataFrame, names: list[str], recording: Recording) -> list[str]:
-    layout = find_layout(names, None, recording.positions, recording.scalp)
-    direct = table[table["verdict"] == "direct"].sort_values("p_direct")
-    each_pair_once = direct.drop_duplicates(["channel_a", "channel_b"])
-    signs = conduction_signs(each_pair_once, "mu_unpenalised", names, layout)
-    return [conduction_sentence("The direct edges", signs)] if signs else []
-
-
-def _over_time(table: pd.DataFrame, recording: Recording) -> list[Section]:
-    if table["time"].nunique() < 2:
-        return []
-    events = [("event", 0.0)]
-    if recording.epoch_times is None:
-        events = [
-            (text, float(recording.seconds_at(np.array(a)))) for text, a, _ in recording.annotations
-        ]
-    caption = "Each channel's strongest edge at each time. Dashed lines mark the events."
-    return [Section("Channels against time", [Picture(channels_in_time(table, events), caption)])]
-
-
-def _shown(table: pd.DataFrame) -> pd.DataFrame:
-    columns = ["band", "time", "channel_a", "channel_b", "partial_coherence", "plv", "q_direct"]
-    return table.reindex(columns=[*columns, "q_value", "verdict", *CHANGES]).dropna(
-        axis=1, how="all"
+    if ranked["q_value"].count():
+        sentences.append(findings.direct_finding(ranked, timing))
+    assert slices.baseline_held
+    event = findings.event_names(slices)
+    return Result(
+        title=f"Change of the network from its baseline in {recording.label}",
+        tables={
+            "edges": test.edges,
+            "network_times": test.network_times,
+            "network_channels": test.network_channels,
+        },
+        findings=sentences,
+        draw=partial(
+            change_figure,
+            test,
+            rows if is_drawn else None,
+            layout,
+            names,
+            slices.baseline_held,
+            event,
+        ),
+        caption=caption,
+        unit=(
+            "A difference is in standard deviations (SDs) above what chance gives."
+            + f" {PARTIAL_COHERENCE}" * bool(ranked["q_value"].count())
+        ),
+        sections=partial(sections, test.edges, ranked, slices, test),
+        about=findings.about(slices, timing, test.trials),
+        notes=[
+            *_notes(slices, edges),
+            f"The changes are tested in the {test.trials} trials that are whole in every window.",
+        ],
+        warnings=edges.warnings,
     )
 
 
@@ -283,6 +268,4 @@ def plot_scan(table: pd.DataFrame, channel_a: str, channel_b: str) -> Figure:
     >>> signals = np.random.default_rng(0).standard_normal((6000, 2))
     >>> pc.plot_scan(pc.scan(signals, window=20, sfreq=100), "0", "1").savefig("edge.png")
     """
-    names = list(dict.fromkeys([*table["channel_a"], *table["channel_b"]]))
-    ends = _ends([channel_a, channel_b], names)
-    return time_frequency(table[table["channel_a"].isin(ends) & table["channel_b"].isin(ends)])
+    return time_frequency(_rows_of_edge(table, [channel_a, channel_b]))

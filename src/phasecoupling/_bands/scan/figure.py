@@ -1,5 +1,6 @@
 """A scan: one edge against time and frequency, and all channels against time."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,36 +12,49 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from numpy.typing import NDArray
 
-from phasecoupling._network.edges.significance import LEVEL
+from phasecoupling._bands.pairs import pair_name
+from phasecoupling._compare.verdict import CHANGED
 from phasecoupling._report.style import ORANGE, PAGE_WIDTH, literal, styled
+from phasecoupling._report.words import short_names
 
-_MARKERS = {"direct": "o", "undecided": "X"}
+_MARKERS = {"direct": "o", "zero-lag": "s", "undecided": "X"}
 _MOST_EVENTS = 40
 _MOST_BANDS = 6
 
 
-def _strength(rows: pd.DataFrame) -> tuple[str, str]:
+def strength_column(rows: pd.DataFrame) -> tuple[str, str]:
     """Kappa has another penalty in each band, so it is shown only if there is nothing better."""
     if "partial_coherence" in rows and rows["partial_coherence"].notna().any():
         return "partial_coherence", "Partial coherence"
-    return "kappa", "Coupling (not comparable\nbetween bands)"
+    return "kappa", "Kappa (differs by band)"
 
 
-def _cells(
-    axes: Axes, times: pd.Series, values: pd.Series, width: float, height: NDArray, scale: Normalize
+def time_step(times: pd.Series) -> float:
+    distinct = np.unique(times)
+    return float(np.diff(distinct).min()) if len(distinct) > 1 else 1.0
+
+
+def draw_cells(
+    axes: Axes,
+    times: pd.Series,
+    values: pd.Series,
+    width: float,
+    height: NDArray,
+    scale: Normalize,
+    colours: str = "viridis",
 ) -> QuadMesh:
     """Each time is a cell, and the stretch from it to the next stays empty."""
     bounds = np.add.outer(times.to_numpy(), [-width / 2, width / 2]).ravel()
     with_gaps = np.column_stack([values, np.full(len(values), np.nan)]).ravel()[None, :-1]
     return axes.pcolormesh(
-        np.maximum.accumulate(bounds), height, with_gaps, norm=scale, cmap="viridis"
+        np.maximum.accumulate(bounds), height, with_gaps, norm=scale, cmap=colours
     )
 
 
 def _mark_tests(axes: Axes, rows: pd.DataFrame, width: float, height: NDArray) -> None:
     """A frame for a change from the baseline, and a marker for a verdict."""
-    if "p_cluster" in rows:
-        for time in rows.loc[rows["p_cluster"] < LEVEL, "time"]:
+    if "change_verdict" in rows:
+        for time in rows.loc[rows["change_verdict"] == CHANGED, "time"]:
             corner = (time - width / 2, height[0])
             axes.add_patch(Rectangle(corner, width, np.ptp(height), fill=False, ec=ORANGE, lw=1.2))
     for verdict, marker in _MARKERS.items():
@@ -54,18 +68,17 @@ def time_frequency(rows: pd.DataFrame) -> Figure:
     """One edge's strength and PLV, from its rows of a scan."""
     timed = rows["time"].notna().all()
     rows = rows.assign(time=rows["time"].fillna(0))
-    times = np.unique(rows["time"])
-    width = np.diff(times).min() if len(times) > 1 else 1
+    width = time_step(rows["time"])
     bands = list(rows.groupby(["band_low", "band_high"]))
     edges = np.array([band for band, _ in bands])
     in_hertz = (edges[1:, 0] >= edges[:-1, 1]).all()  # bands that overlap get a row each
     heights = edges if in_hertz else np.add.outer(np.arange(len(bands)), [0, 1])
     figure = Figure(figsize=(PAGE_WIDTH, 4.2))
-    panels = [_strength(rows), ("plv", "Phase locking (PLV)")]
+    panels = [strength_column(rows), ("plv", "Phase locking (PLV)")]
     for axes, (column, title) in zip(figure.subplots(2, sharex=True), panels, strict=True):
         scale = Normalize(0, max(rows[column].max(), 1e-12))
         for (_, in_band), height in zip(bands, heights, strict=True):
-            mesh = _cells(axes, in_band["time"], in_band[column], width, height, scale)
+            mesh = draw_cells(axes, in_band["time"], in_band[column], width, height, scale)
             if column != "plv":
                 _mark_tests(axes, in_band, width, height)
         figure.colorbar(mesh, ax=axes, label=title, pad=0.02)
@@ -82,19 +95,21 @@ def time_frequency(rows: pd.DataFrame) -> Figure:
         axes.set(xlabel="Time (s)")
     else:
         axes.set(xlabel="The whole recording", xticks=[])
-    a = literal(rows["channel_a"].iloc[0])
-    b = literal(rows["channel_b"].iloc[0])
-    tested = "dots: direct; crosses: undecided" if rows["q_value"].notna().any() else "not tested"
-    if "p_cluster" in rows:
+    tested = (
+        "dots: direct; squares: zero-lag; crosses: undecided"
+        if rows["q_value"].notna().any()
+        else "not tested"
+    )
+    if "change_verdict" in rows:
         tested += "; frames: changed from the baseline"
-    figure.suptitle(f"{a} \N{EN DASH} {b} ({tested})")
+    figure.suptitle(f"{literal(pair_name(rows.iloc[0]))} ({tested})")
     return figure
 
 
 @styled
 def channels_in_time(table: pd.DataFrame, events: Sequence[tuple[str, float]]) -> Figure:
     """Each channel's strongest edge, with a panel for each of the first bands."""
-    column, title = _strength(table)
+    column, title = strength_column(table)
     ends = table.melt(["band", "time", column], ["channel_a", "channel_b"], value_name="channel")
     names = list(ends["channel"].unique())
     bands = table["band"].unique()[:_MOST_BANDS]
@@ -106,17 +121,25 @@ def channels_in_time(table: pd.DataFrame, events: Sequence[tuple[str, float]]) -
         strongest = ends[ends["band"] == band].groupby(["channel", "time"])[column].max()
         cells = strongest.unstack().reindex(index=names, columns=np.unique(table["time"]))
         mesh = axes.pcolormesh(
-            cells.columns, range(len(names)), cells, norm=scale, shading="nearest"
+            cells.columns, range(len(names)), cells, norm=scale, shading="nearest", rasterized=True
         )
         start, end = axes.get_xlim()
         shown = [(label, time) for label, time in events if start <= time <= end]
-        for label, time in shown[:_MOST_EVENTS]:
+        counts = Counter(label for label, _ in shown)
+        for label, time in shown:
+            if counts[label] > _MOST_EVENTS:  # their lines would hide the picture
+                continue
             axes.axvline(time, color="white", linestyle="--", linewidth=0.7)
             axes.annotate(
-                literal(label[:12]), (time, 0), rotation=90, color="white", size=5, va="top"
+                literal(short_names([label], 16)[0]),
+                (time, 0),
+                rotation=90,
+                color="white",
+                size=5,
+                va="top",
             )
         axes.set(title=f"{band} Hz", xlabel="Time (s)", ylim=(len(names) - 0.5, -0.5))
-    labels = [literal(name[:14]) for name in names[::stride]]
+    labels = [literal(name) for name in short_names(names)[::stride]]
     panels[0].set_yticks(range(0, len(names), stride), labels, fontsize=6)
     figure.colorbar(mesh, ax=panels, label=title, pad=0.02)
     return figure

@@ -1,14 +1,20 @@
 """The samples of a scan: each band's, at each time."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phasecoupling._errors import InputError, listed
 from phasecoupling._method.checks import as_positive
+from phasecoupling._models.model import FitData
+from phasecoupling._models.registry import COHERENCY_MODEL
+from phasecoupling._network.directness.coherencies import recording_coherencies
+from phasecoupling._network.fit.choice import model_spec
 from phasecoupling._network.fit.reading import FilteredRecording
 from phasecoupling._recordings.options import DECLARATIONS, INTERVAL, Options, require_needs
 from phasecoupling._recordings.prepare.cuts import (
@@ -162,6 +168,18 @@ def _require_room(selection: Selection, timing: Timing, bands: int) -> None:
     require_memory(table, f"A scan of {bands * len(times):,} windows", mend)
 
 
+def _with_mixing_in_band(whole: BandSamples, options: Options, reference_free: bool) -> BandSamples:
+    """Leakage does not change with time. So it is estimated once, from all windows' samples."""
+    samples = whole.samples
+    if samples.leakage is None or whole.sample_size.shortfall(samples.phases.shape[1]):
+        return whole
+    spec = model_spec(COHERENCY_MODEL, options, reference_free)
+    with suppress(np.linalg.LinAlgError):  # then no window can be tested either
+        found = recording_coherencies(FitData(samples, spec, known_size=whole.sample_size))
+        samples = replace(samples, leakage=replace(samples.leakage, in_band=found.mixing_in_band))
+    return replace(whole, samples=samples)
+
+
 class Slices:
     """Every band's samples at every time, from one read.
 
@@ -179,6 +197,10 @@ class Slices:
         self.selection = prepare_signals(source, replace(options, band=highest))
         self.by_band: dict[Band, dict[float, Slice]] = {band: {} for band in bands}
         self.baselines: dict[Band, Slice] = {}
+        self.baseline_held: tuple[float, float] | None = None  # in seconds, in every band
+        self.wholes: dict[Band, BandSamples] = {}  # from which the windows are cut
+        self.window_rows: dict[Band, dict[float, NDArray]] = {}
+        self.baseline_rows: dict[Band, NDArray] = {}
         self.notes = list[str]()
         self.warnings = list[str]()
         _require_trials(self.selection, timing)
@@ -186,6 +208,7 @@ class Slices:
         _require_room(self.selection, timing, len(bands))
         passes = list(_passes(self.selection, bands, timing, options))
         extract_together(self.selection, [each.extraction for each in passes], options.progress)
+        self.reference_free = any(each.plan and each.plan.reference.free for each in passes)
         for each in passes:
             self._add(each, timing)
 
@@ -195,14 +218,23 @@ class Slices:
         self.notes += whole.notes
         self.warnings += whole.warnings
         prepare = partial(FilteredRecording.checked, self.selection, done.options, done.plan)
+        band = done.band
         if timing.window is None:
-            self.by_band[done.band][np.nan if moment is None else moment] = partial(prepare, whole)
-        else:
-            self.by_band[done.band] = dict(self._windows(whole, timing, prepare))
-        if timing.baseline:
-            self.baselines[done.band] = partial(prepare, self._baseline(whole, timing.baseline))
+            self.by_band[band][np.nan if moment is None else moment] = partial(prepare, whole)
+            return
+        self.wholes[band] = _with_mixing_in_band(whole, done.options, self.reference_free)
 
-    def _baseline(self, whole: BandSamples, limits: tuple[float, float]) -> BandSamples:
+        def of_rows(rows: NDArray) -> FilteredRecording:
+            return prepare(cut(self.wholes[band], rows))
+
+        self.window_rows[band] = self._windows(whole, timing)
+        for time, rows in self.window_rows[band].items():
+            self.by_band[band][time] = partial(of_rows, rows)
+        if timing.baseline:
+            self.baseline_rows[band] = self._baseline(whole, timing.baseline)
+            self.baselines[band] = partial(of_rows, self.baseline_rows[band])
+
+    def _baseline(self, whole: BandSamples, limits: tuple[float, float]) -> NDArray:
         seconds = self.selection.recording.seconds_at(whole.times)
         (rows,) = rows_in_windows(seconds, [sum(limits) / 2], limits[1] - limits[0])
         if len(rows) < FEWEST_ROWS:
@@ -214,19 +246,18 @@ class Slices:
         last = seconds[rows].max()
         step = whole.record.row_seconds
         assert step is not None
+        start, end = self.baseline_held or limits
         if max(first - limits[0], limits[1] - last) > 2 * step:
-            self.warnings.append(
+            start = max(start, round(float(first), 2))
+            end = min(end, round(float(last), 2))
+            self.notes.append(
                 f"The filter loses the ends of the epochs, so the baseline holds only {first:.3g} "
                 f"to {last:.3g} s. Cut longer epochs for the whole of it."
             )
-        return cut(whole, rows)
+        self.baseline_held = (start, end)
+        return rows
 
-    def _windows(
-        self,
-        whole: BandSamples,
-        timing: Timing,
-        prepare: Callable[[BandSamples], FilteredRecording],
-    ) -> Iterator[tuple[float, Slice]]:
+    def _windows(self, whole: BandSamples, timing: Timing) -> dict[float, NDArray]:
         assert timing.window and timing.step
         centres = timing.times or window_centres(self.selection, timing.window, timing.step)
         seconds = self.selection.recording.seconds_at(whole.times)
@@ -249,10 +280,5 @@ class Slices:
             self.warnings.append(
                 f"The windows at {listed(empty)} s hold too little data, and are left out."
             )
-
-        def window_of(rows: np.ndarray) -> FilteredRecording:
-            return prepare(cut(whole, rows))
-
-        for time, rows in zip(centres, windows, strict=True):
-            if len(rows) >= FEWEST_ROWS:
-                yield time, partial(window_of, rows)
+        by_time = zip(centres, windows, strict=True)
+        return {time: rows for time, rows in by_time if len(rows) >= FEWEST_ROWS}

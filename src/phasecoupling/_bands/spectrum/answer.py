@@ -6,53 +6,70 @@ from typing import Annotated, Any, Unpack
 
 import pandas as pd
 
+from phasecoupling._bands.pairs import PAIR, PARTIAL_COHERENCE, direct_pairs_sentence, pair_name
 from phasecoupling._bands.spectrum.estimate import estimate_spectrum
 from phasecoupling._bands.spectrum.figure import spectrum_figure
+from phasecoupling._errors import listed
 from phasecoupling._network.columns import shared
 from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.fit.saved import require_recording
+from phasecoupling._network.report.annotations import pooled_across
 from phasecoupling._network.report.blocks import limits
-from phasecoupling._network.report.findings import pair_names, tally, with_warnings
 from phasecoupling._recordings.options import (
     Keywords,
     Option,
     make_options,
     positive,
 )
-from phasecoupling._report.page import Picture, Section
+from phasecoupling._report.page import MainFigure, Section
 from phasecoupling._report.question import question
 from phasecoupling._report.result import Result
+from phasecoupling._report.tables import Curves, Table
+from phasecoupling._report.words import counted, hertz
 
 RESOLUTION = 2.0  # Hz
 _PANELS = 6
+_MOST_NAMED = 3
 _NOT_TAKEN = [
     "phases", "degrees", "penalty", "sums", "sparse", "marginals", "across_trials_at", "model",
     "check", "transition", "envelopes", "period", "method",
 ]  # fmt: skip
 _COLUMNS = {
-    **shared("channel_a", "verdict", "p_direct", "p_lagged", "via"),
+    **shared("channel_a", "verdict", "p_direct", "p_no_leakage", "p_lagged", "via", "withheld"),
     "frequency": "In Hz.",
     "coherence": "The ordinary coherence, as a modulus from 0 to 1.",
     "partial_coherence, low, high": "The same given all other channels, with a 95% interval.",
     "mu": "The phase of a minus that of b, given all other channels.",
     "p_value, q_value": "The test of dependence. The false discovery rate is over pairs.",
 }
-_SHOWN = [
-    "channel_a",
-    "channel_b",
-    "frequency",
-    "partial_coherence",
-    "coherence",
-    "q_direct",
-    "verdict",
-]
+_PAIR_COLUMNS = {
+    **shared("channel_a"),
+    "verdict": "The strongest that the pair has at any frequency.",
+    "peak": (
+        "In Hz: where a direct pair's partial coherence stands significantly above its values on "
+        "both sides. It is empty for a curve that is flat, or that only rises or falls."
+    ),
+    "peak_partial_coherence, peak_low, peak_high": "The value there, with a 95% interval.",
+    "direct_frequencies, lowest_direct, highest_direct": (
+        "At how many frequencies the pair is direct, and the ends of those in Hz."
+    ),
+    "mean_partial_coherence, mean_coherence": "Over all frequencies.",
+}
+_HEADINGS = {
+    "peak": "Peak (Hz)",
+    "peak_partial_coherence": "Partial coherence at the peak",
+    "lowest_direct": "Direct from (Hz)",
+    "highest_direct": "to (Hz)",
+    "mean_partial_coherence": "Mean partial coherence",
+    "mean_coherence": "Mean coherence",
+}
 
 
 class Spectrum(Result):
     """What `spectrum` returns: a `Result` with a row for each frequency and pair.
 
     Its `edges()` hold `frequency`, the pair, `coherence`, `partial_coherence` with its interval
-    from `low` to `high`, the tests and the `verdict`.
+    from `low` to `high`, the tests and the `verdict`. `tables["pairs"]` has each pair's peak.
 
     >>> signals = np.random.default_rng(0).standard_normal((6000, 2))
     >>> len(pc.spectrum(signals, (2, 20), sfreq=100).edges())
@@ -60,7 +77,7 @@ class Spectrum(Result):
     """
 
 
-@question("spectrum", tables={"edges": _COLUMNS}, without=_NOT_TAKEN)
+@question("spectrum", tables={"edges": _COLUMNS, "pairs": _PAIR_COLUMNS}, without=_NOT_TAKEN)
 def spectrum(
     source: Any,
     band: Sequence[float] = (2, 45),
@@ -92,57 +109,66 @@ def spectrum(
     require_recording(source)
     options = make_options(band=band, sfreq=sfreq, **keywords)
     estimate = estimate_spectrum(source, options, resolution)
+    selection = estimate.selection
     table = estimate.table
-    peaks = _peaks(table)
-    findings = [with_warnings(_headline(table, peaks), estimate.warnings), *_peak_findings(peaks)]
-    if estimate.selection.events_used:
-        findings.append(estimate.selection.events_used)
-    curves = peaks[["channel_a", "channel_b"]].head(_PANELS).merge(table)
-    draw = partial(spectrum_figure, curves)
-
-    def sections() -> list[Section]:
-        picture = Picture(draw(), "Direct pairs come first.")
-        return [
-            Section("The strongest pairs", [picture, *estimate.notes]),
-            Section("Each pair at its peak", [peaks[_SHOWN]]),
-            limits(of_signals=True),
-        ]
-
+    pairs = estimate.pairs
+    lowest, highest = (round(hz, 2) for hz in table["frequency"].iloc[[0, -1]])
+    where = f"at some frequency from {lowest:g} to {highest:g} Hz"
+    assert selection.recording.sfreq
+    in_order = pairs[PAIR].merge(table)
     return Spectrum(
-        title=f"Coupling by frequency in {estimate.selection.recording.label}",
-        tables={"edges": table},
-        findings=findings,
-        draw=draw,
-        notes=estimate.notes,
-        warnings=estimate.warnings,
-        sections=sections,
+        title=f"Coupling by frequency in {selection.recording.label}",
+        about=[
+            f"{hertz((lowest, highest))} in steps of {estimate.resolution:.3g} Hz",
+            counted(len(selection.names), "channel"),
+            f"{selection.chosen.sum() / selection.recording.sfreq:.4g} s",
+        ],
+        tables={"edges": table, "pairs": pairs},
+        findings=[direct_pairs_sentence(table, where), *_peak_findings(pairs)],
+        draw=partial(spectrum_figure, pairs.head(_PANELS), table),
+        caption=(
+            f"{counted(min(len(pairs), _PANELS), 'pair')} of {len(pairs):,}: those with a peak "
+            f"first, and then the strongest. The verdicts are at a false discovery rate of "
+            f"{LEVEL:.0%} over pairs."
+        ),
+        unit=PARTIAL_COHERENCE,
+        notes=list(filter(None, [selection.events_used, *estimate.notes])),
+        warnings=list(filter(None, [*estimate.warnings, pooled_across(selection)])),
+        sections=partial(_sections, pairs, in_order),
     )
 
 
-def _headline(table: pd.DataFrame, peaks: pd.DataFrame) -> str:
-    if table["q_value"].isna().all():
-        return tally(table)
-    dependent = table[table["verdict"].isin(["direct", "undecided"])]
-    direct = peaks["direct"].sum()
-    undecided = len(dependent.drop_duplicates(["channel_a", "channel_b"])) - direct
-    return (
-        f"Of {len(peaks):,} pairs, {direct:,} show a direct link at some frequency, at a false "
-        f"discovery rate of {LEVEL:.0%}, and {undecided:,} are undecided."
+def _sections(pairs: pd.DataFrame, in_order: pd.DataFrame) -> list[Section]:
+    curves = Curves(
+        in_order,
+        x="frequency",
+        lines={"partial_coherence": "Partial coherence", "coherence": "Coherence"},
+        x_label="Frequency (Hz)",
+        y_label="Strength, from 0 to 1",
+        caption="Pairs with a peak come first, and then the other direct ones.",
+        interval=("low", "high"),
+        marks="verdict",
+        y_range=(0, 1),
     )
+    return [
+        Section("The clearest pairs", [MainFigure()]),
+        Section("Any pair", [curves]),
+        Section("All pairs", [Table(pairs[[*PAIR, "verdict", *_HEADINGS]], _HEADINGS)]),
+        limits(of_signals=True),
+    ]
 
 
-def _peaks(table: pd.DataFrame) -> pd.DataFrame:
-    """Each pair's row at its strongest frequency. Direct rows come first."""
-    marked = table.assign(direct=table["verdict"] == "direct")
-    ranked = marked.sort_values(["direct", "partial_coherence", "coherence"], ascending=False)
-    return ranked.drop_duplicates(["channel_a", "channel_b"])
-
-
-def _peak_findings(peaks: pd.DataFrame) -> Iterator[str]:
-    for row in peaks.index[peaks["direct"]][:3]:
-        peak = peaks.loc[row]
+def _peak_findings(pairs: pd.DataFrame) -> Iterator[str]:
+    peaked = pairs[pairs["peak"].notna()]
+    for _, pair in peaked.head(_MOST_NAMED).iterrows():
         yield (
-            f"{pair_names(peaks.loc[[row]])} peaks at {peak['frequency']:.4g} Hz, with a partial "
-            f"coherence of {peak['partial_coherence']:.2f} ({peak['low']:.2f} to "
-            f"{peak['high']:.2f})."
+            f"{pair_name(pair)} peaks at {pair['peak']:.4g} Hz, with a partial coherence of "
+            f"{pair['peak_partial_coherence']:.2f} (95% interval {pair['peak_low']:.2f} to "
+            f"{pair['peak_high']:.2f})."
         )
+    if len(peaked) > _MOST_NAMED:
+        yield f"pairs.csv has the peaks of {counted(len(peaked) - _MOST_NAMED, 'more pair')}."
+    flat = pairs[pairs["peak"].isna() & (pairs["verdict"] == "direct")]
+    if len(flat):
+        names = listed([pair_name(pair) for _, pair in flat.iterrows()], _MOST_NAMED)
+        yield f"{names} {'show' if len(flat) > 1 else 'shows'} no peak."

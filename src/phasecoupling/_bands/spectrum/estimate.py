@@ -1,6 +1,6 @@
 """Estimate and test each pair's coherence and partial coherence at each frequency."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from phasecoupling._bands.pairs import joined
 from phasecoupling._bands.spectrum.modulus import modulus_interval
+from phasecoupling._bands.spectrum.peaks import pair_summary
 from phasecoupling._errors import InputError
 from phasecoupling._models.leakage import Leakage
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import COHERENCY_MODEL
 from phasecoupling._models.sample_size import SampleSize
 from phasecoupling._models.samples import Samples
-from phasecoupling._network.directness.rule import verdicts
 from phasecoupling._network.edges.assumptions import assumption_warnings
-from phasecoupling._network.edges.significance import false_discovery_of_pairs
 from phasecoupling._network.edges.sub_bands import NarrowTest
+from phasecoupling._network.edges.uncertainty import blocks_for
 from phasecoupling._network.fit.choice import model_spec
-from phasecoupling._network.report.conduction import conduction_sentence, conduction_signs
 from phasecoupling._recordings.options import (
     Options,
 )
@@ -33,7 +33,6 @@ from phasecoupling._recordings.prepare.references import Reference, choose_refer
 from phasecoupling._recordings.prepare.selection import Selection
 from phasecoupling._recordings.prepare.steps import FOR_FOURIER
 from phasecoupling._recordings.prepare.survey import broad_survey
-from phasecoupling._recordings.read.layout import find_layout
 from phasecoupling._report.pairs import pair_table
 from phasecoupling._runtime.limits import Limit
 from phasecoupling._runtime.memory import require_memory
@@ -41,11 +40,11 @@ from phasecoupling._runtime.progress import progress
 
 ROWS = Limit("rows in a spectrum's table (frequencies times pairs)", 20_000_000)
 _BYTES_PER_ROW = 700  # while the table is built, ranked and written
-_NEARLY = 0.01  # of the resolution that was asked for
 _TESTED = (
     "partial_coherence",
     "low",
     "high",
+    "error",
     "mu",
     "p_value",
     "p_lagged",
@@ -59,6 +58,8 @@ class SpectrumEstimate:
     """A row for each frequency and pair, and what the reader should know of them."""
 
     table: pd.DataFrame
+    pairs: pd.DataFrame  # a row for each pair
+    resolution: float  # in Hz. A segment has a whole number of samples, so it may not be as asked
     selection: Selection
     notes: list[str]
     warnings: list[str]
@@ -99,6 +100,7 @@ def _tested(data: FitData, names: Sequence[str]) -> dict[str, NDArray]:
         "partial_coherence": np.tanh(size),
         "low": np.tanh(low),
         "high": np.tanh(high),
+        "error": error,
         "mu": np.arctan2(value[1], value[0]),
         "p_value": test.p_value,
         "p_lagged": test.p_lagged,
@@ -123,19 +125,6 @@ def _rows_at(
     table = pair_table(names, {"coherence": coherence, **tests})
     table.insert(0, "frequency", frequency)
     return table
-
-
-def _conduction_warnings(
-    table: pd.DataFrame, selection: Selection, options: Options
-) -> Iterator[str]:
-    """Each direct pair counts once, at the frequency where it is clearest."""
-    recording = selection.recording
-    layout = find_layout(selection.names, options.layout, recording.positions, recording.scalp)
-    direct = table[table["verdict"] == "direct"].sort_values("p_direct")
-    clearest = direct.drop_duplicates(["channel_a", "channel_b"])
-    signs = conduction_signs(clearest, "mu", selection.names, layout)
-    if signs:
-        yield conduction_sentence("The direct edges", signs)
 
 
 def estimate_spectrum(source: Any, options: Options, resolution: float) -> SpectrumEstimate:
@@ -165,18 +154,11 @@ def estimate_spectrum(source: Any, options: Options, resolution: float) -> Spect
         data = FitData(_samples(values, reference, lost, selection.leakage), spec, known_size=size)
         coherence = _coherence(reference.applied(plain_values))
         tables.append(_rows_at(frequency, coherence, data, names, testable=not shortfall))
-    table = pd.concat(tables, ignore_index=True)
-    for test in ("value", "lagged", "direct", "no_leakage"):
-        p_values = table[f"p_{test}"].to_numpy().reshape(len(tables), -1)
-        table[f"q_{test}"] = false_discovery_of_pairs(p_values).ravel()
-    table["verdict"] = verdicts(table)
+    errors = np.array([each.pop("error") for each in tables])
+    table = joined(tables, selection.faked)
+    dof = len(blocks_for(COHERENCY_MODEL, data, independent=False) or ()) - 1
 
     warnings = list(selection.warnings)
-    if abs(transforms.seconds * resolution - 1) > _NEARLY:
-        warnings.append(
-            f"The frequencies lie {1 / transforms.seconds:.3g} Hz apart, and not {resolution:g}, "
-            "since a segment has a whole number of samples."
-        )
     if shortfall:
         warnings.append(
             f"{shortfall} A coarser --resolution gives more. Until then there is only the "
@@ -187,11 +169,11 @@ def estimate_spectrum(source: Any, options: Options, resolution: float) -> Spect
         untested = table["frequency"][table["p_value"].isna()].nunique()
         if untested:
             warnings.append(f"At {untested} frequencies the channels are too alike to be tested.")
-    warnings += _conduction_warnings(table, selection, options)
     notes = [
         *selection.notes,
         *transforms.notes,
         f"From {len(transforms.starts):,} Hann-tapered segments of {transforms.seconds:.3g} s.",
         *left_out_notes(selection.left_out),
     ]
-    return SpectrumEstimate(table, selection, notes, warnings)
+    pairs = pair_summary(table, errors, dof)
+    return SpectrumEstimate(table, pairs, 1 / transforms.seconds, selection, notes, warnings)
