@@ -104,7 +104,7 @@ def test_a_page_of_angles_says_nothing_of_electrodes(tmp_path):
 def test_an_edge_that_weakens_falls_in_a_studys_plot_and_is_named_so(results):
     before, after = along_the_edge([np.array([-0.2j, -0.24j]), np.array([-0.02j, 0])], False)
     assert (before.mean(), after.mean()) == pytest.approx((0.22, 0.01))
-    assert "Weaker in rest: F3\N{EN DASH}P4" in results["study"].summary
+    assert "F3\N{EN DASH}P4 was weaker in rest" in results["study"].summary
     assert "each of the 6 is their own control" in results["study"].summary
 
 

@@ -108,10 +108,12 @@ def test_lost_rank_is_no_effect(rng, monkeypatch):
     people = Population(16, SignalMaker(16, 0, rng).tree(), rng)
     whole = [fit_case(people.record(people.links, 60)) for _ in range(16)]
     cleaned = [fit_case(people.cleaned(people.record(people.links, 60))) for _ in range(16)]
-    assert np.mean(pc.group_test(whole, cleaned, True)["p_value"] < 0.05) <= 0.08
+    assert np.mean(pc.group_test(whole, cleaned, True)["p_value"] > 0.05) >= 0.92
     monkeypatch.setattr(
         "phasecoupling._study.inference.designed.patterns_to_ignore", lambda *_: None
     )
+    assert set(pc.group_test(whole, cleaned, True)["withheld"]) == {"unlike cleaning"}
+    monkeypatch.setattr("phasecoupling._study.inference.designed.DesignedCohort.withheld", "")
     assert np.mean(pc.group_test(whole, cleaned, True)["p_value"] < 0.05) > 0.12
 
 

@@ -126,6 +126,7 @@ OF_THE_FITS_TESTS = {
     "strength": "--strength",
     "permutations": "--permutations 19",
     "regions": "--regions regions.csv",
+    "measure": "--measure plv",
 }
 OF_EACH_FLOW = {"smallest_effect": 0.25, "sensor_noise": 0.75, "longest_delay": 0.125}
 TO_SNAKEMAKE = {
@@ -157,7 +158,7 @@ SIMULATE = {
     "subjects": ("a --study", "a --study --subjects 3"),
     "force": ("again.fif", "again.fif --force"),
 }
-OF_THE_FOLDER = ["out", "force"]
+OF_THE_FOLDER = ["out", "force", "verbose"]
 CASES = {
     "study": [*HANDED_ON, *OF_THE_DESIGN, *OF_THE_FITS_TESTS, *TO_SNAKEMAKE, *OF_THE_FOLDER],
     "flow-study": [*HANDED_ON, *OF_THE_DESIGN, *OF_EACH_FLOW, *TO_SNAKEMAKE, *OF_THE_FOLDER],
@@ -213,7 +214,7 @@ def test_an_assumption_arrives_at_each_flow(option, value, monkeypatch, tmp_path
 @cache
 def tables_of(name, words):
     """The study's runs share a folder, so that it fits each recording once."""
-    more = "--penalty 0.01 --method score" if name == "study" else ""
+    more = "--penalty 0.01 --method score" if name == "study" and "--measure" not in words else ""
     said = outcome(f"{name} {words} --phases {more} --out {name}")
     assert not said.startswith("refused"), said
     return [path.read_bytes() for path in sorted(Path(name).glob("*.csv"))]
@@ -240,6 +241,14 @@ def test_out_and_force_are_obeyed(name, tmp_path):
     assert "already holds a result" in outcome(line)
     assert "Wrote" in outcome(f"{line} --force")
     assert ((tmp_path / "fit.npz").exists(), (tmp_path / "report.html").exists()) == (False, True)
+
+
+@pytest.mark.parametrize("name", ["study", "flow-study"])
+def test_verbose_adds_the_notes(name):
+    line = f"{name} study.csv --phases --where condition=rest --out verbose_{name}"
+    line += " --penalty 0.01 --method score" if name == "study" else ""
+    note = "recordings have other labels"
+    assert (note in outcome(line), note in outcome(f"{line} --verbose")) == (False, True)
 
 
 def launched(words, *_, **__):
@@ -358,6 +367,7 @@ def group_cases(make):
         "fits": ({}, second),
         "others": ({}, second),
         "paired": ({"others": second}, True),
+        "measure": ({}, "plv"),
         "strength": ({}, True),
         "regions": ({}, {"x": ["a"], "y": ["b", "c"]}),
         "missing": ({"fits": [*second, make(16, "abc")]}, "subject"),

@@ -120,7 +120,7 @@ def test_numbered_subjects_a_capped_age_and_reused_names(tmp_path):
     rows = [f"#{k + 1},{age},{k}.npz" for k, age in enumerate(ages)]
     path.write_text("\n".join(["subject,age,path", *rows]))
     found = pc.ask("study", path, formula="~ age", term="age", strength=True, permutations=19)
-    assert "across 8 subjects" in found.summary and "taken as 89" in " ".join(found.warnings)
+    assert "between 8 subjects" in found.summary and "taken as 89" in " ".join(found.warnings)
     rows = [f"{k % 4},{'ab'[k // 4]},{k}.npz" for k in range(8)]
     path.write_text("\n".join(["subject,group,path", *rows]))
     found = pc.ask("study", path, compare=["a", "b"], permutations=19)

@@ -62,6 +62,10 @@ properties:
         type: object
         additionalProperties: false
         properties: {pool: {type: integer, minimum: 24}, studies: {type: integer, minimum: 2, maximum: 2000}}
+      study_changes:
+        type: object
+        additionalProperties: false
+        properties: {networks: {type: integer, minimum: 2}, studies: *count}
       delays:
         type: object
         additionalProperties: false
@@ -146,6 +150,7 @@ properties:
       term: {type: [string, "null"], minLength: 1}
       where: {<<: *texts, minItems: 0}
       regions: {type: [string, "null"], minLength: 1}
+      measure: {type: string, enum: [coupling, plv, wpli]}
       strength: {type: boolean}
       missing: {type: string, enum: [channel, subject]}
       permutations: {type: integer, minimum: 19, maximum: 10000000}

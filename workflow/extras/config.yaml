@@ -35,6 +35,7 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   delays: {durations: [60, 300], repeats: 20}
   bands: {networks: 30, duration: 300}  # of each kind of mixing, for spectrum, delays and scan
   scans: {repeats: 200}    # of each null. The other scenarios have a quarter of that
+  study_changes: {networks: 12, studies: 2}  # of each design and kind, from a network's pool
   directed: {networks: 210, duration: 300, steps: 20000}  # these two are the target
   events: {repeats: 400}                                  # `directed_calibration`
   scenarios:
@@ -60,6 +61,7 @@ study:                     # tests across subjects: see docs/studies.md
   term: null               # the one that is tested, such as "group:condition"
   where: []
   regions: null
+  measure: coupling        # or plv, or wpli
   strength: false
   missing: channel
   permutations: 2000

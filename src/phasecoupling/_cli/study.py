@@ -11,6 +11,7 @@ import click
 from phasecoupling._cli import options as common
 from phasecoupling._errors import InputError
 from phasecoupling._questions import question_named
+from phasecoupling._report.console import console_text
 from phasecoupling._runtime.files import PATH_OPTIONS, user_path
 from phasecoupling._study.folder import update_folder
 from phasecoupling._study.measure import measure_named
@@ -57,6 +58,7 @@ def study_command(name: str) -> click.Command:
     @click.option("--mem-mb", type=click.IntRange(1), help="For each recording's job on a cluster.")
     @click.option("--runtime", type=click.IntRange(1), help="Minutes, likewise.")
     @click.option("--force", is_flag=True, help="Replace another command's result in that folder.")
+    @common.verbose_flag
     @click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
     def command(
         source: Path,
@@ -66,6 +68,7 @@ def study_command(name: str) -> click.Command:
         mem_mb: int | None,
         runtime: int | None,
         force: bool,
+        verbose: bool,
         arguments: tuple[str, ...],
         **options: Any,
     ) -> None:
@@ -88,7 +91,8 @@ def study_command(name: str) -> click.Command:
         cluster = partial(fit_with_snakemake, folder, cores, resources, arguments)
         result = update_folder(study, folder, workers, force, cluster if arguments else None)
         edges = result.file_names.get("edges", "edges.csv")
-        click.echo(f"{result}\nWrote {out / 'report.html'} and {out / edges}.")
+        wrote = f"Wrote {out / 'report.html'}, with figure.png and {edges}."
+        click.echo(console_text(result, wrote, verbose))
         if result.failed:
             failed = ", ".join(result.failed)
             click.echo(f"These recordings could not be fitted: {failed}.", err=True)

@@ -1,5 +1,7 @@
 """From a study's fits to its tests and tables."""
 
+import shlex
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,7 +10,8 @@ from warnings import catch_warnings
 import numpy as np
 import pandas as pd
 
-from phasecoupling._errors import DataWarning
+from phasecoupling._compare.locking import LOCKING
+from phasecoupling._errors import DataWarning, listed
 from phasecoupling._models.results import Layout
 from phasecoupling._network.edges.significance import false_discovery
 from phasecoupling._network.edges.uncertainty import limits_of_tests, why_withheld
@@ -20,11 +23,13 @@ from phasecoupling._recordings.prepare.channels import rejected
 from phasecoupling._recordings.read.layout import find_layout
 from phasecoupling._recordings.read.regions_table import read_regions
 from phasecoupling._report.pairs import pair_table
+from phasecoupling._report.words import bare
 from phasecoupling._runtime.files import user_path
 from phasecoupling._study.design.matrix import levels_of
+from phasecoupling._study.inference.changes import with_verdicts
 from phasecoupling._study.inference.cohort import Cohort
 from phasecoupling._study.inference.designed import DesignedCohort
-from phasecoupling._study.inference.network import change_in_cohort, lag_in_cohort
+from phasecoupling._study.inference.network import change_in_cohort, presence_in_cohort
 from phasecoupling._study.inference.testing import largest_contrast, statistical_test, tested
 from phasecoupling._study.inference.values import SubjectValues, default_penalty, presence
 from phasecoupling._study.report.answer import StudyAnswer, StudyTest
@@ -59,12 +64,12 @@ def _quality(
             "independent_samples": fit.record.independent_samples,
             "reference": fit.record.reference,
             "band_power_db": None if power is None else np.median(power),
-            "best_model": fit.model,
+            "best_model": None if cohort.locking else fit.model,
             "misfit": check and check.misfit,
             "bridged_pairs": fit.spectrum and len(fit.spectrum.bridged),
             "left_out": "; ".join(lost),
             "remarks": " ".join(fit.warnings),
-            "p_lagged_network": _lagged_p_value(fit),
+            "p_lagged_network": None if cohort.locking else _lagged_p_value(fit),
         }
         rows.append(row)
     complete = next(row for row in rows if "channels" in row)
@@ -95,11 +100,10 @@ class _Tester:
 
     def _subject_table(self, values: SubjectValues, sides: list[str]) -> pd.DataFrame:
         """A row for each subject and pair. The user's columns follow ours."""
-        spec = self.cohort.spec
         pairs = pair_table(self.cohort.channels.names, {})
         count = len(values.subjects)
         by_name = sorted(range(count), key=lambda row: natural_key(values.subjects[row]))
-        couplings = values.values[by_name, spec.tests.index(spec.model)].ravel()
+        couplings = values.values[by_name, values.shown].ravel()
         rows = np.repeat(by_name, len(pairs))
         table = pd.DataFrame(
             {
@@ -114,6 +118,8 @@ class _Tester:
                 ),
             }
         )
+        if self.cohort.locking:
+            table = table.drop(columns="lagged")
         if self.settings.formula and values.design:
             labels = values.design.table.iloc[rows].reset_index(drop=True)
             return table.join(labels.rename(columns={name: f"{name}_label" for name in table}))
@@ -149,7 +155,7 @@ class _Tester:
         self, name: str, sides: list[str], values: SubjectValues, network: NetworkTest
     ) -> StudyTest:
         tables = tested(self.cohort, values, self.regions, self.settings.permutations, 0)
-        edges = tables.edges
+        edges = with_verdicts(self.cohort, values, tables, self.settings.options.progress).edges
         power = self._power(values)
         if power is not None:
             change = power.set_index("channel")["change_db"]
@@ -177,7 +183,7 @@ class _Tester:
                 fits = {self.fits[name] for name in names if name in self.fits}
                 side = self.cohort.runs_by_subject(fits)
                 values = presence(self.cohort, side, strength, penalty, show_progress)
-                network = lag_in_cohort(self.cohort, values, permutations, 0)
+                network = presence_in_cohort(self.cohort, values, permutations, 0)
                 yield self._test(f"present in {label}", [label], values, network)
 
 
@@ -195,15 +201,52 @@ def _of_the_data(fit: Fit) -> list[str]:
     return [text for text in fit.warnings if text not in of_its_tests]
 
 
+def _bridged(cohort: Cohort) -> Counter[tuple[str, str]]:
+    """The pairs of tested electrodes that look bridged, each with its count of recordings."""
+    pairs: Counter[tuple[str, str]] = Counter()
+    for fit in cohort.run_of:
+        places = {column: place for place, column in enumerate(cohort.channels.columns(fit.names))}
+        for ends in fit.spectrum.bridged.tolist() if fit.spectrum else ():
+            if set(ends) <= places.keys():
+                a, b = sorted(places[end] for end in ends)
+                pairs[cohort.channels.names[a], cohort.channels.names[b]] += 1
+    return pairs
+
+
+def _bridge_warning(bridged: Counter[tuple[str, str]], recordings: int) -> Iterator[str]:
+    each = [f"{bare(a)} and {bare(b)} (in {count})" for (a, b), count in bridged.most_common()]
+    if each:
+        yield (
+            f"In some of the {recordings} recordings, electrodes look bridged, as they carry "
+            f"nearly the same signal: {listed(each, 4)}."
+        )
+
+
+def _next_step(bridged: Counter[tuple[str, str]], cohort: Cohort, first: StudyTest) -> str | None:
+    """A step that ends in flags has no full stop, which would be copied with them."""
+    spare = sorted({second for _, second in bridged})
+    if spare and len(cohort.channels.names) - len(spare) >= 2:
+        flags = " ".join(f"--exclude {shlex.quote(name)}" for name in spare)
+        return f"to leave out one electrode of each bridge, add {flags}"
+    chose_a_model = cohort.spec.named or first.values.strength
+    if first.values.design and cohort.of_signals and not (cohort.locking or chose_a_model):
+        return "for the usual measures, run it into another folder with --measure wpli, or plv."
+    return None
+
+
 def answer_study(study: Study, fits: Mapping[str, Fit]) -> StudyAnswer:
     plan = study.plan
     settings = study.settings
     entries = plan.entries(fits)
-    designed = DesignedCohort.from_entries(entries, settings.missing) if entries else None
-    cohort = (
-        designed.cohort if designed else Cohort.from_fits(plan.by_subject(fits), settings.missing)
-    )
-    warnings = [*study.warnings, *cohort.warnings]
+    locking = LOCKING.get(settings.measure)
+    designed = None
+    if entries:
+        designed = DesignedCohort.from_entries(entries, settings.missing, locking)
+        cohort = designed.cohort
+    else:
+        cohort = Cohort.from_fits(plan.by_subject(fits), settings.missing, locking)
+    bridged = _bridged(cohort)
+    warnings = [*study.warnings, *_bridge_warning(bridged, len(cohort.runs)), *cohort.warnings]
 
     regions = None
     if settings.regions:
@@ -215,8 +258,8 @@ def answer_study(study: Study, fits: Mapping[str, Fit]) -> StudyAnswer:
         penalty = default_penalty(cohort)
     tests = list(_Tester(plan, settings, fits, cohort, regions).tests(designed, penalty))
 
+    warnings += dict.fromkeys(text for test in tests for text in test.values.warnings)
     warnings += shared_warnings([_of_the_data(fit) for fit in fits.values()])
-    warnings += [f"{text} (Test: {test.name}.)" for test in tests for text in test.values.warnings]
     return StudyAnswer(
         tests=tests,
         names=cohort.channels.names,
@@ -229,4 +272,6 @@ def answer_study(study: Study, fits: Mapping[str, Fit]) -> StudyAnswer:
         warnings=warnings,
         notes=plan.notes,
         averages_runs=plan.averages_runs,
+        pages=study.pages,
+        next_step=_next_step(bridged, cohort, tests[0]),
     )

@@ -7,6 +7,7 @@ together with the files, so a killed run leaves nothing that passes for current.
 
 import inspect
 import json
+import os
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import redirect_stderr
 from dataclasses import asdict, dataclass, field, replace
@@ -123,6 +124,7 @@ class Cache:
 
     folder: Path
     force: bool = False  # it may replace another command's result
+    answer: Path = Path()  # the folder of the answer, from the study's
     in_use: list[Step] = field(default_factory=list)  # those that the last answer was made from
 
     @cached_property
@@ -147,6 +149,11 @@ class Cache:
         """`place` starts from the study's folder."""
         recorded = self._recorded.get(place, {})
         return Destination(self.folder / place, self.force, owner=STUDY_OWNER, recorded=recorded)
+
+    def page_of(self, name: str) -> str:
+        """The path to a recording's own page, as the answer's page links to it."""
+        page = self.folder / REPORTS / name / "report.html"
+        return Path(os.path.relpath(page, self.folder / self.answer)).as_posix()
 
     def fit_step(self, name: str, job: FitJob) -> Step:
         names = [measure_named(job.measure).file_name]

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from phasecoupling._compare.locking import LOCKING
 from phasecoupling._errors import InputError, listed
 from phasecoupling._report.folder.listing import LIST, read_listing
 from phasecoupling._report.folder.writer import STUDY_OWNER
@@ -70,11 +71,13 @@ def _listed_checksums(folders: Iterable[Path], root: Path) -> dict[str, str]:
 def _write_provenance(study: Study, cache: Cache) -> None:
     """For `verify`, and for the reader. No later run of the study goes by its checksums."""
     settings = {**asdict(study.settings), **study.measure_options}
+    if study.settings.measure not in LOCKING:
+        settings["measure"] = study.measure.name
     made_from = {step.destination.folder: step.made_from for step in cache.in_use}
     document = {
         "format_version": provenance.FORMAT_VERSION,
         **provenance.origin(provenance.workflow_root()),
-        "config": {"study": {**settings, "measure": study.measure.name, "folder": "."}},
+        "config": {"study": {**settings, "folder": "."}},
         "packages": provenance.package_versions(),
         "outputs": _listed_checksums([cache.folder, *made_from], cache.folder),
         "made_from": {

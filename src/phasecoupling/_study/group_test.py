@@ -6,6 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from phasecoupling._compare.changes import COUPLING, MEASURES
+from phasecoupling._compare.locking import LOCKING
+from phasecoupling._compare.locking_change import require_plain
+from phasecoupling._compare.plain import refuse_model_options
 from phasecoupling._errors import InputError, checked_keywords, warn
 from phasecoupling._flow.result import Flow
 from phasecoupling._method.checks import as_count, as_positive
@@ -21,12 +25,13 @@ from phasecoupling._study.design.subjects import (
     runs_by_name,
     with_numbers_as_names,
 )
+from phasecoupling._study.inference.changes import with_verdicts
 from phasecoupling._study.inference.cohort import Cohort
 from phasecoupling._study.inference.designed import DesignedCohort
 from phasecoupling._study.inference.flow import FlowEdges, flow_by_design, net_flow
 from phasecoupling._study.inference.testing import tested
 from phasecoupling._study.inference.values import default_penalty, presence
-from phasecoupling._study.settings import PERMUTATIONS
+from phasecoupling._study.settings import PERMUTATIONS, refuse_strength
 
 Entry = Fit | Flow | Sequence[Fit] | Sequence[Flow]
 Fits = Iterable[Entry] | Mapping[str, Entry]
@@ -51,6 +56,7 @@ def group_test(
     others: Fits | None = None,
     paired: bool = False,
     *,
+    measure: str = COUPLING,
     strength: bool = False,
     regions: Regions | None = None,
     missing: str = "channel",
@@ -70,9 +76,10 @@ def group_test(
     Args:
         fits: an entry for each subject: a `Fit`, or a list of that subject's runs. A mapping names
             the subjects. Or a `Flow` for each, whose strengths are tested as they are. Flows take
-            no `strength`, `regions`, `penalty`, `permutations` or `seed`.
+            no `measure`, `strength`, `regions`, `penalty`, `permutations` or `seed`.
         others: a second condition or group. The effect is `others` minus `fits`.
         paired: both hold the same subjects, in the same order or under the same names.
+        measure: "plv" or "wpli" tests that plain measure in place of the coupling.
         strength: test the modulus alone, where offsets or polarity differ between people.
         regions: as in `Fit.regions`. The rows are then pairs of regions.
         missing: what is left out where a subject lacks a channel: that "channel" or that "subject".
@@ -85,7 +92,8 @@ def group_test(
         term: the term of the formula that is tested, as in "age" or "group:condition".
 
     Returns:
-        A row for each pair of channels, with the columns that docs/studies.md describes.
+        A row for each pair of channels, with the columns that docs/studies.md describes. The
+        `verdict` of a difference is `changed`, `with power` or `not found`.
 
     >>> K = np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]])
     >>> fits = [pc.fit(pc.sample(K, 500, seed=subject).phases) for subject in range(8)]
@@ -96,6 +104,7 @@ def group_test(
     seed = as_count(seed, "The seed", 0)
     paired = SWITCH.clean(paired, "paired")
     strength = SWITCH.clean(strength, "strength")
+    locking = LOCKING.get(MEASURES.clean(measure, "measure"))
     if paired:
         fits, others = with_numbers_as_names(fits, others), with_numbers_as_names(others, fits)
     else:
@@ -120,6 +129,7 @@ def group_test(
     if kind is Flow:
         _refuse_for_flows(
             {
+                "measure": locking is not None,
                 "strength": strength,
                 "regions": regions is not None,
                 "penalty": penalty is not None,
@@ -136,8 +146,12 @@ def group_test(
         warn(warnings)
         return table if by_formula else table.drop(columns="contrast", errors="ignore")
 
-    designed = DesignedCohort.from_entries(entries, missing) if entries else None
-    cohort = designed.cohort if designed else Cohort.from_fits(by_subject(fits), missing)
+    designed = DesignedCohort.from_entries(entries, missing, locking) if entries else None
+    cohort = designed.cohort if designed else Cohort.from_fits(by_subject(fits), missing, locking)
+    if locking:
+        refuse_strength(measure, strength)
+        refuse_model_options(measure, [] if penalty is None else ["penalty"])
+        require_plain(list(cohort.run_of))
     region_pairs = None
     if regions is not None:
         region_pairs = RegionPairs(regions, cohort.channels.names, cohort.left_out)
@@ -150,4 +164,6 @@ def group_test(
         values = presence(cohort, cohort.runs_by_subject(), strength, penalty, progress)
     tables = tested(cohort, values, region_pairs, permutations, seed)
     warn([*cohort.warnings, *values.warnings, *(region_pairs.warnings if region_pairs else ())])
-    return tables.edges if tables.regions is None else tables.regions
+    if tables.regions is not None:
+        return tables.regions
+    return with_verdicts(cohort, values, tables, progress).edges

@@ -46,6 +46,8 @@ def run_study(
     else:
         _fill(cache, study, cores, cluster)
         estimates, failures = cache.read(study.measure, study.recordings)
+        if study.measure.report:
+            study = replace(study, pages={name: cache.page_of(name) for name in estimates})
 
     study = study.without(failures)
     with study.explaining_errors():

@@ -41,6 +41,14 @@ class Settings:
     term: Term = None
     where: Where = ()
     missing: Missing = "channel"
+    measure: str = "coupling"  # or the PLV or wPLI
     strength: bool = False
     permutations: int = PERMUTATIONS
     regions: str | None = None
+
+
+def refuse_strength(measure: str, strength: bool) -> None:
+    if strength:
+        raise InputError(
+            f"--measure {measure} has no phase to leave aside. Leave out --strength (strength=)."
+        )

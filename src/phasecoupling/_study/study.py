@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+from phasecoupling._compare.locking import LOCKING
+from phasecoupling._compare.plain import refuse_model_options
 from phasecoupling._errors import InputError
 from phasecoupling._recordings.options import DEFAULT_BAND, make_options
 from phasecoupling._runtime.files import inputs_of
-from phasecoupling._study.measure import Measure
-from phasecoupling._study.settings import Settings
+from phasecoupling._study.measure import Measure, measure_named
+from phasecoupling._study.settings import Settings, refuse_strength
 from phasecoupling._study.table.plan import Plan, plan_study
 
 
@@ -27,6 +29,7 @@ class Study:
     inputs: frozenset[Path]  # the user's files, which no output may replace
     failures: Mapping[str, str] = field(default_factory=dict)  # why a recording cannot be used
     preparation_warnings: tuple[str, ...] = ()
+    pages: Mapping[str, str] = field(default_factory=dict)  # of the recordings, from the answer's
 
     def without(self, failures: Mapping[str, str]) -> "Study":
         """A recording that cannot be used is named, and the study goes on without it."""
@@ -52,7 +55,7 @@ class Study:
 
 
 def planned_study(
-    measure: Measure[Any], source: Any, keywords: Mapping[str, Any], **own: Any
+    measure: Measure[Any], source: Any, keywords: Mapping[str, Any], /, **own: Any
 ) -> Study:
     """`own` are the measure's options, and `keywords` the rest. Either may hold settings."""
     if not isinstance(source, str | Path):
@@ -65,6 +68,10 @@ def planned_study(
     of_recordings = {name: value for name, value in keywords.items() if name not in shared_names}
     options = make_options(**{"band": DEFAULT_BAND, **of_recordings})
     settings = Settings(str(source), options, **shared)
+    if settings.measure in LOCKING:
+        refuse_model_options(settings.measure, of_recordings)
+        refuse_strength(settings.measure, settings.strength)
+        measure = measure_named("locking")
 
     plan, members = plan_study(settings)
     recordings = {

@@ -46,3 +46,25 @@ rule answer_study:
         **tracked_extra("answer_study", "output_dir", "study", "plan"),
     script:
         "../scripts/answer_study.py"
+
+
+rule calibrate_study_changes:
+    """How often a study calls a pair changed, where only noise, gain or power differ."""
+    output:
+        rates=supplement("calibration_study_changes"),
+    log:
+        **logs("calibrate_study_changes"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked_extra(
+            "calibrate_study_changes",
+            "seed",
+            "replicate",
+            "calibration.study_changes.networks",
+            "calibration.study_changes.studies",
+        ),
+    script:
+        "../scripts/calibrate_study_changes.py"

@@ -10,10 +10,10 @@ from phasecoupling_paper.workflow.study import study_of
 
 
 def main(job: Job) -> None:
-    cache = Cache(Path(job["output_dir"]))
+    cache = Cache(Path(job["output_dir"]), answer=Path(job["study"]["folder"]))
     # The rule fit_member has filled the cache, so the cluster has nothing left to do.
     result = run_study(study_of(job["study"], MEASURE), cache, cluster=lambda jobs, stale: None)
-    cache.destination(Path(job["study"]["folder"])).write(result.files())
+    cache.destination(cache.answer).write(result.files())
 
 
 if __name__ == "__main__":

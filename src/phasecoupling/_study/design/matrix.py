@@ -1,5 +1,6 @@
 """From a table and a formula to the matrix of a linear model."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations, product
@@ -191,6 +192,18 @@ class Design:
     @property
     def subject_count(self) -> int:
         return int(self.subjects.max()) + 1
+
+    def cells(self, columns: Sequence[str]) -> pd.Series:
+        """Each row's values of these columns, as a label. Numbers are split at their median."""
+        labels = pd.Series("", self.table.index)
+        for name in columns:
+            column = self.table[name]
+            if not levels_of(column):
+                column = (column > column.median()).map(
+                    {False: f"low {name}", True: f"high {name}"}
+                )
+            labels = labels + column.astype(str) + " "
+        return labels.str.strip()
 
     def _varies_within(self, name: str) -> bool:
         return bool(self.table.groupby(self.subjects)[name].nunique().max() > 1)

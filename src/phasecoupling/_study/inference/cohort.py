@@ -1,22 +1,28 @@
 """The fits of many subjects, brought to one set of channels and one model."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling._compare.comparable import Run, run_of, timed
+from phasecoupling._compare.locking import Locking
 from phasecoupling._errors import InputError, listed
+from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import COHERENCY_MODEL, effect_model
 from phasecoupling._models.samples import ModelSpec
+from phasecoupling._network.directness.coherencies import Coherencies
 from phasecoupling._network.edges.sub_bands import (
     possible_count,
     too_few_sub_bands,
     wanted_count,
 )
-from phasecoupling._network.fit.alignment import common_spec, lost_tests
+from phasecoupling._network.fit.alignment import common_spec
+from phasecoupling._network.fit.lazy import LazyTests
 from phasecoupling._network.fit.result import Fit
+from phasecoupling._recordings.record import Faked
 from phasecoupling._study.design.channels import ChannelSet
 from phasecoupling._study.design.subjects import in_fixed_order, signature_of
 
@@ -47,13 +53,25 @@ class Cohort:
     warnings: list[str]
     of_signals: bool  # and not of angles alone
     frequencies: Sequence[float] = ()  # the centres of the sub-bands, if the band is wide
+    locking: Locking | None = None  # the measure that is tested in place of the couplings
 
     @classmethod
-    def from_fits(cls, subjects: Subjects, missing: str) -> "Cohort":
+    def from_fits(
+        cls,
+        subjects: Subjects,
+        missing: str,
+        locking: Locking | None = None,
+        unusable: Mapping[Fit, Collection[str]] = {},
+    ) -> "Cohort":
+        """A fit's `unusable` channels count as missing in it."""
         if not subjects:
             raise InputError("A group has no subjects. Give at least 3.")
         subjects = in_fixed_order(subjects, signature_of)
-        montages = [(name, fit.names) for name in subjects for fit in subjects[name]]
+        montages = [
+            (subject, [name for name in fit.names if name not in unusable.get(fit, ())])
+            for subject, fits in subjects.items()
+            for fit in fits
+        ]
         channels = ChannelSet.from_montages(montages, missing)
         subjects = {name: runs for name, runs in subjects.items() if name not in channels.lacking}
         fits = [fit for runs in subjects.values() for fit in runs]
@@ -63,24 +81,18 @@ class Cohort:
         # Angles that prefer a direction would all seem coupled.
         marginals = spec.marginals or any(fit.lazy.preferring.any() for fit in fits)
         spec = replace(spec, model=effect_model(spec.tests), marginals=marginals)
-        if spec.of_a_state:
-            warnings.append(
-                "Some fits are of hidden states, whose samples were chosen for their network. A "
-                "test between two states of the same recordings is circular."
-            )
         bands = {str(fit.record.band) for fit in fits}
         if len(bands) > 1:
             warnings.append(f"The fits have different bands: {listed(sorted(bands))}.")
-        lost = lost_tests(fits, spec)
-        if lost:
+        of_signals = any(fit.record.band for fit in fits)
+        if of_signals and any(fit.amplitudes is None for fit in fits):
             warnings.append(
-                f"The test is the {spec.model} model's alone, as some fits have no {lost[0]} "
-                "model. On signals it calls indirect edges too: fit all recordings again for the "
-                "full test."
+                "No pair is called direct or changed: some fits have no amplitudes, which those "
+                "verdicts need for signals. Fit those recordings again."
             )
 
         centres: list[float] = []
-        if len(bands) == 1:
+        if len(bands) == 1 and not locking:
             centres, of_sub_bands = _sub_band_centres(fits)
             warnings += of_sub_bands
         if centres:
@@ -98,9 +110,48 @@ class Cohort:
             unit="s" if in_seconds else "samples",
             left_out={*channels.dropped, *(name for fit in fits for name in fit.left_out)},
             warnings=warnings,
-            of_signals=any(fit.record.band for fit in fits),
+            of_signals=of_signals,
             frequencies=centres,
+            locking=locking,
         )
+
+    @property
+    def main_model(self) -> int:
+        """The place of the one whose effects are shown, among a subject's estimates."""
+        return 0 if self.locking else self.spec.tests.index(self.spec.model)
+
+    @property
+    def faked(self) -> Faked:
+        """The pairs that a waveform could fake in any recording, by the cohort's names."""
+        faked: dict[str, dict[str, list[str]]] = {}
+        for fit in self.run_of:
+            columns = self.channels.columns(fit.names)
+            names = dict(zip((fit.names[c] for c in columns), self.channels.names, strict=True))
+            for cause, by_channel in (fit.record.faked or {}).items():
+                for channel in by_channel.keys() & names.keys():
+                    partners = faked.setdefault(cause, {}).setdefault(names[channel], [])
+                    partners += [names[name] for name in by_channel[channel] if name in names]
+        return faked
+
+    @cached_property
+    def _tests_of_run(self) -> dict[Run, LazyTests]:
+        """A fit that has the cohort's channels and terms may know its own already."""
+        tests = {}
+        for fit, run in self.run_of.items():
+            own = fit.data.spec
+            spec = replace(
+                own, marginals=self.spec.marginals, reference_free=self.spec.reference_free
+            )
+            if run.samples is fit.data.samples and spec == own:
+                tests[run] = fit.lazy
+            else:
+                tests[run] = LazyTests(FitData(run.samples, spec, known_size=fit.data.sample_size))
+        return tests
+
+    def network(self, runs: Sequence[Run]) -> Coherencies:
+        """One subject's partial coherencies, without the terms of a reference or a cleaning."""
+        by_run = [self._tests_of_run[run].coherencies for run in runs]
+        return Coherencies.mean(by_run, [run.length for run in runs])
 
     @property
     def runs(self) -> list[Run]:

@@ -1,25 +1,45 @@
 """The recordings of a cohort as the rows of a design, and each row's value of each edge."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import cycle
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling._compare.comparable import CommonEstimator, Run, patterns_to_ignore
+from phasecoupling._compare.locking import Locking
+from phasecoupling._compare.reference import shared_references
+from phasecoupling._errors import listed
+from phasecoupling._models.registry import COHERENCY_MODEL
+from phasecoupling._network.directness.coherencies import interpolated_channels
 from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._runtime.progress import progress
 from phasecoupling._study.design.matrix import Design
 from phasecoupling._study.design.rows import Entries, tested_rows
 from phasecoupling._study.inference.cohort import Cohort
+from phasecoupling._study.inference.levels import Level
 from phasecoupling._study.inference.linear_model import TermTest
+from phasecoupling._study.inference.testing import statistical_test
 from phasecoupling._study.inference.values import SubjectValues
 
 # subjects; a ratio of standard deviations
 _SMALL_GROUP = 10
 _UNEQUAL_SPREAD = 2
+# By the cause that the column `withheld` names.
+_WITHHELD = {
+    "hidden states": (
+        "No difference is tested: the samples of a hidden state were chosen for their network, so "
+        "two states of one subject differ by that choice alone."
+    ),
+    "unlike cleaning": (
+        "No difference is tested: cleaning has taken more dimensions from some kinds of recording "
+        "than from others, and too many to match. Clean all recordings alike."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -33,11 +53,58 @@ class DesignedCohort:
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def from_entries(cls, entries: Entries[Fit], missing: str) -> "DesignedCohort":
-        cohort = Cohort.from_fits(entries.by_subject(), missing)
+    def from_entries(
+        cls, entries: Entries[Fit], missing: str, locking: Locking | None = None
+    ) -> "DesignedCohort":
+        """A channel whose interpolation could pass for an effect counts as missing there."""
+        designed = cls.from_cohort(
+            entries, Cohort.from_fits(entries.by_subject(), missing, locking)
+        )
+        lacking = designed.interpolated()
+        if not lacking:
+            return designed
+        cohort = Cohort.from_fits(entries.by_subject(), missing, locking, lacking)
+        channels = listed(sorted({name for names in lacking.values() for name in names}))
+        warning = (
+            "These channels are interpolated in some kinds of recording more than in others, or in "
+            f"most, so they count as missing there: {channels}."
+        )
+        return cls.from_cohort(entries, replace(cohort, warnings=[warning, *cohort.warnings]))
+
+    @classmethod
+    def from_cohort(cls, entries: Entries[Fit], cohort: Cohort) -> "DesignedCohort":
         rows = tested_rows(entries, cohort.fits)
         runs = [[cohort.run_of[fit] for fit in fits] for fits in rows.runs]
         return cls(cohort, rows.design, rows.subjects, runs, rows.warnings)
+
+    def _follows_the_term(self, values: NDArray) -> NDArray:
+        """For each column of (rows, columns)."""
+        varies = np.ptp(values, axis=0) > 0
+        if varies.any():
+            varies[varies] = (
+                statistical_test(self.design, values[:, None, varies]).p_values() < LEVEL
+            )
+        return varies
+
+    def interpolated(self) -> dict[Fit, list[str]]:
+        """Each fit's channels that are made of others, where that could pass for an effect.
+
+        An artefact of any size gives a test at most the statistic of its own pattern of ones and
+        zeros. So one that does not follow the term is noise, and need not cost all their channel.
+        """
+        cohort = self.cohort
+        is_made = {
+            run: interpolated_channels(run.samples, cohort.spec.reference_free)
+            for run in cohort.runs
+        }
+        shares = np.array([np.mean([is_made[run] for run in row], axis=0) for row in self.runs])
+        matters = self._follows_the_term(shares) | (shares.mean(axis=0) > 0.5)
+        lacking = {}
+        for fit, run in cohort.run_of.items():
+            columns = np.array(cohort.channels.columns(fit.names))[is_made[run] & matters]
+            if len(columns):
+                lacking[fit] = [fit.names[column] for column in columns]
+        return lacking
 
     def _of_subject(self, row: int) -> list[Run]:
         rows = np.flatnonzero(self.design.subjects == self.design.subjects[row])
@@ -59,6 +126,47 @@ class DesignedCohort:
         first_row = np.unique(design.subjects, return_index=True)[1]
         return [self._of_subject(int(first_row[opposite[subject]])) for subject in design.subjects]
 
+    @property
+    def _is_paired(self) -> bool:
+        return self.design.within and bool(self.design.sides)
+
+    def _references(self) -> NDArray:
+        """Those that all rows ignore. One odd recording must not keep them in for the others."""
+        samples = [run.samples for run in self.cohort.runs]
+        if any(each.scale is None for each in samples):
+            return np.zeros((len(self.cohort.channels.names), 0))
+        if self.cohort.spec.reference_free:
+            return max((each.reference_members for each in samples), key=np.size)
+        return sorted(map(shared_references, samples), key=np.size)[len(samples) // 2]
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        """Of each row. All that are compared are estimated from pieces of equal length and rank."""
+        shortest = min(run.length for run in self.cohort.runs)
+        references = self._references()
+        levels = []
+        for runs, partners in zip(self.runs, self._partners(), strict=True):
+            together = list(dict.fromkeys([*runs, *partners]))
+            ignored = None
+            if not self.cohort.locking:  # which takes the signals as they are
+                with suppress(np.linalg.LinAlgError):  # `withheld` looks at what is left unmatched
+                    ignored = patterns_to_ignore(together, self.cohort.spec, self.design.within)
+            length = min(run.length for run in together) if self._is_paired else shortest
+            levels.append(Level(runs, length, ignored, references))
+        return levels
+
+    @cached_property
+    def _ranks_follow_the_term(self) -> bool:
+        lost = [[level.lost_rank(self.cohort.spec)] for level in self.levels]
+        return bool(self._follows_the_term(np.array(lost, float))[0])
+
+    @property
+    def withheld(self) -> str:
+        """Why nothing may be tested, if so."""
+        if self.cohort.spec.of_a_state and self.design.within:
+            return "hidden states"
+        return "unlike cleaning" if self._ranks_follow_the_term and not self.cohort.locking else ""
+
     def values(self, strength: bool, penalty: float, show_progress: bool) -> SubjectValues:
         values = self.in_whole_band(strength, penalty, show_progress)
         for part in range(len(self.cohort.frequencies)):
@@ -66,60 +174,56 @@ class DesignedCohort:
             values.sub_bands.append(narrow.in_whole_band(strength, penalty, show_progress))
         return values
 
-    def in_whole_band(self, strength: bool, penalty: float, show_progress: bool) -> SubjectValues:
-        """All that are compared are estimated from pieces of equal length and rank."""
+    def _estimates(self, level: Level, strength: bool, penalty: float) -> NDArray:
+        """(estimates, pairs).
+
+        As recorded, a gain changes no partial coherency. Without the reference, its noise changes
+        none. So a difference must show in both.
+        """
+        if self.cohort.locking:
+            return level.locking(self.cohort.locking)
         spec = self.cohort.spec
-        design = self.design
-        estimator = CommonEstimator(spec, penalty)
-        shortest = min(r.length for r in self.cohort.runs)
-        paired = design.within and bool(design.sides)
-        estimates = []
-        matched = True
-        for runs, partners in progress(
-            list(zip(self.runs, self._partners(), strict=True)), "Subjects", show_progress
-        ):
-            together = [
-                *runs,
-                *(run for run in partners if not any(run is of_row for of_row in runs)),
-            ]
-            try:
-                ignored = patterns_to_ignore(together, spec, design.within)
-            except np.linalg.LinAlgError:
-                ignored = None
-                matched = False
-            length = min(run.length for run in together) if paired else shortest
-            estimates.append(estimator.level(runs, strength, length, ignored))
-        values = np.array(estimates)
-        warnings = [*self.warnings, *self._rank_warning(matched)]
-        if not paired and shortest < 0.2 * np.median([run.length for run in self.cohort.runs]):
-            warnings.append(
-                f"All recordings are cut into pieces as short as the shortest, {shortest:.3g} "
+        as_recorded = level.couplings(CommonEstimator(spec, penalty), strength)
+        if spec.reference_free or COHERENCY_MODEL not in spec.tests or not level.references.size:
+            return as_recorded
+        estimator = CommonEstimator(replace(spec, tests=(COHERENCY_MODEL,)), penalty)
+        return np.concatenate([as_recorded, level.without_reference(estimator, strength)])
+
+    def in_whole_band(self, strength: bool, penalty: float, show_progress: bool) -> SubjectValues:
+        levels = progress(self.levels, "Subjects", show_progress)
+        estimates = np.array([self._estimates(level, strength, penalty) for level in levels])
+        return SubjectValues(
+            subjects=self.subjects,
+            runs=self.runs,
+            values=estimates,
+            design=self.design,
+            strength=strength or bool(self.cohort.locking),
+            penalty=penalty,
+            tested=range(estimates.shape[1]),
+            shown=self.cohort.main_model,
+            warnings=[*self._limits(estimates), *self.warnings],
+            withheld=self.withheld,
+            levels=self.levels,
+        )
+
+    def _limits(self, estimates: NDArray) -> Iterator[str]:
+        if self.withheld:
+            yield _WITHHELD[self.withheld]
+            return
+        if self._ranks_follow_the_term:
+            yield (
+                "Cleaning has taken more dimensions from some kinds of recording than from others, "
+                "and this measure cannot tell that from an effect."
+            )
+        if self._is_paired:
+            return
+        lengths = [run.length for run in self.cohort.runs]
+        if min(lengths) < 0.2 * np.median(lengths):
+            yield (
+                f"All recordings are cut into pieces as short as the shortest, {min(lengths):.3g} "
                 f"{self.cohort.unit}. Without that one, the test would have more power."
             )
-        if not paired:
-            warnings += small_group_warning(design, values[:, 0].real)
-        return SubjectValues(self.subjects, self.runs, values, design, strength, penalty, warnings)
-
-    def _rank_warning(self, matched: bool) -> Iterator[str]:
-        lost = np.array([self.cohort.ranks_lost(runs).mean() for runs in self.runs])
-        if not matched:
-            yield (
-                "Some recordings have lost so much rank, and so differently, that it cannot be "
-                "matched. That may look like an effect: clean all recordings of a subject alike."
-            )
-        elif self.design.sides:
-            first, second = (lost[rows].mean() for rows in self.design.sides)
-            if abs(first - second) >= 0.5:
-                yield (
-                    f"The two sides have lost {first:.1f} and {second:.1f} dimensions on average. "
-                    "That is allowed for if ICA or a projection took them, but interpolating the "
-                    "same channel on one side only looks like an effect."
-                )
-        elif np.ptp(lost) and TermTest(self.design, lost[:, None, None]).p_values()[0] < LEVEL:
-            yield (
-                f"The rank that cleaning has removed varies with {self.design.name}. That may look "
-                "like an effect: clean all recordings alike."
-            )
+        yield from small_group_warning(self.design, estimates[:, 0].real)
 
 
 def small_group_warning(design: Design, values: NDArray) -> Iterator[str]:

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from phasecoupling._compare.comparable import CommonEstimator, Run
+from phasecoupling._compare.locking import signed_value
 from phasecoupling._errors import InputError
 from phasecoupling._network.network_test import NetworkTest, network_test
 from phasecoupling._network.whole_network import RIDGE, Resampled
@@ -19,23 +21,35 @@ from phasecoupling._study.inference.testing import edge_test
 from phasecoupling._study.inference.values import SubjectValues
 
 
+def _weakest(tests: Sequence[Resampled]) -> Resampled:
+    weakest = max(tests, key=lambda test: test.p_value)
+    return replace(weakest, channel_p_fwer=np.max([test.channel_p_fwer for test in tests], axis=0))
+
+
+def _drift(cohort: Cohort, runs: Sequence[Run]) -> NDArray:
+    """(parts, pairs): the second half of a subject's recordings, minus the first."""
+    if cohort.locking:
+        sums = [[cohort.locking.of_samples(r.samples, rows) for rows in r.halves()] for r in runs]
+        return np.diff(np.abs(signed_value(np.array(sums))).mean(axis=0), axis=0)
+    estimator = CommonEstimator(cohort.spec, RIDGE)
+    first, second = np.mean([estimator.effects(run, run.halves())[:, 0] for run in runs], axis=0)
+    return np.array([(second - first).real, (second - first).imag])
+
+
 def across_subjects(
     test: GroupSample | TermTest, channels: int, draws: int, seed: int
 ) -> Resampled:
     """The sum of the edges' own statistics. Of two ways to resample, the larger p-value counts."""
     a, b = np.triu_indices(channels, 1)
+    pairs = np.arange(len(a))
+    ends = csr_array((np.ones(2 * len(a)), (np.r_[pairs, pairs], np.r_[a, b])))
 
-    def by_channel(scores: NDArray) -> NDArray:
-        return np.array([np.bincount(a, s, channels) + np.bincount(b, s, channels) for s in scores])
-
-    (observed,) = by_channel(test.observed_scores)
+    (observed,) = test.observed_scores @ ends
     by_scheme = []
     for batches in test.null_scores(draws, seed):
-        null = np.concatenate([by_channel(batch) for batch in batches])
+        null = np.concatenate([batch @ ends for batch in batches])
         by_scheme.append(Resampled.from_null(observed, null))
-    weakest = max(by_scheme, key=lambda scheme: scheme.p_value)
-    p_fwer = np.max([scheme.channel_p_fwer for scheme in by_scheme], axis=0)
-    return Resampled(weakest.statistic, weakest.p_value, weakest.channel_statistics, p_fwer)
+    return _weakest(by_scheme)
 
 
 def change_in_cohort(designed: DesignedCohort, permutations: int, seed: int) -> NetworkTest:
@@ -44,32 +58,28 @@ def change_in_cohort(designed: DesignedCohort, permutations: int, seed: int) -> 
     design = designed.design
     cohort = replace(cohort, spec=replace(cohort.spec, tests=(cohort.spec.model,)))
     names = cohort.channels.names
-    estimator = CommonEstimator(cohort.spec, RIDGE)
     values = replace(designed, cohort=cohort).in_whole_band(False, RIDGE, False)
+    warnings = [*cohort.warnings, *values.warnings]
+    if values.withheld:
+        return network_test(None, names, warnings)
     try:
-        change = across_subjects(edge_test(values, 0), len(names), permutations, seed)
+        tests = [edge_test(values, estimate) for estimate in values.tested]
+        change = _weakest([across_subjects(test, len(names), permutations, seed) for test in tests])
     except InputError:  # the complex value takes more subjects than the strength alone
         return network_test(None, names, ["There are too few subjects to test the whole network."])
 
-    def drift(runs: Sequence[Run]) -> NDArray:
-        first, second = np.mean([estimator.effects(run, run.halves()) for run in runs], axis=0)[
-            :, 0
-        ]
-        return np.array([(second - first).real, (second - first).imag])
-
     halves: dict[str, Resampled | None] = {}
     for index, rows in enumerate(design.sides):
-        group = GroupSample(np.array([drift(designed.runs[row]) for row in rows]))
+        group = GroupSample(np.array([_drift(cohort, designed.runs[row]) for row in rows]))
         label = levels_of(design.table[design.name])[index]
         halves[label] = across_subjects(group, len(names), permutations, seed)
-    return network_test(change, names, [*cohort.warnings, *values.warnings], halves or None)
+    return network_test(change, names, warnings, halves or None)
 
 
-def lag_in_cohort(
+def presence_in_cohort(
     cohort: Cohort, values: SubjectValues, permutations: int, seed: int
 ) -> NetworkTest:
-    """Whether the subjects of one side share a lag, from their values in the test of presence."""
+    """Whether the subjects of one side share a lag or, for a PLV or wPLI, have any at all."""
     names = cohort.channels.names
-    model = cohort.spec.tests.index(cohort.spec.model)
-    group = edge_test(values, model, lagged=True)
+    group = edge_test(values, cohort.main_model, lagged=not cohort.locking)
     return network_test(across_subjects(group, len(names), permutations, seed), names)

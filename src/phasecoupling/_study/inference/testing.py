@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from phasecoupling._network.directness.rule import verdicts
+from phasecoupling._models.sample_size import FEWEST_SUBJECTS
+from phasecoupling._network.directness.faked import without_faked
+from phasecoupling._network.directness.rule import Directness, verdicts
 from phasecoupling._network.edges.significance import LEVEL, false_discovery, in_any_band
 from phasecoupling._network.region_pairs import RegionPairs
 from phasecoupling._report.pairs import pair_table
@@ -80,6 +82,13 @@ def largest_contrast(design: Design, test: GroupSample | TermTest) -> dict[str, 
     return columns | {"contrast": np.array(labels, object)[best]}
 
 
+def _directions(columns: dict[str, NDArray]) -> NDArray:
+    """A complex mean moves outwards or inwards, and round. The longer move names its change."""
+    outwards = columns["strength_b"] - columns["strength_a"]
+    is_turned = columns["effect"] ** 2 > 2 * outwards**2
+    return np.select([is_turned, outwards > 0], ["turned", "stronger"], "weaker").astype(object)
+
+
 def _of_sides(values: SubjectValues, model: int) -> dict[str, NDArray]:
     """The effects that one side or two have, and a general design lacks."""
     whole, lagged = (edge_test(values, model, part) for part in (False, True))
@@ -93,6 +102,7 @@ def _of_sides(values: SubjectValues, model: int) -> dict[str, NDArray]:
         for letter, side in zip("ab", values.sides, strict=True):
             mean = side[:, model].mean(axis=0)
             columns[f"strength_{letter}"] = mean.real if values.strength else np.abs(mean)
+        columns["direction"] = _directions(columns)
     return columns
 
 
@@ -121,6 +131,8 @@ def _joined(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, NDArray]:
         adjusted = f"q{column[1:]}"
         if adjusted in table:
             table[adjusted] = false_discovery(table[column].to_numpy())
+    if "verdict" in table:
+        table["verdict"] = verdicts(table)
     return table, clearest
 
 
@@ -130,8 +142,6 @@ def _over_sub_bands(
     """The same subjects are in every sub-band, so Fisher's method would count them too often."""
     edges, clearest = _joined([part.edges for part in parts])
     edges["frequency"] = np.array(frequencies)[clearest]
-    if "verdict" in edges:
-        edges["verdict"] = verdicts(edges)
     in_sets = edges[edges["component"] > 0].sort_values("p_network")
     numbers = in_sets.groupby(["frequency", "component"], sort=False).ngroup() + 1
     edges["component"] = numbers.reindex(edges.index, fill_value=0)
@@ -142,6 +152,79 @@ def _over_sub_bands(
     return GroupTables(edges, regions, replace(whole, values=chosen, sub_bands=[]))
 
 
+def _largest(values: SubjectValues, p_values: Iterable[NDArray]) -> NDArray:
+    p_value = np.max(list(p_values), axis=0)
+    return np.full_like(p_value, np.nan) if values.withheld else p_value
+
+
+def _p_values(values: SubjectValues, lagged: bool) -> NDArray:
+    return _largest(values, (edge_test(values, each, lagged).p_values() for each in values.tested))
+
+
+def _directness(
+    cohort: Cohort, values: SubjectValues, tests: dict[str, NDArray]
+) -> dict[str, NDArray]:
+    """Among the subjects with enough data. With less, a penalty leaves paths in the estimate."""
+    if not values.short_rows:
+        return direct_in_group(cohort, values, tests["p_value"], tests["p_lagged"])
+    ample = replace(values, values=np.delete(values.values, values.short_rows, axis=0))
+    if len(ample.values) < FEWEST_SUBJECTS:
+        unknown = Directness.without_leakage(np.full_like(tests["p_value"], np.nan))
+        return unknown.columns(tests["q_value"], tests["q_lagged"])
+    p_value = np.maximum(tests["p_value"], _p_values(ample, False))
+    columns = direct_in_group(cohort, ample, p_value, _p_values(ample, True))
+    return columns | {"verdict": verdicts(tests | columns)}
+
+
+def _pair_tests(cohort: Cohort, values: SubjectValues) -> dict[str, NDArray]:
+    """The columns that take no resampling."""
+    p_value = _p_values(values, False)
+    tests = {"p_value": p_value, "q_value": false_discovery(p_value)}
+    if cohort.locking:
+        return tests
+    p_lagged = _p_values(values, True)
+    tests |= {"p_lagged": p_lagged, "q_lagged": false_discovery(p_lagged)}
+    return tests if values.design else tests | _directness(cohort, values, tests)
+
+
+def presence_verdicts(cohort: Cohort, values: SubjectValues) -> NDArray:
+    """Those of `tested`, without its resampling."""
+    bands = values.sub_bands or [values]
+    edges, _ = _joined([pd.DataFrame(_pair_tests(cohort, band)) for band in bands])
+    return edges["verdict"].to_numpy()
+
+
+def _in_one_band(
+    cohort: Cohort,
+    values: SubjectValues,
+    regions: RegionPairs | None,
+    permutations: int,
+    seed: int,
+) -> GroupTables:
+    region_edges = regions.edges if regions else ()
+    by_estimate = {
+        each: families(edge_test(values, each), permutations, seed, region_edges)
+        for each in values.tested
+    }
+    main = by_estimate.get(values.shown, by_estimate[0])
+    tests = _pair_tests(cohort, values)
+    effects = _effects(values, values.shown)
+    edges = {
+        "effect": effects["effect"],
+        "p_value": tests["p_value"],
+        "q_value": tests["q_value"],
+        "p_fwer": _largest(values, (each.p_fwer for each in by_estimate.values())),
+        "p_network": _largest(values, (each.p_network for each in by_estimate.values())),
+        "component": main.component,
+        **{name: tests[name] for name in ("p_lagged", "q_lagged") if name in tests},
+        **effects,
+        **tests,
+    }
+    p_regions = _largest(values, (each.p_regions for each in by_estimate.values()))
+    by_region = regions.table(main.region_scores, p_regions) if regions else None
+    return GroupTables(pair_table(cohort.channels.names, edges), by_region, values)
+
+
 def tested(
     cohort: Cohort,
     values: SubjectValues,
@@ -149,35 +232,15 @@ def tested(
     permutations: int,
     seed: int,
 ) -> GroupTables:
-    """Each model is tested, and a p-value is the larger of theirs."""
+    """Each estimate is tested, and a p-value is the largest of theirs."""
     if values.sub_bands:
-        parts = [tested(cohort, v, regions, permutations, seed) for v in values.sub_bands]
-        return _over_sub_bands(parts, values, cohort.frequencies)
-    models = range(len(cohort.spec.tests))
-    main_model = cohort.spec.tests.index(cohort.spec.model)
-    whole, lagged = ([edge_test(values, model, part) for model in models] for part in (False, True))
-    by_model = [
-        families(test, permutations, seed, regions.edges if regions else ()) for test in whole
-    ]
-
-    def largest(p_values: Iterable[NDArray]) -> NDArray:
-        p_value = np.max(list(p_values), axis=0)
-        return np.full_like(p_value, np.nan) if values.withheld else p_value
-
-    p_value, p_lagged = (largest(test.p_values() for test in part) for part in (whole, lagged))
-    effects = _effects(values, main_model)
-    edges = {
-        "effect": effects["effect"],
-        "p_value": p_value,
-        "q_value": false_discovery(p_value),
-        "p_fwer": largest(each.p_fwer for each in by_model),
-        "p_network": largest(each.p_network for each in by_model),
-        "component": by_model[main_model].component,
-        "p_lagged": p_lagged,
-        "q_lagged": false_discovery(p_lagged),
-        **effects,
-        **({} if values.design else direct_in_group(cohort, values, p_value, p_lagged)),
-    }
-    p_regions = largest(each.p_regions for each in by_model)
-    by_region = regions.table(by_model[main_model].region_scores, p_regions) if regions else None
-    return GroupTables(pair_table(cohort.channels.names, edges), by_region, values)
+        parts = [_in_one_band(cohort, v, regions, permutations, seed) for v in values.sub_bands]
+        tables = _over_sub_bands(parts, values, cohort.frequencies)
+    else:
+        tables = _in_one_band(cohort, values, regions, permutations, seed)
+    if cohort.locking:
+        edges = tables.edges
+        return replace(tables, edges=edges.loc[:, ~edges.columns.str.startswith("lagged")])
+    if values.design:
+        return tables
+    return replace(tables, edges=without_faked(tables.edges, cohort.faked))

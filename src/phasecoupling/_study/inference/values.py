@@ -1,5 +1,6 @@
 """Each subject's value of each edge, and those for a test of presence."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -11,14 +12,16 @@ from phasecoupling._compare.comparable import (
     CommonEstimator,
     Run,
 )
+from phasecoupling._compare.locking import Locking, signed_value
 from phasecoupling._models.registry import COHERENCY_MODEL
 from phasecoupling._models.sample_size import NOMINAL_PER_CHANNEL
 from phasecoupling._network.directness.coherencies import Coherencies
-from phasecoupling._network.edges.assumptions import bipolar_warning, shared_dependence
+from phasecoupling._network.edges.assumptions import bipolar_warning
 from phasecoupling._runtime.progress import progress
 from phasecoupling._study.design.matrix import Design
 from phasecoupling._study.design.subjects import listed_by_name, require_subjects
 from phasecoupling._study.inference.cohort import Cohort
+from phasecoupling._study.inference.levels import Level
 
 Side = dict[str, list[Run]]
 
@@ -29,14 +32,19 @@ class SubjectValues:
 
     subjects: list[str]  # of each row
     runs: list[list[Run]]  # of each row
-    values: NDArray  # complex, (rows, models, pairs)
+    values: NDArray  # complex, (rows, estimates, pairs). Each model gives one estimate
     design: Design | None  # None for the presence of edges
     strength: bool
     penalty: float
+    tested: Sequence[int]  # the estimates whose tests an edge must all pass
+    shown: int  # the one that the effects are of
     warnings: list[str] = field(default_factory=list)
-    withheld: bool = False
-    # For presence: the place of the partial coherency among the models, and each subject's network.
+    withheld: str = ""  # the cause, if no p-values may be given
+    levels: list[Level] = field(default_factory=list)  # for a design: how each row is estimated
+    # For presence: the place of the partial coherency among the estimates; the rows that are too
+    # short to tell a link from a path; and the network of each other row.
     coherency: int | None = None
+    short_rows: Sequence[int] = ()
     networks: list[Coherencies] = field(default_factory=list)
     sub_bands: list["SubjectValues"] = field(default_factory=list)  # of a wide band
 
@@ -58,9 +66,28 @@ def default_penalty(cohort: Cohort) -> float:
     return SMALL_PENALTY if short or cohort.ranks_lost(runs).any() else 0.0
 
 
+def _locking(measure: Locking, runs: Sequence[Run]) -> NDArray:
+    """(2, pairs): a value whose mean is zero where there is no locking, and the measure itself."""
+    by_run = []
+    for run in runs:
+        first, second, whole = (
+            signed_value(measure.of_samples(run.samples, rows))
+            for rows in [*run.halves(), slice(None)]
+        )
+        by_run.append([(first * second.conj()).real, np.abs(whole)])
+    product, size = np.average(by_run, 0, [run.length for run in runs])
+    return np.array([np.sign(product) * np.sqrt(np.abs(product)), size], complex)
+
+
 def presence(
     cohort: Cohort, side: Side, strength: bool, penalty: float, show_progress: bool
 ) -> SubjectValues:
+    require_subjects(len(side), "subjects")
+    if cohort.locking:
+        estimates = [_locking(cohort.locking, runs) for runs in side.values()]
+        return SubjectValues(
+            list(side), list(side.values()), np.array(estimates), None, True, 0, tested=[0], shown=1
+        )
     values = _presence(cohort, side, strength, penalty, show_progress)
     for part in range(len(cohort.frequencies)):
         narrow = {name: [run.sub_bands[part] for run in runs] for name, runs in side.items()}
@@ -71,7 +98,6 @@ def presence(
 def _presence(
     cohort: Cohort, side: Side, strength: bool, penalty: float, show_progress: bool
 ) -> SubjectValues:
-    require_subjects(len(side), "subjects")
     spec = cohort.spec
     d = len(cohort.channels.names)
     runs = [run for each in side.values() for run in each]
@@ -83,43 +109,37 @@ def _presence(
         estimation.presence(of_subject, strength)
         for of_subject in progress(side.values(), "Subjects", show_progress)
     ]
+    needed = 2 * d if strength else d  # a strength is estimated on each half
+    short = [s for s in side if min(run.effective for run in side[s]) < needed]
     values = SubjectValues(
-        list(side), list(side.values()), np.array(estimates), None, strength, penalty
+        subjects=list(side),
+        runs=list(side.values()),
+        values=np.array(estimates),
+        design=None,
+        strength=strength,
+        penalty=penalty,
+        tested=range(len(cohort.spec.tests)),
+        shown=cohort.main_model,
+        warnings=list(bipolar_warning(cohort.channels.names)),
+        short_rows=[row for row, subject in enumerate(side) if subject in short],
     )
     if has_amplitudes:
         values.coherency = spec.tests.index(COHERENCY_MODEL)
-        if not (strength or runs[0].sub_bands) and min(run.effective for run in runs) >= d:
+        if not (strength or cohort.frequencies):
             # Without these, the test of directness makes a broad allowance instead.
             with suppress(np.linalg.LinAlgError):
-                values.networks = [estimation.network(of_subject) for of_subject in side.values()]
-    elif cohort.of_signals:
-        values.warnings.append(
-            "p_direct is empty: some fits have no amplitudes, which the test of directness needs "
-            "for signals. Fit those recordings again."
-        )
-    values.warnings += bipolar_warning(cohort.channels.names)
-    reduced = np.count_nonzero(cohort.ranks_lost(runs))
-    if reduced:
-        cause = f"{reduced} of {len(runs)} recordings have lost rank, as after ICA cleaning"
-        values.withheld = strength and not cohort.spec.named
-        values.warnings.append(
-            f"p-values for the presence of edges are withheld: {cause}, which gives some strength "
-            "to every pair. Test the complex value, in which that averages out."
-            if values.withheld
-            else f"Unlinked channels may depend on each other: {cause}. Rest claims on q_direct, "
-            "which allows for that."
-        )
-    needed = 2 * d if strength else d  # a strength is estimated on each half
-    short = [s for s in side if min(run.effective for run in side[s]) < needed]
+                values.networks = [cohort.network(side[s]) for s in side if s not in short]
     if short:
         values.warnings.append(
-            f"These subjects have too little data for {d} channels, so an edge that is present may "
-            f"not be direct: {listed_by_name(short)}. Use fewer channels, or a wider band."
+            f"The test of directness leaves out these subjects, who have too little data for {d} "
+            f"channels: {listed_by_name(short)}. Use fewer channels, or a wider band."
         )
-    shared = None if reduced else shared_dependence(runs[0].samples, cohort.spec, np.inf)
-    if shared:
+    reduced = np.count_nonzero(cohort.ranks_lost(runs))
+    if reduced and strength and not cohort.spec.named:
+        values.withheld = "lost rank"
         values.warnings.append(
-            f"Unlinked channels may depend on each other: {shared}. Rest claims on q_direct, which "
-            "allows for that."
+            f"p-values for the presence of edges are withheld: {reduced} of {len(runs)} recordings "
+            "have lost rank, as after ICA cleaning, which gives some strength to every pair. Test "
+            "the complex value, in which that averages out."
         )
     return values

@@ -12,6 +12,12 @@ from phasecoupling._study.design.matrix import Design, levels_of
 from phasecoupling._study.inference.families import NETWORK_THRESHOLD
 from phasecoupling._study.report.answer import StudyAnswer, StudyTest
 
+_CHANGED = (
+    "A pair that differed was called changed only if it was linked directly on a side, if its "
+    "cross-spectrum moved the same way whether divided by neither channel's power, by either or by "
+    "both, and if it moved by more than added activity could move it."
+)
+
 
 def _span(of_each: Iterable[float | None]) -> str:
     values = [value for value in of_each if value is not None]
@@ -44,7 +50,7 @@ def _data(answer: StudyAnswer) -> Iterator[str]:
     if first.events and first.epoch:
         start, end = first.epoch
         yield f"Trials ran from {start:g} to {end:g} s round the events {', '.join(first.events)}."
-        if not first.across_trials:
+        if not (first.across_trials or answer.locking):
             yield (
                 "Each recording's evoked response was subtracted, at each trial's own size and "
                 "latency where those varied."
@@ -58,6 +64,8 @@ def _data(answer: StudyAnswer) -> Iterator[str]:
         yield "Brief stretches of more than six times the usual power were weighed down."
     if first.across_trials:
         yield f"Samples were taken from {first.mode}."
+    if answer.locking:
+        return
     if answer.spec.marginals:
         yield "Each channel's preferred phase was allowed for."
     if answer.spec.reference_free:
@@ -65,6 +73,9 @@ def _data(answer: StudyAnswer) -> Iterator[str]:
 
 
 def _estimates(answer: StudyAnswer) -> Iterator[str]:
+    if answer.locking:
+        yield f"Each pair's {answer.measure} was taken over the samples of those signals."
+        return
     spec = answer.spec
     penalty = (
         f"a ridge penalty of {answer.penalty:g} for all recordings"
@@ -81,16 +92,19 @@ def _estimates(answer: StudyAnswer) -> Iterator[str]:
         if other != spec.model:
             effect = MODELS[other].effect_description
             yield f"Every test was repeated on {effect}, and the larger p-value was kept."
+    first = answer.tests[0].values
+    if first.design and len(first.tested) > len(spec.tests):
+        yield "A difference also had to show with the common reference projected out."
     used = answer.quality.query("status == 'used'")
     if (used["rank"] < used["channels"]).any():
         yield "Recordings of reduced rank were fitted within their own subspace."
-    if answer.averages_runs:
-        yield "A subject's repeated recordings were averaged."
 
 
-def _test(test: StudyTest, strength: bool) -> str:
+def _test(answer: StudyAnswer, test: StudyTest) -> str:
+    strength = test.values.strength
+    what = answer.unit if answer.locking else "strength" if strength else "complex value"
     if test.values.design and not test.sides:
-        return " ".join(_term(test.values.design, strength))
+        return " ".join(_term(test.values.design, what))
     counts = [len(rows) for rows in test.values.side_rows]
     if len(test.sides) == 1:
         how = (
@@ -100,16 +114,17 @@ def _test(test: StudyTest, strength: bool) -> str:
             else "Hotelling's T\N{SUPERSCRIPT TWO} on the complex value"
         )
         direct = ""
-        if test.edges["via"].ne("").any():
+        if not answer.locking and test.edges["via"].ne("").any():
             direct = (
                 " An edge was called direct only if its mean partial coherence also exceeded a "
-                "bound on what two-step paths, the reference and cleaning could produce. That rule "
-                f"(version {RULE.version}) is calibrated by simulation, and has no proven error "
-                "rate."
+                "bound on what two-step paths, the reference, cleaning and any leakage could "
+                f"produce. That rule (version {RULE.version}) is calibrated by simulation, and "
+                "has no proven error rate."
             )
         return f"The presence of each edge was tested across subjects by {how}.{direct}"
-    what = "strength" if strength else "complex value"
-    alike = "from pieces of equal length, blind to any components that either side had lost"
+    alike = "from pieces of equal length"
+    if not answer.locking:
+        alike += ", blind to any components that either side had lost"
     if test.paired:
         name = "t-test" if strength else "Hotelling's T\N{SUPERSCRIPT TWO}"
         return (
@@ -125,13 +140,13 @@ def _test(test: StudyTest, strength: bool) -> str:
     )
 
 
-def _term(design: Design, strength: bool) -> Iterator[str]:
+def _term(design: Design, what: str) -> Iterator[str]:
     kinds = [
         f"{name} ({', '.join(levels_of(design.table[name])) or 'a number, centred'})"
         for name in design.formula.columns
     ]
     yield (
-        f"Each edge's {'strength' if strength else 'complex value'}, from pieces of equal length, "
+        f"Each edge's {what}, from pieces of equal length, "
         f"was fitted by the linear model {design.formula.text}, with {'; '.join(kinds)}."
     )
     where = "within subjects" if design.within else "on the subjects' means"
@@ -166,15 +181,20 @@ def methods(answer: StudyAnswer) -> str:
     settings = answer.settings
     given = [test for test in answer.tests if test.edges["p_value"].notna().any()]
     sentences = [*_data(answer), *_estimates(answer)]
-    sentences += dict.fromkeys(_test(test, settings.strength) for test in given)
+    if answer.averages_runs:
+        sentences.append("A subject's repeated recordings were averaged.")
+    sentences += dict.fromkeys(_test(answer, test) for test in given)
+    if answer.tests[0].values.design and answer.of_signals and not answer.locking:
+        sentences.append(_CHANGED)
     sentences.append(
         f"The false discovery rate was held at {LEVEL:.0%} (Benjamini\N{EN DASH}Hochberg). "
         "Family-wise p-values came from the largest statistic, and network p-values from the "
         f"summed excess of connected edges with p < {NETWORK_THRESHOLD}, in {_resampling(answer)}."
     )
+    how = f": their lagged parts for a lag and, for a change, estimates with a ridge of {RIDGE}"
     sentences.append(
-        "The whole network was tested by the sum of its edges' statistics, likewise: their "
-        f"lagged parts for a lag and, for a change, estimates with a ridge of {RIDGE}."
+        "The whole network was tested by the sum of its edges' statistics, likewise"
+        f"{'' if answer.locking else how}."
     )
     if settings.regions:
         sentences.append(
