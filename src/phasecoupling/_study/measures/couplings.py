@@ -8,11 +8,11 @@ import pandas as pd
 
 from phasecoupling._compare import verdict
 from phasecoupling._compare.changes import COUPLING, MEASURES
-from phasecoupling._network.answer import Regions
 from phasecoupling._network.columns import NETWORK, REGIONS, shared
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.fit.saved import load
 from phasecoupling._network.network_test import network_tables
+from phasecoupling._network.options import Regions
 from phasecoupling._network.resampling import as_permutations
 from phasecoupling._recordings.options import (
     SWITCH,

@@ -18,9 +18,7 @@ from phasecoupling._report.result import Result
 
 def report_files(saved_fit: Path) -> dict[str, Content]:
     """It gets no figure, which would take longer than its fit, and no second copy of that fit."""
-    files = fit_result(load(saved_fit)).files(figure=False)
-    del files["fit.npz"]
-    return files
+    return fit_result(load(saved_fit)).files(figure=False, without=["fit.npz"])
 
 
 def locking_report_files(saved_signals: Path) -> dict[str, Content]:
