@@ -51,10 +51,11 @@ _load_schema = cache(config.load_schema)
 def without_drawing(monkeypatch):
     """Pages and figures take most of a small run's time. The rest goes into setting it up."""
 
-    def files(result, figure=True):
+    def files(result, figure=True, without=()):
         tables = {result.file_names.get(n, f"{n}.csv"): t for n, t in result.tables.items()}
         drawn = ["report.html", *(["figure.svg", "figure.png"] if figure else [])]
-        return tables | dict.fromkeys(drawn, result.summary) | dict(result.more_files())
+        more = {name: file for name, file in result.more_files().items() if name not in without}
+        return tables | dict.fromkeys(drawn, result.summary) | more
 
     def in_turn(steps, *_):
         for step in steps:
