@@ -12,6 +12,7 @@ from phasecoupling._compare.locking import LOCKING
 from phasecoupling._compare.locking_change import locking_change, require_plain
 from phasecoupling._compare.network_change import CLEANED_APART
 from phasecoupling._compare.pair_tests import pair_tests
+from phasecoupling._compare.sides import Sides
 from phasecoupling._compare.trials import shared_trials, trials_of
 from phasecoupling._compare.verdict import NOT_TESTED
 from phasecoupling._errors import InputError, checked_keywords, listed, warn
@@ -150,10 +151,9 @@ def _with_their_own_signal(a: Fit, b: Fit, order: NDArray) -> NDArray:
 
 def _why_withheld(a: Fit, b: Fit, order: NDArray, independent: bool) -> tuple[str, list[str]]:
     """Why no pair can be tested, in a few words or none, and the warnings that explain it."""
-    shortfalls = [fit.lazy.uncertainties(independent).withheld for fit in (a, b)]
-    warnings = [f"{side}: {text}" for side, text in zip("AB", shortfalls, strict=True) if text]
-    if warnings:
-        return _CIRCULAR if a.data.spec.of_a_state else _TOO_LITTLE, warnings[:1]
+    shortfalls = [[*filter(None, [fit.lazy.uncertainties(independent).withheld])] for fit in (a, b)]
+    if warnings := Sides(a, b).by_side(*shortfalls):
+        return _CIRCULAR if a.data.spec.of_a_state else _TOO_LITTLE, warnings
     return ("", []) if _cleaned_alike(a, b, order) else (_UNLIKE, [CLEANED_APART])
 
 

@@ -27,8 +27,8 @@ def _how(row: pd.DataFrame, column: str, unit: str) -> str:
     after = pair[f"{column}_b"]
     values = f"{unit} from {before:.2f} to {after:.2f}"
     if pair["direction"] == "turned":
-        return f"{pair_names(row)} turned in phase by {abs(pair['turn']):.1f} rad ({values})"
-    return f"{pair_names(row)} became {pair['direction']} ({values})"
+        return f"{pair_names(row, 1)} turned in phase by {abs(pair['turn']):.1f} rad ({values})"
+    return f"{pair_names(row, 1)} became {pair['direction']} ({values})"
 
 
 def _which(rows: pd.DataFrame, column: str, unit: str) -> str:
@@ -96,8 +96,8 @@ def coupling_findings(
         yield change_finding(network, "", verdict)
     elif len(tested):
         whole = change_finding(network, sides.between, verdict, f"network{sides.in_band}")
-        how = f"changed{beyond}" if len(with_power) else "differed"
-        yield f"{whole} Of its {couplings}, none {how} ({_RATE})."
+        how = f"changed{beyond}" if len(with_power) else "differed clearly by itself"
+        yield f"{whole} None of its {couplings} {how} ({_RATE})."
     else:
         whole = change_finding(network, sides.between, verdict, f"network{sides.in_band}")
         yield f"{whole} No single coupling has a verdict: {edges['withheld'].mode()[0]}."

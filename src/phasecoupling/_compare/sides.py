@@ -54,7 +54,7 @@ class Sides:
     def between(self) -> str:
         first, second = (f"({name})" if " " in name else name for name in self.names)
         if self.names[0] == _window(self.a) and self.names[1] == _window(self.b):
-            return "between {} and {}".format(*self.names)
+            return "between the windows {} and {}".format(*self.names)
         return f"between {first} and {second}"
 
     @property
