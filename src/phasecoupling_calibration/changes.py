@@ -3,17 +3,20 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from phasecoupling import DataWarning, Fit, compare, fit_recording
+from phasecoupling import DataWarning, Fit, ask, compare, fit_recording
 from phasecoupling._recordings.simulate.voltages import Link
+from phasecoupling_calibration.events import SCENARIOS, TRIALS, trials_with
 from phasecoupling_calibration.family.nodes import node_signals, through_network
 from phasecoupling_calibration.family.recipe import REAL_SFREQ, WEAK, Recipe, draw_recipe
 from phasecoupling_calibration.family.recording import cleaned, mixed, noise_like, referenced
 from phasecoupling_calibration.generators import SignalMaker
+from phasecoupling_paper.pages import markdown_table
 
 KINDS = {
     "reference": "The reference's noise alone",
@@ -24,6 +27,8 @@ KINDS = {
     "links": "1 to 3 links come, go or weaken",
     "links and louder": "The same, and sources are louder",
 }
+WINDOWS = "Two windows of trials"
+WINDOW_KINDS = {kind: title for kind, title in SCENARIOS.items() if kind != "real"}
 _CHANNELS = (10, 20)
 _LARGEST_LOOP_GAIN = 0.8  # below that at which the family would weaken all links
 _LINEAR = ("linear", "bursts", "real EEG")  # nodes whose sources can be told from their network
@@ -165,29 +170,66 @@ def change_rows(
             for seconds, fit in fits.items():
                 edges = compare(fit, _fit(second, recipe, seconds))
                 counts = _counts(edges, is_changed & kind.startswith("links"))
-                yield {"seconds": seconds, "kind": kind, "leakage": leaks, **recipe.kinds, **counts}
+                yield {"data": f"{seconds / 60:g} min", "kind": kind, "leakage": leaks, **counts}
+
+
+def window_row(kind: str, rng: np.random.Generator) -> dict:
+    """Before against after the events of 20 to 60 trials, in one of `WINDOW_KINDS`."""
+    raw = trials_with(kind, rng, trials=int(rng.integers(TRIALS[0], TRIALS[1] + 1)))
+    trials: dict[str, Any] = {"events": "go", "epoch": (-1.5, 2), "check": False, "progress": False}
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        edges = ask("compare", raw, window_a=(-1.3, -0.3), window_b=(0, 1), **trials).edges()
+    is_linked = (edges["channel_a"] == raw.ch_names[0]) & (edges["channel_b"] == raw.ch_names[-1])
+    counts = _counts(edges, is_linked.to_numpy() & ("link" in kind))
+    return {"data": WINDOWS, "kind": kind, "leakage": kind == "louder", **counts}
 
 
 def change_rates(draws: pd.DataFrame) -> pd.DataFrame:
-    """Over all comparisons of each duration, and over each kind without leakage and with it.
+    """Over all comparisons of each amount of data, and over each kind without leakage and with it.
 
     Where nothing changed, every call is false. So `false_rate` is the mean over comparisons of each
     one's false share, which is the false discovery rate. `false_share` pools all their calls.
     """
     rows = []
-    for seconds, own in draws.groupby("seconds"):
+    for data, own in draws.groupby("data", sort=False):
         parts = [("all", "both", own)]
         for (kind, leaks), part in own.groupby(["kind", "leakage"], sort=False):
             parts.append((str(kind), "yes" if leaks else "no", part))
         for kind, leakage, part in parts:
             total = part[[*_COUNTS, "withheld"]].sum()
-            rows.append(
-                {"seconds": seconds, "kind": kind, "leakage": leakage, "comparisons": len(part)}
-                | total.to_dict()
-                | {
-                    "false_rate": (part["false"] / part["changed"].clip(lower=1)).mean(),
-                    "false_share": total["false"] / max(total["changed"], 1),
-                    "power": total["found"] / total["changes"] if total["changes"] else np.nan,
-                }
-            )
+            rates = {
+                "false_rate": (part["false"] / part["changed"].clip(lower=1)).mean(),
+                "false_share": total["false"] / max(total["changed"], 1),
+                "power": total["found"] / total["changes"] if total["changes"] else np.nan,
+            }
+            labels = {"data": data, "kind": kind, "leakage": leakage, "comparisons": len(part)}
+            rows.append(labels | total.to_dict() | rates)
     return pd.DataFrame(rows)
+
+
+def _cell(rows: pd.DataFrame) -> str:
+    total = rows[_COUNTS].sum()
+    text = f"{total['false']} of {total['changed']} false ({total['false_differ']} differ)"
+    if total["changes"]:
+        text += f"; {total['found'] / total['changes']:.0%} found"
+        text += f" ({total['found_differ'] / total['changes']:.0%} differ)"
+    return text
+
+
+def changes_section(rates: pd.DataFrame) -> str:
+    """The tables of docs/calibration.md. In brackets is what `q_value` alone would call."""
+    tables = []
+    for titles, is_windows in (KINDS, False), (WINDOW_KINDS, True):
+        own = rates[(rates["data"] == WINDOWS) == is_windows]
+        counts = own[own["kind"] != "all"].groupby("data", sort=False)["comparisons"].max()
+        rows = [
+            {"What differs": titles.get(kind, "All kinds"), "Leakage": leakage}
+            | {
+                f"{data} ({counts[data]} of each)": _cell(each)
+                for data, each in part.groupby("data", sort=False)
+            }
+            for kind in [*titles, "all"]
+            for leakage, part in own[own["kind"] == kind].groupby("leakage")
+        ]
+        tables.append(markdown_table(pd.DataFrame(rows)))
+    return "\n".join(tables)

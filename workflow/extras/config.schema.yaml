@@ -46,6 +46,10 @@ properties:
           studies: *natural
           neurolib: {type: boolean}
           batches: *count
+      changes:
+        type: object
+        additionalProperties: false
+        properties: {networks: *count, long_networks: *count, windows: *count}
       harder:
         type: object
         additionalProperties: false

@@ -24,6 +24,7 @@ _COLOURS = {"stronger": ORANGE, "weaker": BLUE, "turned": GREEN}
 _DASHED = {"linewidths": 0.6, "linestyles": [(0, (3, 2))]}
 _DARK = "#555555"
 _BELOW = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2, "columnspacing": 1.2}
+_EDGES = 40  # that differ and are drawn, or one for each channel
 _LEAST_DECIBELS = 3  # at the ends of the scale, so that no change looks like none
 
 
@@ -42,8 +43,12 @@ def _draw_differences(
     if "verdict" in edges and edges["q_changed"].notna().any():
         solid = edges["verdict"] == CHANGED
         dashed = edges["verdict"] == WITH_POWER
-    draw_strongest(chart, upper_matrix(sizes.where(dashed, 0), d), scale, colours, **_DASHED)
-    drawn, count = draw_strongest(chart, upper_matrix(sizes.where(solid, 0), d), scale, colours)
+    most = max(d, _EDGES)
+    faint = upper_matrix(sizes.where(dashed, 0), d)
+    drawn_dashed, count_dashed = draw_strongest(chart, faint, scale, colours, most, **_DASHED)
+    drawn, count = draw_strongest(
+        chart, upper_matrix(sizes.where(solid, 0), d), scale, colours, most
+    )
     key = {}
     for way, colour in _COLOURS.items():
         for rows, how, style in [(solid, "", "-"), (dashed, ", with power", "--")]:
@@ -52,8 +57,8 @@ def _draw_differences(
                 key[f"{way}{how}: {number:,}"] = line
     if not count:
         key = {"changed: none" if dashed.any() else "no pair differs": Line2D([], [], lw=0), **key}
-    if drawn < count:
-        key[f"the {drawn} largest are drawn"] = Line2D([], [], lw=0)
+    if drawn < count or drawn_dashed < count_dashed:
+        key[f"the {most} largest are drawn"] = Line2D([], [], lw=0)
     return key
 
 
@@ -92,10 +97,14 @@ def networks_and_change(
         panels, "ab", (first, second), (before, after), strict=False
     ):
         chart = ChannelMap(axes, layout, names)
-        drawn, count = draw_strongest(chart, upper_matrix(values, len(names)), scale, _DARK)
+        drawn, count = draw_strongest(
+            chart, upper_matrix(values, len(names)), scale, _DARK, len(names)
+        )
         chart.draw_nodes()
         _title(axes, letter, side + f": the {drawn} strongest pairs" * (drawn < count))
         width_key(axes, chart, scale, unit, **_BELOW)
+        if legend := axes.get_legend():  # as it is spelled: wPLI has no capital
+            legend.get_title().set_text(unit)
 
     chart = ChannelMap(panels[2], layout, names)
     key = _draw_differences(chart, edges, sizes, ways, scale)
@@ -109,4 +118,8 @@ def networks_and_change(
     if power is not None:
         _power_panel(panels[3], layout, names, power)
         _title(panels[3], "d", "Band power")
+    for axes in panels[1:]:  # so that a channel has the same place in all
+        axes.sharex(panels[0])
+        axes.sharey(panels[0])
+    panels[0].autoscale()
     return figure

@@ -50,6 +50,11 @@ def _resampled(
     return change_between(samples, effective, ignored, spec.marginals, permutations, seed, ridges)
 
 
+def _its_ridges(change: Resampled | None) -> Sequence[float]:
+    """A test that checks a result, or is its yardstick, takes the ridge that carries it."""
+    return [change.ridge] if change and change.ridge else RIDGES
+
+
 def _less_clear(as_recorded: Resampled, reference_free: Resampled | None) -> Resampled:
     """A network differs only if it does so both ways: gains move the one, a reference the other.
 
@@ -101,8 +106,8 @@ def change_in_recordings(
             ignored.append(patterns)
             warnings.append(CLEANED_APART)
         if a.data.spec.reference_free != b.data.spec.reference_free:
-            free = runs[0] if a.data.spec.reference_free else runs[1]
-            ignored.append(free.samples.reference_members)
+            averaged = runs[0] if a.data.spec.reference_free else runs[1]
+            ignored.append(averaged.samples.reference_members)
         elif not spec.reference_free:
             references = min((shared_references(run.samples) for run in runs), key=np.size)
     basis = orthonormal(np.hstack(ignored)) if ignored else None
@@ -110,15 +115,14 @@ def change_in_recordings(
     change = _resampled(runs, spec, basis, permutations, seed)
     if change and change.p_value < LEVEL and references.size:
         free_basis = orthonormal(np.hstack([*ignored, references]))
-        change = _less_clear(change, _resampled(runs, spec, free_basis, permutations, seed))
+        free = _resampled(runs, spec, free_basis, permutations, seed, _its_ridges(change))
+        change = _less_clear(change, free)
     if change is None:
         warnings.append(
             f"The test of the whole network is withheld: it takes {FEWEST_INDEPENDENT} independent "
             "samples in each recording. Use more data, or a wider band."
         )
-    ridges = (
-        [change.ridge] if change and change.ridge else RIDGES
-    )  # or the yardstick would be another
+    ridges = _its_ridges(change)
     halves = {
         side: _resampled(_halves(run), spec, basis, _YARDSTICK_PERMUTATIONS, seed, ridges)
         for side, run in zip("AB", runs, strict=True)

@@ -70,10 +70,12 @@ class Sides:
     @property
     def about(self) -> list[str]:
         """What both have, and then what each has."""
-        phrases = [about_fit(self.a), about_fit(self.b)]
+        # Their names give the windows already.
+        untimed = {"tmin": None, "tmax": None} if _window(self.a) != _window(self.b) else {}
+        phrases = [
+            about_fit(replace(fit, settings=fit.settings | untimed)) for fit in (self.a, self.b)
+        ]
         common = [phrase for phrase in phrases[0] if phrase in phrases[1]]
-        if self.a.record.events and self.a.record.events == self.b.record.events:
-            common.append(f"events: {', '.join(self.a.record.events)}")
         own = [
             ", ".join([f"{letter}: {name}", *(each for each in its if each not in common)])
             for letter, name, its in zip("AB", self.names, phrases, strict=True)

@@ -8,6 +8,7 @@ PARTS = {
     "calibration_directed_counts": [f"calibration/directed_{k}" for k in range(DIRECTED_BATCHES)],
     "calibration_events": [f"calibration/events_{name}" for name in EVENT_SCENARIOS],
     "calibration_bands": [f"calibration/bands_{kind}" for kind in ("none", "neighbours", "head")],
+    "calibration_changes": [f"calibration/changes_{part}" for part in CHANGE_PARTS],
     "sparse": [f"sparse/{network}" for network in ("tree", "grid", "dense")],
 }
 for kind, scenarios in CONFIG["calibration"]["scenarios"].items():
