@@ -86,6 +86,7 @@ CASES = {
     "regions": Case("regions.csv"),
     "annotation_a": Case("first", SIDES),
     "annotation_b": Case("last", SIDES),
+    "measure": Case("plv"),
     "window_a": Case((-0.8, 0), WINDOWS),
     "window_b": Case((0.5, 1.5), WINDOWS),
     "window": Case(30),

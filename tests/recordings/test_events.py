@@ -140,22 +140,6 @@ def test_paired_windows_of_a_wide_band_show_a_link_whose_mean_cancels(rng):
     assert edges["change"][0] < 0.3 and edges["partial_coherence_b"][0] > 0.55
 
 
-def test_the_blocks_parts_sum_to_the_change_of_the_partial_coherency(rng):
-    from phasecoupling._compare.trials import Trials, changes_by_block
-
-    values = rng.standard_normal((12, 30, 8)).view(complex) @ rng.standard_normal((4, 4))
-    moved = values @ (np.eye(4) + 1e-4 * rng.standard_normal((4, 8)).view(complex))
-    a, b = (Trials(np.arange(12), each, None) for each in (values, moved))
-
-    def partial(trials):
-        inverse = np.linalg.inv(trials.blocks(a.numbers).sum(axis=0))
-        return (-inverse / np.sqrt(np.outer(*[inverse.diagonal().real] * 2)))[np.triu_indices(4, 1)]
-
-    parts = changes_by_block(a, b, a.numbers, 0)[1]
-    np.testing.assert_allclose(parts.sum(axis=0), partial(b) - partial(a), rtol=1e-3)
-    np.testing.assert_allclose(changes_by_block(b, a, a.numbers, 0)[1], -parts, atol=1e-12)
-
-
 def test_trials_without_their_mean_stay_uncorrelated():
     from phasecoupling._compare.trials import Trials
 

@@ -24,6 +24,7 @@ _COLOURS = {"stronger": ORANGE, "weaker": BLUE, "turned": GREEN}
 _DASHED = {"linewidths": 0.6, "linestyles": [(0, (3, 2))]}
 _DARK = "#555555"
 _BELOW = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2, "columnspacing": 1.2}
+_FEWEST_OF_A_SIDE = 16  # pairs that are drawn, or one for each channel
 _EDGES = 40  # that differ and are drawn, or one for each channel
 _LEAST_DECIBELS = 3  # at the ends of the scale, so that no change looks like none
 
@@ -93,13 +94,12 @@ def networks_and_change(
     sizes = edges["size"].fillna(0) if "size" in edges else (after - before).abs()
     ways = np.asarray(edges.get("direction", np.where(after > before, "stronger", "weaker")))
     scale = max(before.max(), after.max(), sizes.max())
+    most = max(len(names), _FEWEST_OF_A_SIDE)
     for axes, letter, side, values in zip(
         panels, "ab", (first, second), (before, after), strict=False
     ):
         chart = ChannelMap(axes, layout, names)
-        drawn, count = draw_strongest(
-            chart, upper_matrix(values, len(names)), scale, _DARK, len(names)
-        )
+        drawn, count = draw_strongest(chart, upper_matrix(values, len(names)), scale, _DARK, most)
         chart.draw_nodes()
         _title(axes, letter, side + f": the {drawn} strongest pairs" * (drawn < count))
         width_key(axes, chart, scale, unit, **_BELOW)

@@ -1,6 +1,6 @@
 """What the summary of a comparison says."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -113,7 +113,7 @@ def coupling_findings(
     if power is not None:
         yield power_finding(power, sides.a.names)
     if network.p_value < LEVEL:
-        yield from yardstick(network)
+        yield from yardstick(network, dict(zip("AB", sides.names, strict=True)))
 
 
 def locking_findings(
@@ -141,15 +141,15 @@ def locking_findings(
         yield power_finding(power, sides.a.names)
 
 
-def yardstick(test: NetworkTest) -> Iterator[str]:
+def yardstick(test: NetworkTest, names: Mapping[str, str] | None = None) -> Iterator[str]:
     if test.halves is None:
         return
     each = [
-        f"{row.side} {row.statistic:.2f} ({p_text(row.p_value)})"
+        f"{row.statistic:.2f} times chance in {(names or {}).get(row.side, row.side)}"
         for row in test.halves.dropna().itertuples()
     ]
     if each:
-        yield f"As a yardstick, each side's own two halves give: {'; '.join(each)}."
+        yield f"As a yardstick, a side's own two halves differ by {', and '.join(each)}."
 
 
 def power_finding(change: NDArray, names: list[str]) -> str:

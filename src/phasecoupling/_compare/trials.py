@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from phasecoupling._compare.power import Jackknife, Pairs, p_beyond_in_blocks
 from phasecoupling._compare.reference import blind_patterns, shared_references
@@ -14,14 +13,11 @@ from phasecoupling._errors import InputError
 from phasecoupling._models.amplitude.precision import partial_coherency, precision
 from phasecoupling._models.samples import Samples
 from phasecoupling._network.fit.result import Fit
-from phasecoupling._network.resampling import p_from_null, sign_flips
 from phasecoupling._recordings.names import shared_channels
 from phasecoupling._recordings.prepare.sub_band_cuts import sub_band_coefficients
 
 FEWEST_TRIALS = 8
 _MOST_BLOCKS = 60
-_CLUSTER_THRESHOLD = -np.log(0.05)  # a cell's statistic is exponential under the null
-_FLIPS = 499
 
 
 def in_blocks(values: NDArray) -> list[NDArray]:
@@ -148,51 +144,3 @@ def p_beyond_in_trials(a: Trials, b: Trials, pairs: Pairs, needs_lag: NDArray | 
     numbers = shared_trials([a, b])
     first, second = (side.jackknife(numbers, a.references) for side in (a, b))
     return p_beyond_in_blocks(first, second, pairs, needs_lag, paired=True)
-
-
-def changes_by_block(
-    a: Trials, b: Trials, numbers: NDArray, ridge: float
-) -> tuple[NDArray, NDArray]:
-    """The change of each partial coherence from a to b, and (blocks, pairs) of its complex parts.
-
-    The parts are those of the derivative, midway between the two covariances. So swapping a block's
-    windows just flips its sign, as a permutation test needs, however loud some trials are.
-    """
-    first = a.shares(numbers)
-    second = b.shares(numbers)
-    ends = np.array([first.sum(axis=0), second.sum(axis=0)])
-    i, j = np.triu_indices(ends.shape[1], 1)
-    before, after = (np.abs(partial_coherency(precision(end, a.lost, ridge))) for end in ends)
-    inverse = precision(ends.mean(axis=0), a.lost, ridge)
-    scaled = inverse / np.sqrt(inverse.diagonal().real)[:, None]
-    moved = scaled @ (second - first) @ scaled.conj().T
-    powers = moved.diagonal(0, 1, 2).real
-    parts = moved[:, i, j] + partial_coherency(inverse)[i, j] * (powers[:, i] + powers[:, j]) / 2
-    return (after - before)[i, j], parts
-
-
-def cluster_p_values(changes: NDArray) -> NDArray:
-    """Family-wise p-values for `changes` of (blocks, bands, times, pairs). Zeros are not tested.
-
-    A cluster is a set of adjoining cells of one pair. Its summed statistic is set against the
-    largest of any pair, with the signs of the trials' changes flipped (Maris and Oostenveld 2007).
-    """
-    flat = np.ascontiguousarray(changes.reshape(len(changes), -1), np.complex64)
-    squares = (np.abs(flat) ** 2).sum(axis=0) + 1e-30
-    adjoining = np.zeros((3, 3, 3), bool)
-    adjoining[1, :, 1] = adjoining[:, 1, 1] = True
-
-    def clusters(signs: NDArray) -> tuple[NDArray, NDArray]:
-        sums = (signs.astype(np.float32) @ flat.view(np.float32)).view(np.complex64)
-        statistic = np.abs(sums) ** 2 / squares
-        labels, _ = ndimage.label(
-            (statistic > _CLUSTER_THRESHOLD).reshape(changes.shape[1:]), adjoining
-        )
-        masses = np.bincount(labels.ravel(), statistic)
-        masses[0] = 0
-        return labels, masses
-
-    flips = sign_flips(len(changes), _FLIPS, np.random.default_rng(0))
-    labels, masses = clusters(flips[0])
-    largest = np.array([clusters(signs)[1].max() for signs in flips])
-    return p_from_null(largest, masses)[labels]
