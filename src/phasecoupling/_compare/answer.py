@@ -1,20 +1,15 @@
 """Did the couplings change between two recordings, two spans or two windows?"""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Any
 
 from phasecoupling._compare import locking_change, verdict
 from phasecoupling._compare.changes import COUPLING, MEASURES
+from phasecoupling._compare.plain import model_options, plain_fit, plain_steps, refuse_model_options
 from phasecoupling._compare.results import comparison_result, locking_result
 from phasecoupling._errors import InputError
-from phasecoupling._models.registry import COHERENCY_MODEL
-from phasecoupling._models.samples import PAPER_MODEL
 from phasecoupling._network.columns import NETWORK, shared
-from phasecoupling._network.fit.choice import ModelChoice
-from phasecoupling._network.fit.estimation import described_fit
 from phasecoupling._network.fit.recording import filtered_pair, fit_of, fit_pair
-from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.fit.saved import is_fit
 from phasecoupling._recordings.options import (
     DEFAULT_BAND,
@@ -24,15 +19,12 @@ from phasecoupling._recordings.options import (
     Option,
     Options,
     make_options,
-    spelled,
 )
-from phasecoupling._recordings.prepare.steps import Steps
 from phasecoupling._recordings.read.format import OF_READING
 from phasecoupling._recordings.read.sources import taken_by
 from phasecoupling._report.question import question
 from phasecoupling._report.result import Result
 
-_OF_THE_MODEL = ("model", "penalty", "marginals", "sums", "method", "sparse")
 _COLUMNS = {
     **shared("channel_a"),
     **verdict.COLUMNS,
@@ -103,11 +95,12 @@ def answer(
                 "Saved fits are compared as they are: give two of them, without --annotation-a, "
                 "--annotation-b, --window-a or --window-b. To choose spans, compare the recordings."
             )
-        fits = [fit_of(first, keywords), fit_of(second, keywords)]
+        fit_a = fit_of(first, keywords)
+        fit_b = fit_of(second, keywords)
         if measure == COUPLING:
-            return comparison_result(*fits)
-        locking_change.require_plain(fits)
-        return locking_result(*fits, measure)
+            return comparison_result(fit_a, fit_b)
+        locking_change.require_plain([fit_a, fit_b])
+        return locking_result(fit_a, fit_b, measure)
 
     options = make_options(**{"band": DEFAULT_BAND, **keywords})
     sides = [_side(options, annotation_a, window_a), _side(options, annotation_b, window_b)]
@@ -121,32 +114,19 @@ def answer(
             )
         longest = max(end - start for start, end in (window_a, window_b))
         sides = [replace(side, trials_apart=longest) for side in sides]
-    of_the_model = [name for name in _OF_THE_MODEL if name in keywords]
-    if measure != COUPLING and of_the_model:
-        raise InputError(
-            f"--measure {measure} fits no model. Leave out {', '.join(map(spelled, of_the_model))}."
-        )
-    fit_a, fit_b = fit_pair(sources, sides) if measure == COUPLING else _plain_pair(sources, sides)
+    if measure == COUPLING:
+        fit_a, fit_b = fit_pair(sources, sides)
+    else:
+        refuse_model_options(measure, keywords)
+        sides = [replace(side, check=False) for side in sides]
+        fit_a, fit_b = map(plain_fit, filtered_pair(sources, sides, plain_steps(options)))
     paired = same_trials and fit_a.record.trials is not None
     if measure != COUPLING:
         return locking_result(fit_a, fit_b, measure, paired)
     result = comparison_result(fit_a, fit_b, paired)
-    if result.next_step or of_the_model or options.angles:
+    if result.next_step or model_options(keywords) or options.angles:
         return result
     return replace(result, next_step="add --measure wpli, or plv, to test the usual measures too.")
-
-
-def _plain_pair(sources: Sequence[Any], sides: Sequence[Options]) -> list[Fit]:
-    """With the evoked response left in. Only their samples are used, so no model is chosen."""
-    steps = Steps(leakage=sides[0].leakage == "remove", evoked=False)
-    choice = ModelChoice(PAPER_MODEL if sides[0].angles else COHERENCY_MODEL, 1.0, {})
-    fits = []
-    for side in filtered_pair(sources, [replace(each, check=False) for each in sides], steps):
-        fit = described_fit(side, choice)
-        fit.notes = side.band_samples.notes
-        fit.warnings = side.band_samples.warnings
-        fits.append(fit)
-    return fits
 
 
 def _side(options: Options, annotation: Any, window: Any) -> Options:

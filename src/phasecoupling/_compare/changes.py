@@ -41,7 +41,7 @@ class Comparison:
     warnings: list[str]
     a: Fit  # as compared: on the shared channels, and of one model
     b: Fit
-    tested: Sequence[Fit]  # a and b, without the channels that either has interpolated
+    tested: tuple[Fit, Fit]  # a and b, without the channels that either has interpolated
 
 
 @checked_keywords
@@ -117,7 +117,7 @@ def changes(fit_a: Fit, fit_b: Fit, independent: bool = False, paired: bool = Fa
         table.loc[causes != "", ["q_changed", "verdict"]] = [np.nan, NOT_TESTED]
         table.loc[causes != "", "withheld"] = causes[causes != ""]
     table = _with_directions(table)
-    return Comparison(table, [*warnings, *differences], a, b, [tested_a, tested_b])
+    return Comparison(table, [*warnings, *differences], a, b, (tested_a, tested_b))
 
 
 def _on_channels(

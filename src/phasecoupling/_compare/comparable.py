@@ -13,7 +13,6 @@ from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import COHERENCY_MODEL, MODELS
 from phasecoupling._models.sample_size import SampleSize
 from phasecoupling._models.samples import ModelSpec, Samples, orthonormal
-from phasecoupling._network.directness.coherencies import Coherencies, recording_coherencies
 from phasecoupling._network.edges.sub_bands import sub_bands
 from phasecoupling._network.fit.result import Fit
 
@@ -166,15 +165,6 @@ class CommonEstimator:
         )
         whole, lagged = np.sign(squares) * np.sqrt(np.abs(squares))
         return whole + 1j * lagged
-
-    def network(self, runs: Sequence[Run]) -> Coherencies:
-        """One subject's partial coherencies, without the terms of a reference or a cleaning."""
-        fitted = [
-            FitData(run.samples, self.spec, known_size=SampleSize(run.effective)) for run in runs
-        ]
-        return Coherencies.mean(
-            list(map(recording_coherencies, fitted)), [run.length for run in runs]
-        )
 
     def level(
         self, runs: Sequence[Run], strength: bool, length: float, ignored: NDArray | None

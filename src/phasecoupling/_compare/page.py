@@ -2,8 +2,6 @@
 
 import pandas as pd
 
-from phasecoupling._compare.figure import POWER as POWER
-from phasecoupling._compare.figure import networks_and_change as networks_and_change
 from phasecoupling._compare.findings import STRENGTHS
 from phasecoupling._compare.locking import LOCKING
 from phasecoupling._compare.sides import Sides

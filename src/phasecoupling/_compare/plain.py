@@ -15,9 +15,12 @@ from phasecoupling._recordings.prepare.steps import Steps
 _OF_THE_MODEL = ("model", "penalty", "marginals", "sums", "method", "sparse")
 
 
+def model_options(keywords: Collection[str]) -> list[str]:
+    return [spelled(name) for name in _OF_THE_MODEL if name in keywords]
+
+
 def refuse_model_options(measure: str, keywords: Collection[str]) -> None:
-    given = [spelled(name) for name in _OF_THE_MODEL if name in keywords]
-    if given:
+    if given := model_options(keywords):
         raise InputError(f"--measure {measure} fits no model. Leave out {', '.join(given)}.")
 
 
