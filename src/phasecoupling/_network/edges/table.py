@@ -62,12 +62,6 @@ def _in_sub_bands(parts: Sequence[NarrowTest]) -> tuple[Columns, Directness]:
 
 def _of_signals(fit: "Fit", coherency: Uncertainty, columns: Columns) -> tuple[Columns, Directness]:
     """The columns on dependence and on directness. `columns` has the tests of all the models."""
-    count = possible_count(fit.data, fit.record)
-    parts = fit.lazy.in_sub_bands(fit.record, count, fit.names)
-    if parts:
-        dependence, direct = _in_sub_bands(parts)
-        return columns | dependence, direct
-
     # The partial coherency alone: is it above zero, and above what other channels could make?
     value, covariance = coherency.under_test()
     p_above_zero, _ = tests_of(value, covariance, coherency.dof)
@@ -105,11 +99,18 @@ def _p_either_way(phases: NDArray) -> NDArray:
 
 def tested_columns(fit: "Fit", independent: bool) -> tuple[Columns, Columns, str | None]:
     """The columns on dependence, those on directness, and why any of them are empty."""
-    uncertainties = fit.lazy.uncertainties(independent)
+    count = 1 if why_withheld(fit.data, independent) else possible_count(fit.data, fit.record)
+    parts = fit.lazy.in_sub_bands(fit.record, count, fit.names)
+    # Where sub-bands decide, the whole band gives no more than the fitted model's errors.
+    models = {fit.model, COHERENCY_MODEL} if parts else fit.data.spec.tests
+    uncertainties = fit.lazy.uncertainties(independent, only=models)
     columns = edge_statistics(uncertainties.by_model, fit.model, bool(uncertainties.withheld))
     p_value = columns["p_value"]
     reason = uncertainties.withheld
-    if uncertainties.coherency is not None:
+    if parts and not reason:
+        dependence, direct = _in_sub_bands(parts)
+        columns |= dependence
+    elif uncertainties.coherency is not None:
         columns, direct = _of_signals(fit, uncertainties.coherency, columns)
     elif fit.record.band and not reason:
         direct = Directness.without_leakage(np.full_like(p_value, np.nan))

@@ -1,6 +1,6 @@
 """The costly tests of a fit. Each runs when it is first asked for, and is then kept."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from phasecoupling._method.estimates import Parameters
 from phasecoupling._models.model import FitData
 from phasecoupling._models.preferences import preferring_a_direction
-from phasecoupling._models.registry import COHERENCY_MODEL
+from phasecoupling._models.registry import COHERENCY_MODEL, MODELS
 from phasecoupling._models.results import ModelCheck, Uncertainty
 from phasecoupling._network.directness.coherencies import Coherencies, recording_coherencies
 from phasecoupling._network.edges import uncertainty as edges
@@ -58,12 +58,15 @@ class LazyTests:
         spec = replace(self.data.spec, marginals=True)
         return LazyTests(replace(self.data, spec=spec), self.progress)
 
-    def uncertainties(self, independent: bool = False) -> EdgeUncertainties:
+    def uncertainties(
+        self, independent: bool = False, only: Container[str] = MODELS
+    ) -> EdgeUncertainties:
+        """Of the tested models, or `only` of some of them."""
         if self.preferring.any():  # or independent angles would all seem coupled
-            return self.with_marginals.uncertainties(independent)
+            return self.with_marginals.uncertainties(independent, only)
         data = self.data
         known = self.known_uncertainties
-        models = data.spec.tests
+        models = [model for model in data.spec.tests if model in only]
         nothing = dict.fromkeys(models, Uncertainty.withheld(data.samples.phases.shape[1]))
         if reason := edges.why_withheld(data, independent):
             return EdgeUncertainties(nothing, None, reason)

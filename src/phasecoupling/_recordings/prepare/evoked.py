@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling._errors import listed
-from phasecoupling._method.rows import phasors
 from phasecoupling._models.periods import in_radians
 from phasecoupling._recordings.options import Options
 from phasecoupling._recordings.prepare.response import (
@@ -161,29 +160,3 @@ def without_evoked(selection: Selection, options: Options) -> Selection:
         notes=[*selection.notes, note],
         warnings=[*selection.warnings, *_mostly_locked(responses, selection.names, options)],
     )
-
-
-def _rayleigh(phases: NDArray) -> NDArray:
-    """Over the n rows, z = |sum exp(i theta)|^2 / n. For uniform phases, P(z > c) = exp(-c)."""
-    return np.abs(phasors(phases).sum(axis=0)) ** 2 / len(phases)
-
-
-def locked_angle_warnings(selection: Selection, phases: NDArray, times: NDArray) -> Iterator[str]:
-    """No response can be subtracted from angles. Their rows lie at the samples `times`."""
-    epoch_times = selection.recording.epoch_times
-    if epoch_times is None:
-        return
-    moments = times % len(epoch_times)
-    distinct, counts = np.unique(moments, return_counts=True)
-    common = distinct[counts >= max(8, counts.max() / 2)]
-    if not len(common):
-        return
-    tested = common[:: max(1, len(common) // 50)]
-    largest = np.max([_rayleigh(phases[moments == moment]) for moment in tested], axis=0)
-    locked = largest > 7 + np.log(len(tested) * len(selection.names))
-    if locked.sum() >= 2:
-        yield (
-            f"{listed(np.array(selection.names)[locked].tolist())} are locked to the epochs' "
-            "start, which links them when epochs are pooled. Fit with --across-trials-at "
-            "(across_trials_at=), which allows for that."
-        )

@@ -15,7 +15,6 @@ from phasecoupling._models.results import PowerSpectrum
 from phasecoupling._models.sample_size import SampleSize, measured_samples
 from phasecoupling._models.samples import Samples
 from phasecoupling._recordings.options import Options
-from phasecoupling._recordings.prepare.evoked import locked_angle_warnings
 from phasecoupling._recordings.prepare.filtering import BandFilter
 from phasecoupling._recordings.prepare.hum import hum_notes
 from phasecoupling._recordings.prepare.jolts import gains_in_band, jolt_notes
@@ -273,8 +272,6 @@ class Extraction:
         if plan and band and judge_band:
             warnings += plan.survey.outside_band_warnings(band, selection.names)
         warnings += loss_warnings
-        if self._along_time and plan is None:
-            warnings += locked_angle_warnings(selection, samples.phases, times)
 
         spectrum = plan.survey.spectrum(band) if plan and band else None
         record = self._record(band, sample_size)

@@ -1,4 +1,4 @@
-"""A costly recording tries the phase model on one block first."""
+"""The phase model is not scored or tested where that can change no answer."""
 
 import numpy as np
 import pytest
@@ -21,3 +21,14 @@ def test_only_a_model_without_a_chance_is_dropped(rng, monkeypatch, kind, scored
     assert list(in_full.scores) == ["phase", "amplitude"]
     assert raced.scores == {model: in_full.scores[model] for model in scored}
     np.testing.assert_array_equal(raced.coupling, in_full.coupling)
+
+
+def test_sub_bands_spare_the_phase_models_test_and_keep_the_verdicts(rng):
+    signals = SignalMaker(6, 120, rng).plain().signals
+    narrow, wide, named = (
+        pc.fit_recording(signals, band, SFREQ, model=model, check=False, leakage="keep").edges()
+        for band, model in [((8, 12), "auto"), ((8, 30), "auto"), ((8, 30), "amplitude")]
+    )
+    assert narrow["p_phase"].notna().all()
+    assert wide["p_phase"].isna().all()
+    np.testing.assert_array_equal(wide[["p_value", "p_direct"]], named[["p_value", "p_direct"]])
