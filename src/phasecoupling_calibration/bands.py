@@ -30,14 +30,12 @@ def _counts(verdicts: NDArray, recipe: Recipe) -> dict[str, int]:
 
 
 def network_counts(
-    mixing: str,
-    seconds: float,
-    rng: np.random.Generator,
-    people: Sequence[NDArray] = (),
-    neurolib: bool = True,
+    mixing: str, seconds: float, rng: np.random.Generator, people: Sequence[NDArray] = ()
 ) -> list[dict]:
     """A row for each question, of one network. A pair is direct if any of its rows is."""
-    recipe = draw_recipe(rng, len(people), neurolib, _CHANNELS, mixing=MIXINGS[mixing])
+    recipe = draw_recipe(
+        rng, len(people), neurolib=False, channels=_CHANNELS, mixing=MIXINGS[mixing]
+    )
     signals = simulated(recipe, recipe.maker(seconds, rng, people))
     window = signals.shape[1] / recipe.sfreq / _WINDOWS
     questions = {
@@ -60,14 +58,9 @@ def band_rates(
     seconds: float,
     rng: np.random.Generator,
     people: Sequence[NDArray] = (),
-    neurolib: bool = True,
 ) -> pd.DataFrame:
     """A row for each question."""
-    rows = [
-        row
-        for _ in range(networks)
-        for row in network_counts(mixing, seconds, rng, people, neurolib)
-    ]
+    rows = [row for _ in range(networks) for row in network_counts(mixing, seconds, rng, people)]
     total = pd.DataFrame(rows).groupby("question", as_index=False, sort=False).sum()
     return total.assign(
         mixing=MIXINGS[mixing],

@@ -115,8 +115,6 @@ rule calibrate_bands:
     resources:
         **LONG,
     params:
-        **tracked_extra(
-            "calibrate_bands", "seed", "replicate", "calibration.bands", "calibration.family"
-        ),
+        **tracked_extra("calibrate_bands", "seed", "replicate", "calibration.bands"),
     script:
         "../scripts/calibrate_bands.py"

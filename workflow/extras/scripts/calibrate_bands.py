@@ -13,8 +13,7 @@ def main(job: Job) -> None:
     settings = job["calibration.bands"]
     people = real_sources(Path(job.input[0]), REAL_SFREQ) if job.input else []
     rng = job.noise_rng(f"calibration/bands/{mixing}")
-    neurolib = job["calibration.family"]["neurolib"]
-    rates = band_rates(mixing, settings["networks"], settings["duration"], rng, people, neurolib)
+    rates = band_rates(mixing, settings["networks"], settings["duration"], rng, people)
     job.save_tables({"rates": rates})
 
 
