@@ -64,6 +64,7 @@ class Rule:
     most_sub_bands: int = 12  # which bounds the time
     sample_margin: float = 1.5  # a sub-band holds this many times the fewest samples for a test
     noisy_sub_band: float = 0.2  # of a typical link, in `delays`, where one sub-band may decide
+    noisy_frequency: float = 0.1  # the same in `spectrum`. Set on simulated networks
 
     # Across subjects, where the terms cannot be fitted: for strengths, or short recordings.
     unfitted_reference: float = 0.5  # of the term of independent channels

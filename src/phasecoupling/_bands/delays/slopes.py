@@ -7,16 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from phasecoupling._bands.noise import allowing_for_noise
 from phasecoupling._models.direct_rule import RULE
 from phasecoupling._models.results import Influence
 from phasecoupling._network.directness.coherencies import Coherencies
 from phasecoupling._network.directness.rule import (
     Directness,
     directness,
-    square,
-    typical_link,
 )
-from phasecoupling._network.edges.significance import LEVEL, false_discovery, in_any_band, tests_of
+from phasecoupling._network.edges.significance import false_discovery, in_any_band, tests_of
 
 
 def _mean_step(values: NDArray) -> NDArray:
@@ -76,7 +75,9 @@ def delay_statistics(
     p_value = np.maximum(p_slope, p_link)
     direct_by_band = [
         directness(in_band, covariance[:, :, band], dof, p_bands[band], names)
-        for band, in_band in enumerate(_allowing_for_noise(coherencies, p_bands))
+        for band, in_band in enumerate(
+            allowing_for_noise(coherencies, p_bands, RULE.noisy_sub_band)
+        )
     ]
     direct = Directness.of_sub_bands(direct_by_band, in_any_band)
 
@@ -94,19 +95,6 @@ def delay_statistics(
         "q_link": false_discovery(p_link),
         **direct.columns(false_discovery(p_link), false_discovery(in_any_band(p_lagged))),
     }
-
-
-def _allowing_for_noise(coherencies: Sequence[Coherencies], p_bands: NDArray) -> list[Coherencies]:
-    """One sub-band is enough to call an edge, and the noisiest one fakes the most.
-
-    Its own links are weak, and so is its bound. So each bound grows with the clearest links.
-    """
-    links = [
-        np.abs(in_band.values) * square(false_discovery(p_values) < LEVEL)
-        for in_band, p_values in zip(coherencies, p_bands, strict=True)
-    ]
-    more = RULE.noisy_sub_band * typical_link(np.max(links, axis=0))
-    return [in_band.allowing(more) for in_band in coherencies]
 
 
 def _covariance(squares: NDArray) -> NDArray:

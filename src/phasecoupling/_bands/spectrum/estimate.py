@@ -1,26 +1,31 @@
 """Estimate and test each pair's coherence and partial coherence at each frequency."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from phasecoupling._bands.noise import allowing_for_noise
 from phasecoupling._bands.pairs import joined
 from phasecoupling._bands.spectrum.modulus import modulus_interval
 from phasecoupling._bands.spectrum.peaks import pair_summary
 from phasecoupling._errors import InputError
+from phasecoupling._models.direct_rule import RULE
 from phasecoupling._models.leakage import Leakage
 from phasecoupling._models.model import FitData
 from phasecoupling._models.registry import COHERENCY_MODEL
 from phasecoupling._models.sample_size import SampleSize
 from phasecoupling._models.samples import Samples
+from phasecoupling._network.directness.coherencies import Coherencies, recording_coherencies
+from phasecoupling._network.directness.rule import directness
 from phasecoupling._network.edges.assumptions import assumption_warnings
-from phasecoupling._network.edges.sub_bands import NarrowTest
-from phasecoupling._network.edges.uncertainty import blocks_for
+from phasecoupling._network.edges.significance import Tests, tests_of
+from phasecoupling._network.edges.uncertainty import edge_uncertainty
 from phasecoupling._network.fit.choice import model_spec
 from phasecoupling._recordings.options import (
     Options,
@@ -88,24 +93,41 @@ def _samples(
     )
 
 
-def _tested(data: FitData, names: Sequence[str]) -> dict[str, NDArray]:
-    """The estimates are on Fisher's scale, where a partial coherence r is arctanh r."""
-    test = NarrowTest.from_data(data, names)
-    value, covariance = test.uncertainty.under_test()
-    size = np.hypot(*value)
-    direction = value / size
-    error = np.sqrt(np.einsum("ip,ijp,jp->p", direction, covariance, direction))
-    low, high = modulus_interval(size, error, test.uncertainty.dof)
-    return {
-        "partial_coherence": np.tanh(size),
-        "low": np.tanh(low),
-        "high": np.tanh(high),
-        "error": error,
-        "mu": np.arctan2(value[1], value[0]),
-        "p_value": test.p_value,
-        "p_lagged": test.p_lagged,
-        **vars(test.directness),
-    }
+@dataclass(frozen=True)
+class _Frequency:
+    """One frequency's estimates, on Fisher's scale, where a partial coherence r is arctanh r."""
+
+    value: NDArray  # (2, pairs): the real and the imaginary part
+    covariance: NDArray
+    dof: float
+    coherencies: Coherencies
+
+    @classmethod
+    def from_data(cls, data: FitData) -> "_Frequency":
+        uncertainty = edge_uncertainty(COHERENCY_MODEL, data, independent=False, show=False)
+        return cls(*uncertainty.under_test(), uncertainty.dof, recording_coherencies(data))
+
+    @cached_property
+    def tests(self) -> Tests:
+        return tests_of(self.value, self.covariance, self.dof)
+
+    def columns(self, coherencies: Coherencies, names: Sequence[str]) -> dict[str, NDArray]:
+        """`coherencies` are its own, with what the other frequencies add to their allowance."""
+        size = np.hypot(*self.value)
+        direction = self.value / size
+        error = np.sqrt(np.einsum("ip,ijp,jp->p", direction, self.covariance, direction))
+        low, high = modulus_interval(size, error, self.dof)
+        p_value, p_lagged = self.tests
+        return {
+            "partial_coherence": np.tanh(size),
+            "low": np.tanh(low),
+            "high": np.tanh(high),
+            "error": error,
+            "mu": np.arctan2(self.value[1], self.value[0]),
+            "p_value": p_value,
+            "p_lagged": p_lagged,
+            **vars(directness(coherencies, self.covariance, self.dof, p_value, names)),
+        }
 
 
 def _coherence(values: NDArray) -> NDArray:
@@ -114,17 +136,24 @@ def _coherence(values: NDArray) -> NDArray:
     return np.abs(z.T @ z.conj())[np.triu_indices(z.shape[1], 1)] / len(z)
 
 
-def _rows_at(
-    frequency: float, coherence: NDArray, data: FitData, names: Sequence[str], testable: bool
-) -> pd.DataFrame:
-    tests = dict.fromkeys(_TESTED, np.full(len(coherence), np.nan))
-    tests["via"] = np.full(len(coherence), "")
-    if testable:
-        with suppress(np.linalg.LinAlgError):
-            tests = _tested(data, names)
-    table = pair_table(names, {"coherence": coherence, **tests})
-    table.insert(0, "frequency", frequency)
-    return table
+def _tables(
+    coherences: dict[float, NDArray], tested: dict[float, _Frequency], names: Sequence[str]
+) -> Iterator[pd.DataFrame]:
+    """One for each frequency. Those that are not `tested` have only their coherence."""
+    allowing = allowing_for_noise(
+        [each.coherencies for each in tested.values()],
+        [each.tests[0] for each in tested.values()],
+        RULE.noisy_frequency,
+    )
+    coherencies = dict(zip(tested, allowing, strict=True))
+    for frequency, coherence in coherences.items():
+        columns = dict.fromkeys(_TESTED, np.full(len(coherence), np.nan))
+        columns["via"] = np.full(len(coherence), "")
+        if frequency in tested:
+            columns = tested[frequency].columns(coherencies[frequency], names)
+        table = pair_table(names, {"coherence": coherence, **columns})
+        table.insert(0, "frequency", frequency)
+        yield table
 
 
 def estimate_spectrum(source: Any, options: Options, resolution: float) -> SpectrumEstimate:
@@ -149,14 +178,18 @@ def estimate_spectrum(source: Any, options: Options, resolution: float) -> Spect
     shortfall = SampleSize(size.measured * 2 / 3).shortfall(len(names))  # as the segments overlap
     lost = survey.lost(reference.averaged_groups)
     by_frequency = list(zip(transforms.frequencies, transforms.values, plain.values, strict=True))
-    tables = []
+    coherences = {}
+    tested = {}
     for frequency, values, plain_values in progress(by_frequency, "Testing", options.progress):
+        coherences[frequency] = _coherence(reference.applied(plain_values))
         data = FitData(_samples(values, reference, lost, selection.leakage), spec, known_size=size)
-        coherence = _coherence(reference.applied(plain_values))
-        tables.append(_rows_at(frequency, coherence, data, names, testable=not shortfall))
+        if not shortfall:
+            with suppress(np.linalg.LinAlgError):
+                tested[frequency] = _Frequency.from_data(data)
+    tables = list(_tables(coherences, tested, names))
     errors = np.array([each.pop("error") for each in tables])
     table = joined(tables, selection.faked)
-    dof = len(blocks_for(COHERENCY_MODEL, data, independent=False) or ()) - 1
+    dof = min((each.dof for each in tested.values()), default=np.nan)
 
     warnings = list(selection.warnings)
     if shortfall:
@@ -166,7 +199,7 @@ def estimate_spectrum(source: Any, options: Options, resolution: float) -> Spect
         )
     else:
         warnings += assumption_warnings(data.samples, spec, size.measured, names)
-        untested = table["frequency"][table["p_value"].isna()].nunique()
+        untested = len(coherences) - len(tested)
         if untested:
             warnings.append(f"At {untested} frequencies the channels are too alike to be tested.")
     notes = [
