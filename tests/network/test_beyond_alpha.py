@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import phasecoupling as pc
 from phasecoupling._network.directness.candidates import Candidates
-from phasecoupling._network.directness.coherencies import between
 from phasecoupling._network.directness.leaks import network_density
+from phasecoupling._network.directness.rule import between
 from phasecoupling._recordings.simulate.one_way import oscillators
 from phasecoupling_calibration.family.edges import counts
 from phasecoupling_calibration.family.nodes import node_signals

@@ -56,6 +56,11 @@ class Rule:
     # A pair counts as empty below this partial coherence, at the fit's start and at its end.
     leak_widths: tuple[float, float] = (0.1, 0.03)
 
+    # Leakage is clear if undoing it gains this much in sparseness for each channel. Without any,
+    # fitting noise and links that have no lag gains less. Set on simulated networks.
+    clear_leakage: float = 3.5
+    empty: float = 0.04  # the partial coherence below which a pair counts as empty, in that gain
+
     # Angles out of equilibrium.
     weakest_pull: float = 0.1  # a one-way kappa below this would give a PLV of under 0.05
 

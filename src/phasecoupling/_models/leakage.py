@@ -15,7 +15,10 @@ class Leakage:
     mixing: NDArray  # (d, d), in the recording's unit. It is exactly 0 where no leak is possible
     needs_lag: NDArray  # (d, d): the pairs that unmixing alone cannot clear, as on the scalp
     undone: bool = False  # the samples are the sources already
-    in_band: NDArray | None = None  # a second estimate of the mixing, if it is known for the band
+    # Once they are known for a band: a second estimate of the mixing, and how much sparser the
+    # network is under it. The windows of a scan share them.
+    in_band: NDArray | None = None
+    gain: float = 0.0
 
     @classmethod
     def unknown(cls, channels: int) -> "Leakage":

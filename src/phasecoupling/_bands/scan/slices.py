@@ -176,7 +176,7 @@ def _with_mixing_in_band(whole: BandSamples, options: Options, reference_free: b
     spec = model_spec(COHERENCY_MODEL, options, reference_free)
     with suppress(np.linalg.LinAlgError):  # then no window can be tested either
         found = recording_coherencies(FitData(samples, spec, known_size=whole.sample_size))
-        samples = replace(samples, leakage=replace(samples.leakage, in_band=found.mixing_in_band))
+        samples = replace(samples, leakage=found.leakage)
     return replace(whole, samples=samples)
 
 

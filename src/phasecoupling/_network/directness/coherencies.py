@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import null_space
 
-from phasecoupling._models.amplitude.low_rank import can_restore, term_without_network
+from phasecoupling._models.amplitude.low_rank import can_restore, density, term_without_network
 from phasecoupling._models.amplitude.precision import Moments, coherency_noise
 from phasecoupling._models.direct_rule import RULE
+from phasecoupling._models.leakage import Leakage
 from phasecoupling._models.model import FitData
 from phasecoupling._models.samples import Samples, orthonormal
 from phasecoupling._network.directness.candidates import Candidates, Recorded
@@ -31,14 +32,19 @@ class Coherencies:
     allowance: NDArray | float  # for each pair, what may be left of the terms that link all pairs
     lost_share: float = 0.0  # of the dimensions, by cleaning
     has_phases: bool = True  # a test of strengths alone has none
-    # Unless nothing leaks: those of the sources, and the pairs that need a lagged part as well.
-    unmixed: "Coherencies | None" = None
-    needs_lag: NDArray | bool = False
-    mixing_in_band: NDArray | None = None  # for `Leakage.in_band`, so that windows can share it
+    # Unless nothing leaks: the sources' coherencies, under each of two estimates of the mixing.
+    leakage: Leakage | None = None
+    unmixed: tuple["Coherencies", ...] = ()
 
     def allowing(self, more: NDArray | float) -> "Coherencies":
-        unmixed = self.unmixed and self.unmixed.allowing(more)
+        unmixed = tuple(each.allowing(more) for each in self.unmixed)
         return replace(self, allowance=self.allowance + more, unmixed=unmixed)
+
+    def gain_over(self, other: "Coherencies") -> float:
+        """How much sparser these are, for each channel."""
+        pairs = np.triu_indices(len(self.values), 1)
+        before, after = density(np.array([other.values[pairs], self.values[pairs]]), RULE.empty)
+        return float(before - after) / max(np.count_nonzero(self.values.any(axis=0)), 1)
 
     @classmethod
     def mean(
@@ -47,17 +53,19 @@ class Coherencies:
         """An allowance of 1 leaves a pair undecided. The mean gets one where most have it."""
         allowances = np.array([each.allowance for each in several])
         is_undecidable = np.average(allowances >= 1, 0, weights) > 0.5
-        unmixed = None
-        if any(each.unmixed for each in several):
-            unmixed = cls.mean([each.unmixed or each for each in several], weights)
-        needs_lag = [np.broadcast_to(each.needs_lag, each.values.shape) for each in several]
-        return cls(
+        mean = cls(
             np.average([each.values for each in several], 0, weights),
             np.average(allowances * (allowances < 1), 0, weights) + is_undecidable,
             float(np.average([each.lost_share for each in several], 0, weights)),
-            unmixed=unmixed,
-            needs_lag=np.any(needs_lag, axis=0),
         )
+        leakages = [each.leakage for each in several if each.leakage]
+        if not leakages:
+            return mean
+        by_estimate = zip(*(each.unmixed or (each, each) for each in several), strict=True)
+        first, second = (cls.mean(estimates, weights) for estimates in by_estimate)
+        needs_lag = np.any([leakage.needs_lag for leakage in leakages], axis=0)
+        leakage = replace(leakages[0], needs_lag=needs_lag, gain=second.gain_over(mean))
+        return replace(mean, leakage=leakage, unmixed=(first, second))
 
 
 def _sizes(samples: Samples) -> NDArray:
@@ -177,15 +185,6 @@ def _as_recorded(
     return replace(samples, scale=scale, lost=lost), covariance, remixing / scale[:, None]
 
 
-def between(first: NDArray, second: NDArray) -> tuple[NDArray, NDArray]:
-    """The mean of two estimates, and how much weaker the weakest value between them is."""
-    step = second - first
-    mean = (first + second) / 2
-    # The share of the step at which the line between the two comes nearest to zero.
-    nearest = np.clip(-(first * step.conj()).real / (np.abs(step) ** 2 + 1e-300), 0, 1)
-    return mean, np.abs(mean) - np.abs(first + nearest * step)
-
-
 def _candidates(
     recorded: Recorded, samples: Samples, kept: NDArray, lost: NDArray, free: bool
 ) -> Candidates:
@@ -221,8 +220,9 @@ def recording_coherencies(data: FitData) -> Coherencies:
     )
     undecidable = too_few_to_decide(samples, free, min(data.sample_size.nominal, n))
 
-    def of_all_channels(candidates: Candidates, mean: NDArray, doubt: NDArray) -> Coherencies:
+    def of_all_channels(candidates: Candidates) -> Coherencies:
         """With an allowance for what is still unsure. One of 1 leaves a pair undecided."""
+        mean, doubt = candidates.mean_and_spread()
         if candidates.ignored.size and not can_restore(*candidates.ignored.shape):
             factors = term_without_network(candidates.blind, candidates.ignored)
             doubt = RULE.unfitted_term * np.abs(factors @ factors.T)
@@ -235,23 +235,21 @@ def recording_coherencies(data: FitData) -> Coherencies:
         return Coherencies(values, allowance, lost_share=(cleaned.shape[1] + hidden_losses) / d)
 
     # 2. The network, if nothing leaks.
-    candidates = _candidates(recorded, samples, kept, lost, free)
-    as_recorded = of_all_channels(candidates, *candidates.mean_and_spread())
-    if samples.leakage is None:
+    as_recorded = of_all_channels(_candidates(recorded, samples, kept, lost, free))
+    leakage = samples.leakage
+    if leakage is None:
         return as_recorded
 
-    # 3. That of the sources. An edge must stand under both estimates of the mixing.
-    mixed = replace(recorded, mixing=samples.leakage.mixing[among_kept] / scale[:, None])
-    first = _candidates(mixed, samples, kept, lost, free)
-    in_band = samples.leakage.in_band
+    # 3. That of the sources, by the mixing of the innovations and by that of the band.
+    mixed = replace(recorded, mixing=leakage.mixing[among_kept] / scale[:, None])
+    candidates = _candidates(mixed, samples, kept, lost, free)
+    in_band = leakage.in_band
     if in_band is None:
         rows = data.samples.values(slice(_MOST_ROWS_FOR_PARTS)) @ remixing[kept].T
         in_band = np.eye(d)
-        in_band[among_kept] = first.mixing_in_the_band(band_parts(rows), scale)
-    second = first.unmixed_by(in_band[among_kept] / scale[:, None])
-    first_mean, first_doubt = first.mean_and_spread()
-    second_mean, second_doubt = second.mean_and_spread()
-    mean, doubt_of_leakage = between(first_mean, second_mean)
-    unmixed = of_all_channels(first, mean, (first_doubt + second_doubt) / 2 + doubt_of_leakage)
-    needs_lag = samples.leakage.needs_lag
-    return replace(as_recorded, unmixed=unmixed, needs_lag=needs_lag, mixing_in_band=in_band)
+        in_band[among_kept] = candidates.mixing_in_the_band(band_parts(rows), scale)
+    first = of_all_channels(candidates)
+    second = of_all_channels(candidates.unmixed_by(in_band[among_kept] / scale[:, None]))
+    if leakage.in_band is None:
+        leakage = replace(leakage, in_band=in_band, gain=second.gain_over(as_recorded))
+    return replace(as_recorded, leakage=leakage, unmixed=(first, second))

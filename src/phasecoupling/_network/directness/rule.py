@@ -7,7 +7,8 @@ that could have made it. docs/method.md explains the bound's parts, and how thei
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -219,6 +220,21 @@ class Directness:
         return columns | {"verdict": verdicts(columns | {"q_value": q_value, "q_lagged": q_lagged})}
 
 
+def between(first: NDArray, second: NDArray) -> tuple[NDArray, NDArray]:
+    """The mean of two estimates, and how much weaker the weakest value between them is."""
+    step = second - first
+    mean = (first + second) / 2
+    # The share of the step at which the line between the two comes nearest to zero.
+    nearest = np.clip(-(first * step.conj()).real / (np.abs(step) ** 2 + 1e-300), 0, 1)
+    return mean, np.abs(mean) - np.abs(first + nearest * step)
+
+
+def _under_both(first: Coherencies, second: Coherencies) -> Coherencies:
+    """The truth may lie anywhere between two estimates, so a pair counts at its weakest there."""
+    mean, doubt = between(first.values, second.values)
+    return replace(first, values=mean, allowance=(first.allowance + second.allowance) / 2 + doubt)
+
+
 def directness(
     coherencies: Coherencies,
     covariance: NDArray,
@@ -226,15 +242,28 @@ def directness(
     p_dependent: NDArray | float,
     names: Sequence[str],
 ) -> Directness:
-    """With and without the allowance for leakage. The arguments are `_exceeding_the_bound`'s."""
-    p_recorded, via = _exceeding_the_bound(coherencies, covariance, dof, p_dependent, names)
-    if coherencies.unmixed is None:
+    """With and without the allowance for leakage. The arguments are `_exceeding_the_bound`'s.
+
+    A pair has three coherencies: as recorded, and under two estimates of the mixing. None is sure,
+    so a direct edge must pass in two of them.
+    """
+    test = partial(
+        _exceeding_the_bound, covariance=covariance, dof=dof, p_dependent=p_dependent, names=names
+    )
+    p_recorded, via = test(coherencies)
+    leakage = coherencies.leakage
+    if leakage is None:
         return Directness(p_recorded, p_recorded, via)
-    p_direct, via = _exceeding_the_bound(coherencies.unmixed, covariance, dof, p_dependent, names)
+    if leakage.undone or leakage.gain > RULE.clear_leakage:
+        # The recorded network is then mostly leaks, and says nothing either way.
+        p_direct, via = test(_under_both(*coherencies.unmixed))
+    else:
+        # Unmixing what does not leak invents edges, so the recorded network has a veto.
+        p_unmixed = np.minimum(*(test(each)[0] for each in coherencies.unmixed))
+        p_direct = np.maximum(p_recorded, p_unmixed)
     pairs = np.triu_indices(len(names), 1)
     p_lagged = hotelling(coherencies.values[pairs].imag ** 2 / covariance[1, 1], 1, dof)
-    needs_lag = np.broadcast_to(coherencies.needs_lag, coherencies.values.shape)[pairs]
-    p_direct = np.where(needs_lag, np.maximum(p_direct, p_lagged), p_direct)
+    p_direct = np.where(leakage.needs_lag[pairs], np.maximum(p_direct, p_lagged), p_direct)
     return Directness(p_direct, p_recorded, via)
 
 
