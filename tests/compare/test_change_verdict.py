@@ -136,6 +136,14 @@ def test_a_pair_that_a_waveform_could_fake_gets_no_verdict():
     assert set(table["withheld"]) == {"", "sharp waves"}
 
 
+def test_where_no_pair_can_be_direct_that_is_the_cause_and_not_power():
+    sides = [network(0)[2:], network(1, [*LINKS, NEW])[2:]]
+    result = pc.ask("compare", *(fit(x - x.mean(axis=0)) for x in sides))
+    assert called(result.edges(), "not tested") == ["1-7"]
+    assert "1 pair (too few channels for their average reference" in result.summary
+    assert "whether power or noise made that is not tested" in result.findings[0]
+
+
 def test_angles_have_no_power_so_what_differs_has_changed():
     chain = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]])
     weaker = chain * [[1, 0.4, 1], [0.4, 1, 1], [1, 1, 1]]

@@ -1,6 +1,7 @@
 """The change in each coupling between two fits, and its test."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,8 @@ from numpy.typing import NDArray
 from phasecoupling._compare.comparable import cleaned_alike, run_of
 from phasecoupling._compare.locking import LOCKING
 from phasecoupling._compare.locking_change import locking_change, require_plain
-from phasecoupling._compare.network_change import CLEANED_APART
-from phasecoupling._compare.pair_tests import pair_tests
+from phasecoupling._compare.network_change import CLEANED_APART, OTHER_BANDS
+from phasecoupling._compare.pair_tests import pair_tests, whole_band_errors
 from phasecoupling._compare.sides import Sides
 from phasecoupling._compare.trials import shared_trials, trials_of
 from phasecoupling._compare.verdict import NOT_TESTED
@@ -19,6 +20,7 @@ from phasecoupling._errors import InputError, checked_keywords, listed, warn
 from phasecoupling._models.samples import ModelSpec
 from phasecoupling._network.directness.coherencies import interpolated_channels
 from phasecoupling._network.directness.faked import faked_causes
+from phasecoupling._network.edges.uncertainty import UNDETERMINED
 from phasecoupling._network.fit.alignment import common_spec, lost_tests, refitted
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._recordings.names import shared_channels
@@ -98,10 +100,7 @@ def changes(fit_a: Fit, fit_b: Fit, independent: bool = False, paired: bool = Fa
     is_own = _with_their_own_signal(a, b, order)
     own = np.array(a.names)[is_own].tolist()
     tested_a, tested_b, tested_order = _on_channels(a, b, {n: name_in_b[n] for n in own}, spec)
-    withheld, warnings = _why_withheld(tested_a, tested_b, tested_order, independent)
-    tests = pd.DataFrame(
-        pair_tests(tested_a, tested_b, tested_order, independent, paired, withheld)
-    )
+    tests, warnings = _tests(tested_a, tested_b, tested_order, independent, paired)
     if not is_own.all():
         warnings.append(
             "Not tested, as they are interpolated on a side: "
@@ -149,12 +148,23 @@ def _with_their_own_signal(a: Fit, b: Fit, order: NDArray) -> NDArray:
     return is_own if is_all_that_differs and is_own.sum() >= 2 else np.ones_like(is_own)
 
 
-def _why_withheld(a: Fit, b: Fit, order: NDArray, independent: bool) -> tuple[str, list[str]]:
-    """Why no pair can be tested, in a few words or none, and the warnings that explain it."""
-    shortfalls = [[*filter(None, [fit.lazy.uncertainties(independent).withheld])] for fit in (a, b)]
-    if warnings := Sides(a, b).by_side(*shortfalls):
-        return _CIRCULAR if a.data.spec.of_a_state else _TOO_LITTLE, warnings
-    return ("", []) if _cleaned_alike(a, b, order) else (_UNLIKE, [CLEANED_APART])
+def _tests(
+    a: Fit, b: Fit, order: NDArray, independent: bool, paired: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    """The columns of the tests and, if no pair can be tested, the warnings that say why."""
+    errors = whole_band_errors(a, b, independent, paired)
+    warnings = Sides(a, b).by_side(*([each.withheld] if each.withheld else [] for each in errors))
+    if warnings:
+        withheld = _CIRCULAR if a.data.spec.of_a_state else _TOO_LITTLE
+    elif not _cleaned_alike(a, b, order):
+        withheld = _UNLIKE
+        warnings = [CLEANED_APART]
+    else:
+        with suppress(np.linalg.LinAlgError):  # a part of the band may have no inverse
+            return pd.DataFrame(pair_tests(a, b, order, independent, paired, "")), []
+        withheld = _TOO_LITTLE
+        warnings = [UNDETERMINED]
+    return pd.DataFrame(pair_tests(a, b, order, independent, paired, withheld)), warnings
 
 
 def strength_column(table: pd.DataFrame) -> str:
@@ -209,7 +219,7 @@ def _differences(a: Fit, b: Fit, name_in_b: dict[str, str], spec: ModelSpec) -> 
     if only_a or only_b:
         yield f"Refitted without the channels that one fit lacks: {', '.join(only_a + only_b)}."
     if a.record.band != b.record.band:
-        yield f"The fits have different bands: {a.record.band} and {b.record.band}."
+        yield OTHER_BANDS
     for side, fit in [("A", a), ("B", b)]:
         changed = _terms_that_differ(fit.data.spec, spec)
         if changed:

@@ -70,6 +70,8 @@ def change_finding(
         return f"{text}, but by no more than one side differed from itself."
     if verdict == WITH_POWER:
         text += ", but a change of power or noise could have made that"
+    elif verdict == NOT_TESTED:
+        text += ", but whether power or noise made that is not tested"
     return f"{text}. {carrier_sentence(test)}"
 
 
@@ -85,8 +87,11 @@ def coupling_findings(
     beyond = ""
     if power is not None:
         verdict = network_verdict(network.p_value, edges["verdict"].to_numpy())
+        untested = edges.loc[edges["verdict"] == NOT_TESTED, "q_value"]
+        if verdict == WITH_POWER and (tested.empty or (untested < LEVEL).any()):
+            verdict = NOT_TESTED
         beyond = " by more than noise, gain or power could explain"
-    couplings = counted(len(tested), "coupling")
+    couplings = counted(len(tested), "tested coupling" if len(tested) < len(edges) else "coupling")
     if len(changed):
         yield (
             f"Of {couplings}{sides.in_band}, {len(changed):,} changed {sides.between}{beyond} "

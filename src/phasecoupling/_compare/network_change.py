@@ -27,6 +27,7 @@ from phasecoupling._recordings.names import shared_channels
 
 PERMUTATIONS = 999
 _YARDSTICK_PERMUTATIONS = 199
+OTHER_BANDS = "The fits have different bands, so their networks may differ for that alone."
 CLEANED_APART = (
     "The two sides have lost different components, as when each had its own ICA, and that alone "
     "changes the edges. Clean both recordings together."
@@ -89,9 +90,7 @@ def change_in_recordings(
             f"The whole network is tested on the {len(shared)} channels that both have."
         )
     if a.record.band != b.record.band:
-        warnings.append(
-            "The fits have different bands, so their networks may differ for that alone."
-        )
+        warnings.append(OTHER_BANDS)
 
     ignored = []
     references = np.zeros((len(shared), 0))

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from phasecoupling._compare.parts import Part, parts_of_recordings, parts_of_trials
+from phasecoupling._compare.parts import Part, parts_of_recordings, parts_of_trials, sub_band_count
 from phasecoupling._compare.verdict import verdict_columns
 from phasecoupling._models.registry import COHERENCY_MODEL
 from phasecoupling._models.results import Uncertainty
+from phasecoupling._models.samples import NO_GROUP
 from phasecoupling._network.directness.rule import square
+from phasecoupling._network.edges.assumptions import too_few_to_decide
 from phasecoupling._network.edges.significance import (
     LEVEL,
     change_statistics,
@@ -19,10 +21,14 @@ from phasecoupling._network.edges.significance import (
 )
 from phasecoupling._network.edges.sub_bands import combined, mean_strength
 from phasecoupling._network.edges.table import tested_columns
+from phasecoupling._network.fit.lazy import EdgeUncertainties
 from phasecoupling._network.fit.result import Fit
+from phasecoupling._recordings.prepare.references import bipolar_chains
 
 Columns = dict[str, NDArray]
 _NO_AMPLITUDES = "a side has no amplitudes"
+_SHARED_CONTACTS = "bipolar channels of one chain"
+_FEW_CHANNELS = "too few channels for their average reference or cleaning"
 _NOT_IN_EQUILIBRIUM = "angles out of equilibrium, with no direct link"
 
 
@@ -99,6 +105,19 @@ def _is_direct(a: Fit, b: Fit, order: NDArray, independent: bool) -> NDArray:
     return in_a | square(in_b)[order[i], order[j]]
 
 
+def _why_never_direct(fit: Fit) -> NDArray:
+    """For each pair i < j, what keeps it from being direct whatever the data show, or nothing."""
+    data = fit.data
+    i, j = np.triu_indices(len(fit.names), 1)
+    chains = bipolar_chains(fit.names)
+    count = min(data.sample_size.nominal, len(fit.phases))
+    cases = {
+        _SHARED_CONTACTS: (chains[i] == chains[j]) & (chains[i] != NO_GROUP),
+        _FEW_CHANNELS: too_few_to_decide(data.samples, data.spec.reference_free, count)[i, j],
+    }
+    return np.select(list(cases.values()), list(cases), "")
+
+
 def _p_beyond_power(
     a: Fit, b: Fit, order: NDArray, parts: Sequence[Part], differs: NDArray
 ) -> NDArray:
@@ -128,6 +147,13 @@ def _verdicts_of_angles(
     return verdict_columns(q_value, np.zeros_like(q_value), withheld == "", withheld)
 
 
+def whole_band_errors(a: Fit, b: Fit, independent: bool, paired: bool) -> list[EdgeUncertainties]:
+    """Where trials or sub-bands decide, the whole band gives just the fitted model's errors."""
+    is_whole = not paired and sub_band_count(a, b) == 1
+    models = a.data.spec.tests if is_whole else (a.model, COHERENCY_MODEL)
+    return [fit.lazy.uncertainties(independent, only=models) for fit in (a, b)]
+
+
 def pair_tests(
     a: Fit, b: Fit, order: NDArray, independent: bool, paired: bool, withheld: str
 ) -> Columns:
@@ -136,15 +162,14 @@ def pair_tests(
     `withheld` is why no p-value may be given, or is empty.
     """
     spec = a.data.spec
-    before = a.lazy.uncertainties(independent).by_model
-    after = b.lazy.uncertainties(independent).by_model
+    before, after = (each.by_model for each in whole_band_errors(a, b, independent, paired))
     after = {model: reordered(errors, order) for model, errors in after.items()}
     columns = change_statistics([before, after], spec.model, withhold=bool(withheld))
     nothing = np.full_like(columns["p_value"], np.nan)
     columns |= {"turn": nothing, "p_beyond_power": nothing}
     if withheld:
         return columns | verdict_columns(nothing, nothing, np.isfinite(nothing), withheld)
-    model = spec.model if spec.model in before else spec.tests[0]
+    model = spec.model if spec.model in before else next(iter(before))
     columns["turn"] = _turn([before[model]], [after[model]])
     if a.amplitudes is None or b.amplitudes is None:
         return columns | _verdicts_of_angles(a, b, order, columns["q_value"], independent)
@@ -159,5 +184,6 @@ def pair_tests(
     is_direct = np.zeros(len(p_beyond), bool)
     if (p_beyond < LEVEL).any():  # directness is costly, and otherwise decides nothing
         is_direct = _is_direct(a, b, order, independent)
-    verdicts = verdict_columns(columns["q_value"], p_beyond, is_direct)
+    causes = np.where((p_beyond < LEVEL) & ~is_direct, _why_never_direct(a), "")
+    verdicts = verdict_columns(columns["q_value"], p_beyond, is_direct, causes)
     return columns | {"p_beyond_power": p_beyond} | verdicts
