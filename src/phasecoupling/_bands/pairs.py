@@ -21,6 +21,8 @@ def joined(tables: list[pd.DataFrame], faked: Faked | None) -> pd.DataFrame:
         p_values = table[f"p_{test}"].to_numpy().reshape(len(tables), -1)
         table[f"q_{test}"] = false_discovery_of_pairs(p_values).ravel()
     table["verdict"] = verdicts(table)
+    if "withheld" in table:  # in some of its bands, perhaps
+        table["withheld"] = table["withheld"].fillna("")
     return without_faked(table, faked)
 
 

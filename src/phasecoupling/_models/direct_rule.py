@@ -60,6 +60,9 @@ class Rule:
     # fitting noise and links that have no lag gains less. Set on simulated networks.
     clear_leakage: float = 3.5
     empty: float = 0.04  # the partial coherence below which a pair counts as empty, in that gain
+    # Above this standard error of a partial coherency, as in a minute of a 4 Hz band, a faint
+    # rhythm's leakage cannot be measured. A direct edge then needs a lagged part.
+    noisy: float = 0.06
 
     # Angles out of equilibrium.
     weakest_pull: float = 0.1  # a one-way kappa below this would give a PLV of under 0.05

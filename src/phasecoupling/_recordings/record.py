@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-# By the cause, then by envelope or unit: the signals with which its coupling may be faked.
+# By the cause, then by channel: the others with which its coupling may be faked.
 Faked = Mapping[str, Mapping[str, Sequence[str]]]
+BESIDE_THE_BAND = "a rhythm beside the band"
 
 
 @dataclass(frozen=True)

@@ -113,7 +113,8 @@ def estimate_delays(source: Any, options: Options) -> DelayEstimate:
         ) from error
 
     # Power from a neighbouring sub-band is no fault here, so the whole band is judged.
-    warnings = [*first.warnings, *whole.survey.outside_band_warnings(whole.band, names)]
+    beside, cautions = whole.survey.beside_the_band(whole.band, names)
+    warnings = [*first.warnings, *cautions]
     shortfall = first.sample_size.shortfall(d, both_models=True)
     if shortfall:
         warnings.append(shortfall)
@@ -131,5 +132,5 @@ def estimate_delays(source: Any, options: Options) -> DelayEstimate:
         *left_out_notes(selection.left_out),
     ]
     phases = np.angle([each.values[each.tested][0] for each in influences])
-    table = without_faked(pair_table(names, columns), selection.faked)
+    table = without_faked(pair_table(names, columns), {**(selection.faked or {}), **beside})
     return DelayEstimate(table, centres, phases, selection, notes, warnings)

@@ -1,4 +1,4 @@
-"""Pairs whose coupling a waveform alone would make. No test of the band can tell the two apart."""
+"""Pairs whose coupling a waveform, or a rhythm beside the band, would make by itself."""
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ def without_faked(edges: pd.DataFrame, faked: Faked | None) -> pd.DataFrame:
         return edges
     causes = faked_causes(edges, faked)
     withheld = (causes != "") & edges["p_direct"].notna().to_numpy()
-    edges = edges.assign(withheld=causes)
+    edges = edges.assign(withheld=np.where(causes != "", causes, edges.get("withheld", "")))
     edges.loc[withheld, ["p_direct", "q_direct", "p_no_leakage", "q_no_leakage"]] = 1.0
     edges.loc[withheld, "via"] = ""
     edges.loc[withheld & edges["verdict"].isin(["direct", "zero-lag"]), "verdict"] = "undecided"

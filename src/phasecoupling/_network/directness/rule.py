@@ -209,6 +209,10 @@ class Directness:
         p_direct = np.maximum(self.p_direct, p_value)
         return Directness(p_direct, np.maximum(self.p_no_leakage, p_value), self.via)
 
+    def unless_on_a_path(self) -> "Directness":
+        """Where the bound may miss what a path of two steps makes, no pair with one is direct."""
+        return self.and_dependent((self.via != "").astype(float))
+
     def columns(self, q_value: NDArray, q_lagged: NDArray) -> dict[str, NDArray]:
         columns = {
             "p_direct": self.p_direct,
@@ -263,7 +267,9 @@ def directness(
         p_direct = np.maximum(p_recorded, p_unmixed)
     pairs = np.triu_indices(len(names), 1)
     p_lagged = hotelling(coherencies.values[pairs].imag ** 2 / covariance[1, 1], 1, dof)
-    p_direct = np.where(leakage.needs_lag[pairs], np.maximum(p_direct, p_lagged), p_direct)
+    is_noisy = np.median(np.trace(covariance)) > RULE.noisy**2
+    needs_lag = leakage.needs_lag[pairs] | (is_noisy & (leakage.mixing[pairs] != 0))
+    p_direct = np.where(needs_lag, np.maximum(p_direct, p_lagged), p_direct)
     return Directness(p_direct, p_recorded, via)
 
 

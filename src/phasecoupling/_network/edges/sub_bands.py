@@ -4,7 +4,7 @@ A delay turns a link's phase across a wide band. Its mean then shrinks, and what
 paths through other channels no longer cancels. Within a few hertz, neither happens.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -29,6 +29,10 @@ from phasecoupling._recordings.prepare.sub_band_cuts import (
 from phasecoupling._recordings.record import Record
 
 _BLOCK_ROWS = 1 << 14
+TOO_WIDE = (
+    "The band is too wide for these data, so no pair that a third channel joins is called direct. "
+    "Fit a narrower band."
+)
 
 
 def narrow_data(values: NDArray, like: FitData, size: SampleSize) -> FitData:
@@ -56,12 +60,9 @@ def possible_count(data: FitData, record: Record) -> int:
     return int(np.clip(nominal / needed, 1, wanted))
 
 
-def too_few_sub_bands(count: int, wanted: int) -> Iterator[str]:
-    if wanted >= 3 * count:
-        yield (
-            f"These data allow {count} sub-band(s), where {wanted} would be narrow enough. Delays "
-            "of some tens of ms can then make false direct edges. Fit a narrower band."
-        )
+def is_too_wide(data: FitData, record: Record) -> bool:
+    """Whether the data allow so few sub-bands that ordinary delays turn the phase across each."""
+    return wanted_count(data, record) >= 3 * possible_count(data, record)
 
 
 def _series(samples: Samples, band: NDArray, count: int) -> list[NDArray]:

@@ -24,12 +24,12 @@ from phasecoupling._network.edges.significance import (
     tests_of,
 )
 from phasecoupling._network.edges.sub_bands import (
+    TOO_WIDE,
     NarrowTest,
     combined,
+    is_too_wide,
     mean_strength,
     possible_count,
-    too_few_sub_bands,
-    wanted_count,
 )
 from phasecoupling._network.edges.uncertainty import why_withheld
 from phasecoupling._report.pairs import pair_table
@@ -119,6 +119,8 @@ def tested_columns(fit: "Fit", independent: bool) -> tuple[Columns, Columns, str
         direct = Directness.without_leakage(p_value)
         if not reason and fit.lazy.out_of_equilibrium:
             direct = direct.and_dependent(_p_either_way(fit.phases))
+    if is_too_wide(fit.data, fit.record):
+        direct = direct.unless_on_a_path()
     return columns, direct.columns(columns["q_value"], columns["q_lagged"]), reason
 
 
@@ -141,14 +143,15 @@ def how_tested(fit: "Fit") -> tuple[list[str], list[str]]:
             "and the paper's model assumes that they are. So an edge is direct only if the test "
             "of flow finds it too. phasecoupling flow gives the directions."
         )
-    wanted = wanted_count(fit.data, fit.record)
     count = possible_count(fit.data, fit.record)
     if count > 1:
         notes.append(
             f"The edges are tested in {count} sub-bands, in the amplitude model, and "
             "partial_coherence is their mean. kappa and mu are those of the whole band."
         )
-    return notes, [*warnings, *too_few_sub_bands(count, wanted)]
+    if is_too_wide(fit.data, fit.record):
+        warnings.append(TOO_WIDE)
+    return notes, warnings
 
 
 def edge_table(fit: "Fit", independent: bool = False) -> tuple[pd.DataFrame, str | None]:

@@ -97,7 +97,6 @@ def _record(recording: FilteredRecording, data: FitData) -> Record:
         model=data.spec.model,
         tests=list(data.spec.tests),
         kinds=_derived(selection) or None,
-        faked=selection.faked,
         marks=[asdict(mark) for mark in marks_within(selection)] or None,
         trials=trials,
         marginals=data.spec.marginals or None,

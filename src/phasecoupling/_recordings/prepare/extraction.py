@@ -1,7 +1,7 @@
 """From prepared signals to the phases and amplitudes of a band, a block at a time."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -241,7 +241,7 @@ class Extraction:
         self._times.append(np.array(window.times)[kept])
 
     def finish(self, judge_band: bool = True) -> BandSamples:
-        """`judge_band` asks for warnings of what gets through the filter from outside the band."""
+        """`judge_band` asks to look for what gets through the filter from outside the band."""
         selection = self._selection
         plan = self._plan
         times = np.concatenate(self._times)
@@ -269,12 +269,15 @@ class Extraction:
             notes += jolt_notes(gains, seconds, samples.amplitudes)
 
         warnings = [*selection.warnings, *self._collector.warnings()]
+        faked = dict(selection.faked or {})
         if plan and band and judge_band:
-            warnings += plan.survey.outside_band_warnings(band, selection.names)
+            beside, cautions = plan.survey.beside_the_band(band, selection.names)
+            faked |= beside
+            warnings += cautions
         warnings += loss_warnings
 
         spectrum = plan.survey.spectrum(band) if plan and band else None
-        record = self._record(band, sample_size)
+        record = replace(self._record(band, sample_size), faked=faked or None)
         plain = self._collector.plain_phases
         return BandSamples(samples, times, sample_size, spectrum, record, notes, warnings, plain)
 

@@ -1,6 +1,6 @@
 """A look at evenly spread pieces of the unfiltered signals: their spectrum, rank and reference."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,6 +23,7 @@ from phasecoupling._recordings.prepare.rank import (
 )
 from phasecoupling._recordings.prepare.references import average_referencing, averaged_groups
 from phasecoupling._recordings.prepare.selection import Selection, require_rate
+from phasecoupling._recordings.record import BESIDE_THE_BAND, Faked
 
 _PIECES = (8, 60)  # the fewest and the most
 _MOST_VALUES = 1 << 22
@@ -74,23 +75,25 @@ class Survey:
         passed = self.power * band.gain(self.frequencies) ** 2
         return float(np.mean(passed @ self.frequencies / passed.sum(axis=1)))
 
-    def outside_band_warnings(self, band: BandFilter, names: Sequence[str]) -> Iterator[str]:
-        """Of a rhythm beside the band. One channel alone cannot make an edge, so it takes two."""
+    def beside_the_band(self, band: BandFilter, names: Sequence[str]) -> tuple[Faked, list[str]]:
+        """The pairs whose coupling may be that of a rhythm beside the band, and a warning of it."""
         frequencies = self.frequencies
         half_step = frequencies[1] / 2
         outside = (frequencies < band.low - half_step) | (frequencies > band.high + half_step)
         passed = self.power * band.gain(frequencies) ** 2
         shares = passed[:, outside] / (passed.sum(axis=1, keepdims=True) + 1e-300)
         share = shares.sum(axis=1)
-        affected = share > _FROM_OUTSIDE
-        if affected.sum() >= 2:
-            peak = frequencies[outside][shares[affected].sum(axis=0).argmax()]
-            yield (
-                f"Up to {share.max():.0%} of the filtered power comes from outside the band, most "
-                f"from {peak:.3g} Hz, in {listed(np.array(names)[affected].tolist())}. Edges may "
-                "belong to that rhythm. Move the band, or give a narrower --transition "
-                "(transition=)."
-            )
+        affected = np.array(names)[share > _FROM_OUTSIDE].tolist()
+        if len(affected) < 2:
+            return {}, []
+        peak = frequencies[outside][shares[share > _FROM_OUTSIDE].sum(axis=0).argmax()]
+        warning = (
+            f"Up to {share.max():.0%} of the filtered power comes from outside the band, most from "
+            f"{peak:.3g} Hz, in {listed(affected, 6)}. So pairs among those get no verdict. Move "
+            "the band, or give a narrower --transition (transition=)."
+        )
+        pairs = {name: affected[:index] for index, name in enumerate(affected) if index}
+        return {BESIDE_THE_BAND: pairs}, [warning]
 
 
 def _pieces(spans: Sequence[Span], length: int, channels: int) -> list[Span]:

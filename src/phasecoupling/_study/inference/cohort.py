@@ -15,14 +15,14 @@ from phasecoupling._models.registry import COHERENCY_MODEL, effect_model
 from phasecoupling._models.samples import ModelSpec
 from phasecoupling._network.directness.coherencies import Coherencies
 from phasecoupling._network.edges.sub_bands import (
+    TOO_WIDE,
+    is_too_wide,
     possible_count,
-    too_few_sub_bands,
-    wanted_count,
 )
 from phasecoupling._network.fit.alignment import common_spec
 from phasecoupling._network.fit.lazy import LazyTests
 from phasecoupling._network.fit.result import Fit
-from phasecoupling._recordings.record import Faked
+from phasecoupling._recordings.record import BESIDE_THE_BAND, Faked
 from phasecoupling._study.design.channels import ChannelSet
 from phasecoupling._study.design.subjects import in_fixed_order, signature_of
 
@@ -33,7 +33,7 @@ def _sub_band_centres(fits: Sequence[Fit]) -> tuple[list[float], list[str]]:
     """In Hz, with warnings. There are none if the band is tested whole."""
     first = fits[0]
     count = min(possible_count(fit.data, fit.record) for fit in fits)
-    warnings = list(too_few_sub_bands(count, wanted_count(first.data, first.record)))
+    warnings = [TOO_WIDE] if any(is_too_wide(fit.data, fit.record) for fit in fits) else []
     if count <= 1 or first.record.band is None:
         return [], warnings
     low, high = first.record.band
@@ -122,12 +122,18 @@ class Cohort:
 
     @property
     def faked(self) -> Faked:
-        """The pairs that a waveform could fake in any recording, by the cohort's names."""
+        """The pairs that a waveform could fake in any recording, by the cohort's names.
+
+        People's rhythms differ, so one beside the band counts only if most recordings have it.
+        """
+        beside = np.mean([BESIDE_THE_BAND in (fit.record.faked or {}) for fit in self.run_of])
         faked: dict[str, dict[str, list[str]]] = {}
         for fit in self.run_of:
             columns = self.channels.columns(fit.names)
             names = dict(zip((fit.names[c] for c in columns), self.channels.names, strict=True))
             for cause, by_channel in (fit.record.faked or {}).items():
+                if cause == BESIDE_THE_BAND and beside <= 0.5:
+                    continue
                 for channel in by_channel.keys() & names.keys():
                     partners = faked.setdefault(cause, {}).setdefault(names[channel], [])
                     partners += [names[name] for name in by_channel[channel] if name in names]

@@ -10,6 +10,7 @@ from phasecoupling._network.directness.coherencies import Coherencies
 from phasecoupling._network.directness.rule import Directness, directness, square
 from phasecoupling._network.edges.assumptions import too_few_to_decide
 from phasecoupling._network.edges.significance import false_discovery
+from phasecoupling._network.edges.sub_bands import is_too_wide
 from phasecoupling._study.inference.cohort import Cohort
 from phasecoupling._study.inference.hotelling import GroupSample
 from phasecoupling._study.inference.values import SubjectValues
@@ -66,4 +67,6 @@ def direct_in_group(
     cohort: Cohort, values: SubjectValues, p_value: NDArray, p_lagged: NDArray
 ) -> dict[str, NDArray]:
     direct = _directness(cohort, values, p_value, p_lagged)
+    if any(is_too_wide(fit.data, fit.record) for fit in cohort.run_of):
+        direct = direct.unless_on_a_path()
     return direct.columns(false_discovery(p_value), false_discovery(p_lagged))
