@@ -11,6 +11,7 @@ from phasecoupling import DataWarning, ask
 from phasecoupling._bands.pairs import pair_verdicts
 from phasecoupling_calibration.family.edges import simulated
 from phasecoupling_calibration.family.recipe import WEAK, Recipe, draw_recipe
+from phasecoupling_paper.pages import markdown_table
 
 MIXINGS = {"none": "none", "neighbours": "neighbours", "head": "head model"}  # the family's kinds
 _CHANNELS = (10, 20)
@@ -69,3 +70,20 @@ def band_rates(
         false_share=total["false_direct"] / total["direct"].clip(lower=1),
         power=total["found"] / total["links"],
     )
+
+
+def _cell(rows: pd.DataFrame) -> str:
+    total = rows[["false_direct", "direct", "found", "links"]].sum()
+    false = total["false_direct"] / max(total["direct"], 1)
+    return f"{false:.1%} of {total['direct']} false; {total['found'] / total['links']:.0%} found"
+
+
+def bands_section(rates: pd.DataFrame) -> str:
+    """The table of docs/calibration.md."""
+    kinds = [*rates.groupby("mixing", sort=False), ("all", rates)]
+    rows = [
+        {"Mixing": mixing}
+        | {f"`{name}`": _cell(own) for name, own in rows.groupby("question", sort=False)}
+        for mixing, rows in kinds
+    ]
+    return markdown_table(pd.DataFrame(rows))

@@ -15,6 +15,7 @@ from phasecoupling._recordings.simulate.voltages import wired
 from phasecoupling_calibration.family.recording import mixed
 from phasecoupling_calibration.generators import SFREQ, STRONG, SignalMaker
 from phasecoupling_calibration.signals import LEVEL
+from phasecoupling_paper.pages import markdown_table
 
 # In these the network's test must not reject. Its rate takes more recordings than the others' do.
 NULLS = {
@@ -143,3 +144,18 @@ def event_rates(
     count = repeats if kind in NULLS else max(1, repeats // _NULLS_MORE)
     rows = pd.DataFrame([event_row(kind, rng, people) for _ in range(count)], dtype=float)
     return pd.DataFrame([{"scenario": kind, "repeats": count, **rows.mean()}])
+
+
+def events_section(rates: pd.DataFrame) -> str:
+    """The table of docs/calibration.md."""
+    shares = {
+        "network": "Network differs",
+        "on_time": "At the right time",
+        "network_changed": "Network `changed`",
+        "any_pair": "Some pair differs",
+        "any_false_changed": "A false pair `changed`",
+        "found": "The link `changed`",
+    }
+    cells = rates[list(shares)].map(lambda share: "" if pd.isna(share) else f"{share:.1%}")
+    labels = pd.DataFrame({"Data": rates["scenario"].map(SCENARIOS), "Scans": rates["repeats"]})
+    return markdown_table(labels.join(cells.rename(columns=shares)))
