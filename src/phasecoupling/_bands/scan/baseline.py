@@ -145,17 +145,19 @@ def _differences(
             changes[..., *place] = parts[0][:, i, j]
     p_cluster = np.full((len(places), len(i)), np.nan)
     if has_tests.any():
-        p_cluster[has_tests] = cluster_p_values(changes, flips)[:, *np.transpose(places)].T[
-            has_tests
-        ]
+        by_place = cluster_p_values(changes, flips)
+        for row in np.flatnonzero(has_tests):
+            band_index, time_index = places[row]
+            p_cluster[row] = by_place[:, band_index, time_index]
     before = {band: each.coherencies(each.baseline) for band, each in by_band.items()}
     of_cells = np.array([before[band] for band, _ in trials.windows])
     return _Differences(null.result(), p_cluster, of_cells, np.array(after))
 
 
 def _views(slices: Slices, trials: BaselineTrials) -> list[NDArray]:
-    """The references to be blind to. Gains leave the data as recorded alone, and a reference's
-    noise leaves them alone without it. So a difference must show in both.
+    """The references to be blind to: none, and then all. A difference must show both ways.
+
+    A gain changes nothing in the first view, and a reference's noise nothing in the second.
     """
     references = next(iter(trials.baselines.values())).references
     assert references is not None

@@ -191,7 +191,9 @@ def find_variation(response: Response) -> Variation | None:
     if not response.is_there or len(response.mean) < 2:
         return None
     variation = _fitted(response)
-    for _ in range(_REFITS if variation else 0):
+    if variation is None:
+        return None
+    for _ in range(_REFITS):
         steady = response.with_background_of(partial(_steadied, response, variation))
         variation = _fitted(steady) or variation
     return variation
