@@ -83,6 +83,7 @@ def delays(
     selection = estimate.selection
     leads = _leads(estimate.table)
     assert options.band and selection.recording.sfreq
+    findings = _findings(estimate.table, leads, options.band)
     return Result(
         title=f"Delays in {selection.recording.label}",
         about=[
@@ -91,14 +92,14 @@ def delays(
             f"{selection.chosen.sum() / selection.recording.sfreq:.4g} s",
         ],
         tables={"edges": estimate.table},
-        findings=list(_findings(estimate.table, leads, options.band)),
+        findings=list(filter(None, [*findings, selection.events_used])),
         draw=partial(delay_figure, leads),
         caption=(
             "The direct links whose delay is not zero, at a false discovery rate of "
             f"{LEVEL:.0%}. A lead is not a cause."
         ),
         unit="A delay is in ms: the slope of the partial coherency's phase against frequency.",
-        notes=list(filter(None, [selection.events_used, *estimate.notes])),
+        notes=estimate.notes,
         warnings=list(filter(None, [*estimate.warnings, pooled_across(selection)])),
         sections=partial(_sections, estimate),
     )
@@ -143,12 +144,12 @@ def _phase_curves(estimate: DelayEstimate, order: pd.Index) -> Curves:
     misses = np.exp(1j * (estimate.phases.T[order] - lines))
     phases = lines + np.angle(misses * misses.mean(axis=1, keepdims=True).conj())
     rows = table.loc[order.repeat(len(offsets)), PAIR].assign(
-        frequency=np.tile(estimate.centres, len(table)), phase=phases.ravel(), line=lines.ravel()
+        frequency=np.tile(estimate.centres, len(table)), measured=phases.ravel(), line=lines.ravel()
     )
     return Curves(
         rows,
         x="frequency",
-        lines={"phase": "In each sub-band", "line": "The fitted delay"},
+        lines={"measured": "In each sub-band", "line": "The fitted delay"},
         x_label="Frequency (Hz)",
         y_label="Phase, from that at the centre (rad)",
         caption="The line rises if the first channel leads. Without a link, the phases are noise.",

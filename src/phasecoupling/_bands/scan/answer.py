@@ -17,7 +17,7 @@ from phasecoupling._bands.scan.baseline import (
     against_baseline,
 )
 from phasecoupling._bands.scan.change_figure import change_figure
-from phasecoupling._bands.scan.edges import ScannedEdges, scan_edges
+from phasecoupling._bands.scan.edges import scan_edges
 from phasecoupling._bands.scan.figure import time_frequency
 from phasecoupling._bands.scan.page import sections
 from phasecoupling._bands.scan.slices import Slices, Timing, as_bands
@@ -163,14 +163,12 @@ def scan(
     edges = scan_edges(slices, options)
     ranked = findings.clearest_first(edges.table)
     rows = _drawn_rows(edges.table, ranked, edge)
+    sentences = [findings.direct_finding(ranked, timing), findings.drawn_edge_finding(rows, timing)]
     pooled = pooled_across(slices.selection) if timing == Timing() else None
     return Result(
         title=f"Coupling by band and time in {slices.selection.recording.label}",
         tables={"edges": edges.table},
-        findings=[
-            findings.direct_finding(ranked, timing),
-            findings.drawn_edge_finding(rows, timing),
-        ],
+        findings=list(filter(None, [*sentences, slices.selection.events_used])),
         draw=partial(time_frequency, rows),
         caption=(
             f"The edge {pair_name(rows.iloc[0])} in each band and at each time. Its verdicts are "
@@ -179,7 +177,7 @@ def scan(
         unit=PARTIAL_COHERENCE,
         sections=partial(sections, edges.table, ranked, slices, None),
         about=findings.about(slices, timing),
-        notes=_notes(slices, edges),
+        notes=edges.notes,
         warnings=list(filter(None, [*edges.warnings, pooled])),
     )
 
@@ -190,10 +188,6 @@ def _drawn_rows(
     if edge:
         return _rows_of_edge(table, edge)
     return table[(table[PAIR] == ranked[PAIR].iloc[0]).all(axis=1)]
-
-
-def _notes(slices: Slices, edges: ScannedEdges) -> list[str]:
-    return list(filter(None, [slices.selection.events_used, *edges.notes]))
 
 
 def _change_result(
@@ -230,7 +224,7 @@ def _change_result(
             "network_times": test.network_times,
             "network_channels": test.network_channels,
         },
-        findings=sentences,
+        findings=list(filter(None, [*sentences, slices.selection.events_used])),
         draw=partial(
             change_figure,
             test,
@@ -248,7 +242,7 @@ def _change_result(
         sections=partial(sections, test.edges, ranked, slices, test),
         about=findings.about(slices, timing, test.trials),
         notes=[
-            *_notes(slices, edges),
+            *edges.notes,
             f"The changes are tested in the {test.trials} trials that are whole in every window.",
         ],
         warnings=edges.warnings,

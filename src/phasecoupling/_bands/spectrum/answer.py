@@ -116,6 +116,7 @@ def spectrum(
     where = f"at some frequency from {lowest:g} to {highest:g} Hz"
     assert selection.recording.sfreq
     in_order = pairs[PAIR].merge(table)
+    findings = [direct_pairs_sentence(table, where), *_peak_findings(pairs)]
     return Spectrum(
         title=f"Coupling by frequency in {selection.recording.label}",
         about=[
@@ -124,7 +125,7 @@ def spectrum(
             f"{selection.chosen.sum() / selection.recording.sfreq:.4g} s",
         ],
         tables={"edges": table, "pairs": pairs},
-        findings=[direct_pairs_sentence(table, where), *_peak_findings(pairs)],
+        findings=list(filter(None, [*findings, selection.events_used])),
         draw=partial(spectrum_figure, pairs.head(_PANELS), table),
         caption=(
             f"{counted(min(len(pairs), _PANELS), 'pair')} of {len(pairs):,}: those with a peak "
@@ -132,7 +133,7 @@ def spectrum(
             f"{LEVEL:.0%} over pairs."
         ),
         unit=PARTIAL_COHERENCE,
-        notes=list(filter(None, [selection.events_used, *estimate.notes])),
+        notes=estimate.notes,
         warnings=list(filter(None, [*estimate.warnings, pooled_across(selection)])),
         sections=partial(_sections, pairs, in_order),
     )
