@@ -137,7 +137,7 @@ class SignalMaker:
 
     def noisy_reference(self) -> Case:
         case = self.plain()
-        return Case(case.signals - self.sources(1), case.links, {"reference": "free"})
+        return Case(case.signals - self.sources(1), case.links)
 
     def ica(self) -> Case:
         case, patterns = self.plain(), self.rng.standard_normal((self.channels, 2))
@@ -199,9 +199,7 @@ SCENARIOS = {
     "stuart_landau": Scenario("Stuart-Landau oscillators", SignalMaker.stuart_landau),
     "real": Scenario("Real sources, wired", SignalMaker.real, longest=60),
     "average": Scenario("Average reference", SignalMaker.average, (8, 12, 16, 24, 32)),
-    "noisy_reference": Scenario(
-        "Noisy reference, reference-free", SignalMaker.noisy_reference, (16, 24, 32)
-    ),
+    "noisy_reference": Scenario("Noisy reference", SignalMaker.noisy_reference, (16, 24, 32)),
     "ica": Scenario("Two components removed", SignalMaker.ica, (32,)),
     "rhythm_beside": Scenario("Strong rhythm beside the band", SignalMaker.rhythm_beside),
     "locking": Scenario("Locking to a stimulus", SignalMaker.locking),

@@ -28,6 +28,7 @@ calibration:
   signals: {durations: [60], pairs: 100, min_repeats: 2}
   family: {networks: 3, durations: [60], studies: 1, neurolib: false, batches: 1}
   harder: {networks: 1, duration: 60}
+  scalp: {recordings: 1, durations: [60]}
   changes: {networks: 2, long_networks: 1, windows: 1}
   networks: {repeats: 4}
   groups: {pool: 24, studies: 10}

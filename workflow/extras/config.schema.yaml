@@ -50,6 +50,12 @@ properties:
         type: object
         additionalProperties: false
         properties: {networks: *count, long_networks: *count, windows: *count}
+      scalp:
+        type: object
+        additionalProperties: false
+        properties:
+          recordings: *count
+          durations: {type: array, minItems: 1, items: {type: number, minimum: 10}}
       harder:
         type: object
         additionalProperties: false

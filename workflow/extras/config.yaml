@@ -30,6 +30,7 @@ calibration:               # [ours] target `calibration`: false-positive rates o
     batches: 4             # changes no result
   harder: {networks: 40, duration: 1200}  # of each kind beyond the family
   changes: {networks: 48, long_networks: 12, windows: 12}  # target `change_calibration`
+  scalp: {recordings: 20, durations: [60, 300, 1200]}  # of independent sources
   networks: {repeats: 400} # of each test of the whole network
   signals: {durations: [60, 300, 1200], pairs: 2500, min_repeats: 12}
   groups: {pool: 160, studies: 400}  # each study draws its subjects from the pool

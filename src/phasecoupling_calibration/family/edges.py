@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from phasecoupling import DataWarning, Fit, group_test
+from phasecoupling import DataWarning, Fit, fit_recording, group_test
 from phasecoupling._recordings.simulate.voltages import Link
 from phasecoupling_calibration.family.nodes import node_signals
 from phasecoupling_calibration.family.recipe import FACTORS, WEAK, Recipe
 from phasecoupling_calibration.family.recording import recorded
-from phasecoupling_calibration.generators import Case, SignalMaker
-from phasecoupling_calibration.signals import LEVEL, fit_case
+from phasecoupling_calibration.generators import SignalMaker
+from phasecoupling_calibration.signals import LEVEL
 
 SUBJECTS, SUBJECT_SECONDS = 12, 60
 _BOOTSTRAPS = 1000
@@ -28,6 +28,7 @@ def counts(edges: pd.DataFrame, weights: NDArray) -> dict[str, int]:
         weights = np.maximum(weights, weights.T)[np.triu_indices(len(weights), 1)]
     absent, weak = weights == 0, (weights > 0) & (weights <= WEAK)
     direct, dependent = (edges[column].to_numpy() < LEVEL for column in ("q_direct", "q_value"))
+    if_kept = edges.get("q_no_leakage", edges["q_direct"]).to_numpy() < LEVEL  # --leakage keep
     masks = {
         "direct": direct,
         "false_direct": direct & absent,
@@ -36,6 +37,9 @@ def counts(edges: pd.DataFrame, weights: NDArray) -> dict[str, int]:
         "links": weights > WEAK,
         "found": direct & (weights > WEAK),
         "found_dependent": dependent & (weights > WEAK),
+        "found_if_kept": if_kept & (weights > WEAK),
+        "direct_if_kept": if_kept,
+        "false_if_kept": if_kept & absent,
         "weak_links": weak,
         "weak_found": direct & weak,
     }
@@ -44,7 +48,8 @@ def counts(edges: pd.DataFrame, weights: NDArray) -> dict[str, int]:
 
 
 def _fit(signals: NDArray, recipe: Recipe) -> Fit:
-    return fit_case(Case(signals, []), band=recipe.band, sfreq=recipe.sfreq)
+    """With the defaults alone. The check of the model decides no verdict."""
+    return fit_recording(signals, recipe.band, recipe.sfreq, check=False, progress=False)
 
 
 def simulated(recipe: Recipe, maker: SignalMaker, cleaning_seed: int | None = None) -> NDArray:
@@ -93,6 +98,8 @@ def pooled_rates(draws: pd.DataFrame) -> dict[str, float]:
         "power": total["found"] / max(total["links"], 1),
         "power_if_judged": total["found"] / max(judged["links"].sum(), 1),
         "any_false": np.mean(draws["false_direct"] > 0),
+        "false_share_if_kept": total["false_if_kept"] / max(total["direct_if_kept"], 1),
+        "power_if_kept": total["found_if_kept"] / max(total["links"], 1),
         "weak_power": total["weak_found"] / max(total["weak_links"], 1),
         "false_share_dependent": total["false_dependent"] / max(total["dependent"], 1),
         "power_dependent": total["found_dependent"] / max(total["links"], 1),

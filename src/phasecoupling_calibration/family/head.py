@@ -9,6 +9,17 @@ _DIPOLES, _DEPTH = 300, 0.07  # metres from the centre of a head of 0.09
 _REGULARISATION = 1 / 9  # MNE-Python's default for a minimum-norm estimate
 
 
+def electrodes() -> list[str]:
+    import mne
+
+    return mne.channels.make_standard_montage("biosemi64").ch_names
+
+
+def scalp_gains() -> NDArray:
+    """(electrode, dipole), against the average of all electrodes."""
+    return _head()[1]
+
+
 @cache
 def _head() -> tuple[NDArray, NDArray, NDArray]:
     """The places of radial dipoles in a spherical head, their gains, and the inverse of those."""

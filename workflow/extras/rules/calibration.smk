@@ -4,6 +4,7 @@
 REAL_TABLE = CONFIG["calibration"]["real_study"]
 REAL_STUDY = [str(ROOT / REAL_TABLE)] if REAL_TABLE and (ROOT / REAL_TABLE).is_file() else []
 PAGE_TABLES = ["family", "harder", "directed", "angles", "events", "signals", "networks", "groups"]
+PAGE_TABLES += ["scalp"]
 PAGE_TABLES += ["hidden", "delays", "designs_simulated", *(["designs_real"] if REAL_STUDY else [])]
 
 
@@ -12,6 +13,7 @@ rule calibration:
     input:
         "<figures>/calibration_family.png",
         supplement("calibration_harder"),
+        supplement("calibration_scalp"),
         supplement("calibration_networks"),
         "<figures>/calibration.png",
         "<figures>/calibration_signals.png",
@@ -232,6 +234,22 @@ rule calibrate_harder:
         **tracked_extra("calibrate_harder", "seed", "replicate", "calibration.harder"),
     script:
         "../scripts/calibrate_harder.py"
+
+
+rule calibrate_scalp:
+    """Count the direct edges in scalp EEG of independent sources."""
+    output:
+        rates=supplement("calibration_scalp"),
+    log:
+        **logs("calibrate_scalp"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG,
+    params:
+        **tracked_extra("calibrate_scalp", "seed", "replicate", "calibration.scalp"),
+    script:
+        "../scripts/calibrate_scalp.py"
 
 
 rule calibrate_networks:
