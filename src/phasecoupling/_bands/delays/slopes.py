@@ -74,7 +74,7 @@ def delay_statistics(
     p_link = in_any_band(p_bands)
     p_value = np.maximum(p_slope, p_link)
     direct_by_band = [
-        directness(in_band, covariance[:, :, band], dof, p_bands[band], names)
+        directness(in_band, covariance[:, :, band], dof, p_bands[band], p_lagged[band], names)
         for band, in_band in enumerate(
             allowing_for_noise(coherencies, p_bands, RULE.noisy_sub_band)
         )

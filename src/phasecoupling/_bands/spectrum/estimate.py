@@ -126,7 +126,7 @@ class _Frequency:
             "mu": np.arctan2(self.value[1], self.value[0]),
             "p_value": p_value,
             "p_lagged": p_lagged,
-            **vars(directness(coherencies, self.covariance, self.dof, p_value, names)),
+            **vars(directness(coherencies, self.covariance, self.dof, p_value, p_lagged, names)),
         }
 
 

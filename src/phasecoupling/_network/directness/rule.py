@@ -244,9 +244,10 @@ def directness(
     covariance: NDArray,
     dof: float,
     p_dependent: NDArray | float,
+    p_lagged: NDArray,
     names: Sequence[str],
 ) -> Directness:
-    """With and without the allowance for leakage. The arguments are `_exceeding_the_bound`'s.
+    """With and without the allowance for leakage.
 
     A pair has three coherencies: as recorded, and under two estimates of the mixing. None is sure,
     so a direct edge must pass in two of them.
@@ -266,7 +267,6 @@ def directness(
         p_unmixed = np.minimum(*(test(each)[0] for each in coherencies.unmixed))
         p_direct = np.maximum(p_recorded, p_unmixed)
     pairs = np.triu_indices(len(names), 1)
-    p_lagged = hotelling(coherencies.values[pairs].imag ** 2 / covariance[1, 1], 1, dof)
     is_noisy = np.median(np.trace(covariance)) > RULE.noisy**2
     needs_lag = leakage.needs_lag[pairs] | (is_noisy & (leakage.mixing[pairs] != 0))
     p_direct = np.where(needs_lag, np.maximum(p_direct, p_lagged), p_direct)

@@ -107,7 +107,7 @@ class NarrowTest:
         value, covariance = uncertainty.under_test()
         p_value, p_lagged = tests_of(value, covariance, uncertainty.dof)
         coherencies = recording_coherencies(data)
-        direct = directness(coherencies, covariance, uncertainty.dof, p_value, names)
+        direct = directness(coherencies, covariance, uncertainty.dof, p_value, p_lagged, names)
         return cls(uncertainty, p_value, p_lagged, direct)
 
 

@@ -64,8 +64,8 @@ def _of_signals(fit: "Fit", coherency: Uncertainty, columns: Columns) -> tuple[C
     """The columns on dependence and on directness. `columns` has the tests of all the models."""
     # The partial coherency alone: is it above zero, and above what other channels could make?
     value, covariance = coherency.under_test()
-    p_above_zero, _ = tests_of(value, covariance, coherency.dof)
-    direct = directness(fit.lazy.coherencies, covariance, coherency.dof, 0.0, fit.names)
+    p_above_zero, p_lagged = tests_of(value, covariance, coherency.dof)
+    direct = directness(fit.lazy.coherencies, covariance, coherency.dof, 0.0, p_lagged, fit.names)
     p_above_bound = direct.p_no_leakage
     if fit.lazy.coherencies.lost_share:
         # A cleaning's term can cancel a link. The pair still depends, once that is taken out.

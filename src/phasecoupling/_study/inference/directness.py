@@ -53,11 +53,13 @@ def _directness(
         pairs = np.triu_indices(len(names), 1)
         by_subject = np.array([network.values[pairs] for network in values.networks])
         _, covariance, dof = _mean_over_subjects(by_subject, values.strength)
-        return directness(Coherencies.mean(values.networks), covariance, dof, p_value, names)
+        return directness(
+            Coherencies.mean(values.networks), covariance, dof, p_value, p_lagged, names
+        )
 
     mean, covariance, dof = _mean_over_subjects(values.values[:, values.coherency], values.strength)
     coherencies = Coherencies(mean, _allowance_for_terms(cohort), has_phases=not values.strength)
-    direct = directness(coherencies, covariance, dof, p_value, names)
+    direct = directness(coherencies, covariance, dof, p_value, p_lagged, names)
     if any(run.samples.leakage for run in cohort.runs):  # these effects cannot be unmixed
         return replace(direct, p_direct=np.maximum(direct.p_direct, p_lagged))
     return direct
