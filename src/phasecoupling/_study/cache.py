@@ -52,7 +52,7 @@ class FitJob:
             estimate = measure.estimate(*from_config(self.recording), **self.measure_options)
         except (InputError, OSError) as error:
             return {FAILURE: f"{error}\n"}
-        return {measure.file_name: partial(measure.save, estimate)}
+        return {measure.file_name: partial(measure.save, estimate), **measure.more_files(estimate)}
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:

@@ -32,6 +32,8 @@ class Measure(Generic[Estimate]):
     load: Callable[[Path], Estimate]
     answer: Callable[["Study", Mapping[str, Estimate]], "Result"]
     answer_files: Sequence[str]
+    # Files beside that of the estimate, which `load` may read too.
+    more_files: Callable[[Estimate], Mapping[str, "Content"]] = lambda _: {}
     # For what all recordings must agree on before any is estimated, such as their channels.
     prepare: Callable[["Study"], "Study"] | None = None
     # The files of one recording's own report, from the path of its estimate.

@@ -116,11 +116,6 @@ class Cohort:
         )
 
     @property
-    def main_model(self) -> int:
-        """The place of the one whose effects are shown, among a subject's estimates."""
-        return 0 if self.locking else self.spec.tests.index(self.spec.model)
-
-    @property
     def faked(self) -> Faked:
         """The pairs that a waveform could fake in any recording, by the cohort's names.
 

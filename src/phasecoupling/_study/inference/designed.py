@@ -168,13 +168,14 @@ class DesignedCohort:
         return "unlike cleaning" if self._ranks_follow_the_term and not self.cohort.locking else ""
 
     def values(self, strength: bool, penalty: float, show_progress: bool) -> SubjectValues:
-        values = self.in_whole_band(strength, penalty, show_progress)
+        estimator = CommonEstimator(self.cohort.spec, penalty)
+        values = self.in_whole_band(estimator, strength, show_progress)
         for part in range(len(self.cohort.frequencies)):
             narrow = replace(self, runs=[[run.sub_bands[part] for run in row] for row in self.runs])
-            values.sub_bands.append(narrow.in_whole_band(strength, penalty, show_progress))
+            values.sub_bands.append(narrow.in_whole_band(estimator, strength, show_progress))
         return values
 
-    def _estimates(self, level: Level, strength: bool, penalty: float) -> NDArray:
+    def _estimates(self, level: Level, estimator: CommonEstimator, strength: bool) -> NDArray:
         """(estimates, pairs).
 
         As recorded, a gain changes no partial coherency. Without the reference, its noise changes
@@ -182,25 +183,27 @@ class DesignedCohort:
         """
         if self.cohort.locking:
             return level.locking(self.cohort.locking)
-        spec = self.cohort.spec
-        as_recorded = level.couplings(CommonEstimator(spec, penalty), strength)
+        spec = estimator.spec
+        as_recorded = level.couplings(estimator, strength)
         if spec.reference_free or COHERENCY_MODEL not in spec.tests or not level.references.size:
             return as_recorded
-        estimator = CommonEstimator(replace(spec, tests=(COHERENCY_MODEL,)), penalty)
+        estimator = replace(estimator, spec=replace(spec, tests=(COHERENCY_MODEL,)))
         return np.concatenate([as_recorded, level.without_reference(estimator, strength)])
 
-    def in_whole_band(self, strength: bool, penalty: float, show_progress: bool) -> SubjectValues:
+    def in_whole_band(
+        self, estimator: CommonEstimator, strength: bool, show_progress: bool
+    ) -> SubjectValues:
         levels = progress(self.levels, "Subjects", show_progress)
-        estimates = np.array([self._estimates(level, strength, penalty) for level in levels])
+        estimates = np.array([self._estimates(level, estimator, strength) for level in levels])
         return SubjectValues(
             subjects=self.subjects,
             runs=self.runs,
             values=estimates,
             design=self.design,
             strength=strength or bool(self.cohort.locking),
-            penalty=penalty,
+            penalty=estimator.penalty,
             tested=range(estimates.shape[1]),
-            shown=self.cohort.main_model,
+            shown=0 if self.cohort.locking else estimator.spec.tests.index(estimator.spec.model),
             warnings=[*self._limits(estimates), *self.warnings],
             withheld=self.withheld,
             levels=self.levels,

@@ -26,12 +26,11 @@ def _weakest(tests: Sequence[Resampled]) -> Resampled:
     return replace(weakest, channel_p_fwer=np.max([test.channel_p_fwer for test in tests], axis=0))
 
 
-def _drift(cohort: Cohort, runs: Sequence[Run]) -> NDArray:
+def _drift(cohort: Cohort, estimator: CommonEstimator, runs: Sequence[Run]) -> NDArray:
     """(parts, pairs): the second half of a subject's recordings, minus the first."""
     if cohort.locking:
         sums = [[cohort.locking.of_samples(r.samples, rows) for rows in r.halves()] for r in runs]
         return np.diff(np.abs(signed_value(np.array(sums))).mean(axis=0), axis=0)
-    estimator = CommonEstimator(cohort.spec, RIDGE)
     first, second = np.mean([estimator.effects(run, run.halves())[:, 0] for run in runs], axis=0)
     return np.array([(second - first).real, (second - first).imag])
 
@@ -56,9 +55,9 @@ def change_in_cohort(designed: DesignedCohort, permutations: int, seed: int) -> 
     """Whether the network as a whole depends on the design's term."""
     cohort = designed.cohort
     design = designed.design
-    cohort = replace(cohort, spec=replace(cohort.spec, tests=(cohort.spec.model,)))
+    estimator = CommonEstimator(replace(cohort.spec, tests=(cohort.spec.model,)), RIDGE)
     names = cohort.channels.names
-    values = replace(designed, cohort=cohort).in_whole_band(False, RIDGE, False)
+    values = designed.in_whole_band(estimator, False, False)
     warnings = [*cohort.warnings, *values.warnings]
     if values.withheld:
         return network_test(None, names, warnings)
@@ -70,7 +69,9 @@ def change_in_cohort(designed: DesignedCohort, permutations: int, seed: int) -> 
 
     halves: dict[str, Resampled | None] = {}
     for index, rows in enumerate(design.sides):
-        group = GroupSample(np.array([_drift(cohort, designed.runs[row]) for row in rows]))
+        group = GroupSample(
+            np.array([_drift(cohort, estimator, designed.runs[row]) for row in rows])
+        )
         label = levels_of(design.table[design.name])[index]
         halves[label] = across_subjects(group, len(names), permutations, seed)
     return network_test(change, names, warnings, halves or None)
@@ -81,5 +82,5 @@ def presence_in_cohort(
 ) -> NetworkTest:
     """Whether the subjects of one side share a lag or, for a PLV or wPLI, have any at all."""
     names = cohort.channels.names
-    group = edge_test(values, cohort.main_model, lagged=not cohort.locking)
+    group = edge_test(values, 0) if cohort.locking else edge_test(values, values.shown, lagged=True)
     return network_test(across_subjects(group, len(names), permutations, seed), names)

@@ -119,7 +119,7 @@ def _presence(
         strength=strength,
         penalty=penalty,
         tested=range(len(cohort.spec.tests)),
-        shown=cohort.main_model,
+        shown=spec.tests.index(spec.model),
         warnings=list(bipolar_warning(cohort.channels.names)),
         short_rows=[row for row, subject in enumerate(side) if subject in short],
     )

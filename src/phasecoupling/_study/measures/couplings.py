@@ -10,7 +10,6 @@ from phasecoupling._compare import verdict
 from phasecoupling._compare.changes import COUPLING, MEASURES
 from phasecoupling._network.columns import NETWORK, REGIONS, shared
 from phasecoupling._network.fit.result import Fit
-from phasecoupling._network.fit.saved import load
 from phasecoupling._network.network_test import network_tables
 from phasecoupling._network.options import Regions
 from phasecoupling._network.resampling import as_permutations
@@ -24,7 +23,7 @@ from phasecoupling._report.words import counted, hertz
 from phasecoupling._study import settings
 from phasecoupling._study.answer import answer_study
 from phasecoupling._study.files import ANSWER_FILES
-from phasecoupling._study.fitting import fit_member, save_with_tests
+from phasecoupling._study.fitting import coherency_files, fit_member, load_member, save_with_tests
 from phasecoupling._study.measure import Measure
 from phasecoupling._study.question import study_question
 from phasecoupling._study.report.answer import StudyAnswer
@@ -181,7 +180,8 @@ MEASURE = Measure(
     estimate=fit_member,
     file_name="fit.npz",
     save=save_with_tests,
-    load=load,
+    more_files=coherency_files,
+    load=load_member,
     report=report_files,
     answer=_answer,
     answer_files=ANSWER_FILES,

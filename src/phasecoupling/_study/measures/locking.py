@@ -13,5 +13,6 @@ MEASURE = replace(
     estimate=plain_member,
     file_name="signals.npz",
     save=Fit.save,
+    more_files=lambda _: {},
     report=locking_report_files,
 )

@@ -14,11 +14,12 @@ from phasecoupling._report.folder.writer import Content
 from phasecoupling._report.page import Section
 from phasecoupling._report.pairs import pair_table
 from phasecoupling._report.result import Result
+from phasecoupling._study.fitting import load_member
 
 
 def report_files(saved_fit: Path) -> dict[str, Content]:
     """It gets no figure, which would take longer than its fit, and no second copy of that fit."""
-    return fit_result(load(saved_fit)).files(figure=False, without=["fit.npz"])
+    return fit_result(load_member(saved_fit)).files(figure=False, without=["fit.npz"])
 
 
 def locking_report_files(saved_signals: Path) -> dict[str, Content]:

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from small_studies import angles, command
+from small_studies import angles, command, without_drawing
 
 import phasecoupling as pc
+from phasecoupling._network.directness.coherencies import recording_coherencies as find
+from phasecoupling._network.fit import lazy
 from phasecoupling._report.console import MOST_LINES, height
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
@@ -106,3 +108,21 @@ def test_the_console_and_the_page_lead_with_the_answer(tmp_path):
     links = re.findall('<a href="([^"#]+)"', page)
     assert {"methods.txt", "results/study/0_rest_raw/report.html"} <= set(links)
     assert all((tmp_path / "out" / link).is_file() for link in links)
+
+
+def test_a_recordings_network_is_found_once_and_read_back_whole(tmp_path, monkeypatch):
+    without_drawing(monkeypatch)
+    found = []
+    monkeypatch.setattr(lazy, "recording_coherencies", lambda data: found.append(1) or find(data))
+
+    def linked(noise, _):
+        noise[1] += np.roll(noise[0], 1)
+        return as_raw(noise)
+
+    table = write_signals(tmp_path, linked)
+    command("study", table, "--band", 8, 12, "--where", "condition=rest", "--out", tmp_path / "out")
+    assert len(found) == 4
+    in_memory = pc.ask("study", table, band=(8, 12), where="condition=rest").edges()
+    cached = pd.read_csv(tmp_path / "out/group_edges.csv")
+    assert in_memory["p_direct"].min() < 0.05
+    np.testing.assert_allclose(cached["p_direct"], in_memory["p_direct"], rtol=1e-4)
