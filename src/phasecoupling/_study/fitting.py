@@ -1,14 +1,15 @@
 """Fit one recording of a study. Nothing here draws or words anything, so no style can refit it."""
 
-import io
-from collections.abc import Mapping
-from dataclasses import replace
+import json
+from collections.abc import Callable
+from dataclasses import is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from phasecoupling._compare.plain import plain_fit, plain_steps
+from phasecoupling._models.leakage import Leakage
 from phasecoupling._network.directness.coherencies import Coherencies
 from phasecoupling._network.edges.sub_bands import possible_count
 from phasecoupling._network.fit.reading import filter_selection
@@ -18,8 +19,13 @@ from phasecoupling._network.fit.saved import load
 from phasecoupling._recordings.options import Options
 from phasecoupling._recordings.prepare.preparation import prepare_signals
 
-_COHERENCIES = "coherencies.npz"
-_UNMIXED = "unmixed."
+_COHERENCIES = "coherencies.json"
+_MAKERS: dict[str, Callable[..., Any]] = {
+    "Coherencies": Coherencies,
+    "Leakage": Leakage,
+    "complex": lambda real, imag: real + 1j * imag,
+    "array": lambda values: np.array(values),
+}
 
 
 def fit_member(path: str, options: Options) -> Fit:
@@ -44,32 +50,27 @@ def save_with_tests(fit: Fit, path: Path) -> None:
     with_tests(fit).save(path)
 
 
-def _arrays(coherencies: Coherencies) -> dict[str, Any]:
-    arrays = {name: value for name, value in vars(coherencies).items() if value is not None}
-    if coherencies.unmixed:
-        of_sources = _arrays(arrays.pop("unmixed"))
-        arrays |= {f"{_UNMIXED}{name}": value for name, value in of_sources.items()}
-    return arrays
+def _for_json(value: Any) -> dict[str, Any]:
+    """What `_MAKERS` makes it from again."""
+    if is_dataclass(value):
+        return {"kind": type(value).__name__, **vars(value)}
+    if np.iscomplexobj(value):
+        return {"kind": "complex", "real": value.real, "imag": value.imag}
+    return {"kind": "array", "values": value.tolist()}
 
 
-def _from_arrays(arrays: Mapping[str, Any]) -> Coherencies:
-    own = {name: value[()] for name, value in arrays.items() if not name.startswith(_UNMIXED)}
-    of_sources = {name.removeprefix(_UNMIXED): arrays[name] for name in arrays.keys() - own.keys()}
-    return Coherencies(**own, unmixed=_from_arrays(of_sources) if of_sources else None)
-
-
-def coherency_files(fit: Fit) -> dict[str, bytes]:
+def coherency_files(fit: Fit) -> dict[str, str]:
     """A recording's page and the test across subjects both need its network, which is costly."""
     if fit.lazy.uncertainties().coherency is None or possible_count(fit.data, fit.record) > 1:
         return {}
-    buffer = io.BytesIO()
-    np.savez(buffer, **_arrays(fit.lazy.coherencies))
-    return {_COHERENCIES: buffer.getvalue()}
+    return {_COHERENCIES: json.dumps(fit.lazy.coherencies, default=_for_json)}
 
 
 def load_member(path: Path) -> Fit:
     fit = load(path)
     if path.with_name(_COHERENCIES).exists():
-        with np.load(path.with_name(_COHERENCIES)) as archive:
-            fit.lazy.coherencies = _from_arrays(dict(archive))
+        fit.lazy.coherencies = json.loads(
+            path.with_name(_COHERENCIES).read_bytes(),
+            object_hook=lambda fields: _MAKERS[fields.pop("kind")](**fields),
+        )
     return fit
