@@ -12,11 +12,11 @@ from phasecoupling._network.fit.result import Fit
 from phasecoupling._recordings.options import Options, spelled
 from phasecoupling._recordings.prepare.steps import Steps
 
-_OF_THE_MODEL = ("model", "penalty", "marginals", "sums", "method", "sparse")
+OF_THE_MODEL = ("model", "penalty", "marginals", "sums", "method", "sparse")
 
 
 def model_options(keywords: Collection[str]) -> list[str]:
-    return [spelled(name) for name in _OF_THE_MODEL if name in keywords]
+    return [spelled(name) for name in OF_THE_MODEL if name in keywords]
 
 
 def refuse_model_options(measure: str, keywords: Collection[str]) -> None:

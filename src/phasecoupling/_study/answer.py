@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from phasecoupling._compare.locking import LOCKING
+from phasecoupling._compare.plain import OF_THE_MODEL
 from phasecoupling._errors import DataWarning, listed
 from phasecoupling._models.results import Layout
 from phasecoupling._network.edges.significance import false_discovery
@@ -19,6 +20,7 @@ from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.network_test import NetworkTest
 from phasecoupling._network.region_pairs import RegionPairs
 from phasecoupling._recordings.names import channel_keys, natural_key
+from phasecoupling._recordings.options import Options
 from phasecoupling._recordings.prepare.channels import rejected
 from phasecoupling._recordings.read.layout import find_layout
 from phasecoupling._recordings.read.regions_table import read_regions
@@ -222,14 +224,16 @@ def _bridge_warning(bridged: Counter[tuple[str, str]], recordings: int) -> Itera
         )
 
 
-def _next_step(bridged: Counter[tuple[str, str]], cohort: Cohort, first: StudyTest) -> str | None:
+def _next_step(study: Study, cohort: Cohort, bridged: Counter[tuple[str, str]]) -> str | None:
     """A step that ends in flags has no full stop, which would be copied with them."""
     spare = sorted({second for _, second in bridged})
     if spare and len(cohort.channels.names) - len(spare) >= 2:
         flags = " ".join(f"--exclude {shlex.quote(name)}" for name in spare)
         return f"to leave out one electrode of each bridge, add {flags}"
-    chose_a_model = cohort.spec.named or first.values.strength
-    if first.values.design and cohort.of_signals and not (cohort.locking or chose_a_model):
+    settings = study.settings
+    chose = [getattr(settings.options, name) != getattr(Options(), name) for name in OF_THE_MODEL]
+    is_usual = cohort.of_signals and not (cohort.locking or settings.strength or any(chose))
+    if is_usual and (study.plan.compares or study.plan.formula):
         return "for the usual measures, run it into another folder with --measure wpli, or plv."
     return None
 
@@ -273,5 +277,5 @@ def answer_study(study: Study, fits: Mapping[str, Fit]) -> StudyAnswer:
         notes=plan.notes,
         averages_runs=plan.averages_runs,
         pages=study.pages,
-        next_step=_next_step(bridged, cohort, tests[0]),
+        next_step=_next_step(study, cohort, bridged),
     )

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -37,7 +36,8 @@ def _map(axes: Axes, answer: StudyAnswer, sizes: pd.Series, kinds: Kinds, scale:
             line = Line2D([], [], color=colour, lw=0.8 if dashed else 2, ls="--" if dashed else "-")
             key[f"{label}: {count:,}" + f" ({drawn} drawn)" * (drawn < count)] = line
     chart.draw_nodes()
-    axes.add_artist(axes.legend([*key.values()][::-1], [*key][::-1], **_BELOW))
+    legend = axes.legend([*key.values()][::-1], [*key][::-1], **_BELOW)
+    axes.add_artist(legend).set_clip_on(False)  # the key of widths takes its place in the axes
     width_key(axes, chart, scale, answer.unit, **_BELOW | {"bbox_to_anchor": (0.5, -0.12)})
 
 
@@ -67,14 +67,15 @@ def _presence_figure(answer: StudyAnswer) -> Figure:
 
 def _term_kinds(test: StudyTest) -> Kinds:
     edges = test.edges
-    verdict = edges.get("verdict", pd.Series(np.where(edges["q_value"] < LEVEL, CHANGED, "")))
-    changed = verdict == CHANGED
-    kinds = {WITH_POWER: (verdict == WITH_POWER, GREY, True)}
+    differs = edges["q_value"] < LEVEL
+    word = CHANGED if "verdict" in edges else "differs"
+    called = edges["verdict"] == CHANGED if "verdict" in edges else differs
+    kinds = {WITH_POWER: (differs & ~called, GREY, True)}
     if not test.values.strength:
-        return kinds | {CHANGED: (changed, GREEN, False)}
+        return kinds | {word: (called, GREEN, False)}
     return kinds | {
-        "below zero": (changed & (edges["effect"] < 0), BLUE, False),
-        "above zero": (changed & (edges["effect"] > 0), ORANGE, False),
+        f"{word}, negative effect": (called & (edges["effect"] < 0), BLUE, False),
+        f"{word}, positive effect": (called & (edges["effect"] > 0), ORANGE, False),
     }
 
 
@@ -124,6 +125,8 @@ def study_caption(answer: StudyAnswer) -> str:
     if test.values.withheld:
         pairs = "No difference is tested."
     if not test.sides:
+        contrast, *others = test.values.design.contrasts
+        pairs += f" The effect is {'the largest contrast' if others else contrast}."
         return (
             f"(a) {pairs} (b) Each recording's value on the pair with the smallest p, less what "
             "the other columns explain."
