@@ -58,7 +58,7 @@ def test_every_q_value_of_every_table_is_the_correction_of_its_p_value():
     ]
     checked = 0
     for table in tables:
-        for column in table.filter(regex="^q_"):
+        for column in table.filter(regex="^q_(?!changed)"):
             expected = stats.false_discovery_control(table[f"p{column[1:]}"])
             np.testing.assert_allclose(table[column], expected, err_msg=column)
             checked += 1

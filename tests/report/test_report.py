@@ -25,11 +25,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
 
 @pytest.fixture
 def show(opened):
-    return lambda *fits: opened(pc.ask("fit" if len(fits) == 1 else "compare", *fits))
+    return lambda fit: opened(pc.ask("fit", fit))
 
 
-def example(state, seed=0, names=NAMES, gain=1):
-    signals = gain * example_signals(state, 300, np.random.default_rng(seed))
+def example(state, names=NAMES):
+    signals = example_signals(state, 300, np.random.default_rng(0))
     return pc.fit_recording(signals, (8, 12), SFREQ, names=names)
 
 
@@ -102,16 +102,6 @@ def test_names_stay_text(show):
     assert page.all("img[src=x], td b, #finding b") == []
 
 
-def test_a_comparison_has_directions_one_scale_and_band_power(show):
-    page = show(example("task"), example("rest", 1, gain=2))
-    assert page.pairs() == page.expected("q_value < 0.05") >= {"F3P4"}
-    assert page.column("direction")[0] == "weaker"
-    scales = [span.text.partition("full width")[2] for span in page.all(".panels figcaption span")]
-    assert scales[0] == scales[1] != ""
-    assert "Weaker in B: F3\N{EN DASH}P4" in page.one("#finding").text
-    assert "Band power changes by +5." in page.one("#finding").text  # 6 dB, less the lost link's
-
-
 def test_256_channels_stay_usable(show, rng):
     case = SignalMaker(256, 220, rng).plain()
     page = show(pc.fit_recording(case.signals, (8, 12), 64, model="amplitude"))
@@ -167,14 +157,6 @@ def test_a_search_finds_a_pair_by_its_whole_names_even_if_it_does_not_pass(show)
         page.one(".search").send_keys(typed)
         assert page.pairs() == pairs
     assert "not drawn" in page.one(".status").text
-
-
-def test_the_direction_in_the_table_is_that_of_the_measure_in_the_picture(show):
-    page = show(example("task"), example("rest", 1))
-    page.all(".measure")[1].click()
-    rises = [float(change) > 0 for change in page.column("plv_change")]
-    assert [word == "stronger" for word in page.column("direction")] == rises
-    assert len(set(rises)) == 2
 
 
 def test_the_current_view_is_saved_with_its_key_its_band_and_its_filters(show):

@@ -11,6 +11,7 @@ from signals import SFREQ, signals
 import phasecoupling as pc
 from phasecoupling._cli.main import main
 from phasecoupling._questions import QUESTIONS, question_named
+from phasecoupling._report.console import height
 from phasecoupling._report.folder.listing import LIST
 from phasecoupling._study.report.subjects_figure import along_the_edge
 
@@ -57,6 +58,9 @@ def test_a_result_has_its_tables_figure_and_page_and_every_column_is_explained(
     result, entry = results[name], question_named(name)
     result.write(tmp_path)
     assert result.summary
+    assert all([result.about, result.unit, result.caption])
+    assert height([result.findings[0], result.next_step or ""]) <= 8
+    assert not re.search(r"Next\b|warnings? below|\b1 (edges|pairs|channels)", result.summary)
     assert result.plot().axes
     assert "<table" in result._repr_html_()
     assert b"<svg" in (tmp_path / "figure.svg").read_bytes()

@@ -88,7 +88,7 @@ def _result_of_angles(
     @cache  # the page and the files share it
     def density() -> SavedFigure | None:
         figure = density_figure(fit)
-        return figure and SavedFigure(figure, result.footer(DENSITY_CAPTION))
+        return SavedFigure(figure, result.footer(DENSITY_CAPTION)) if figure else None
 
     def files() -> dict[str, Content]:
         saved = density()

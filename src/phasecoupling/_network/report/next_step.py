@@ -27,8 +27,9 @@ def allows_tests(fit: Fit, share: float) -> bool:
 
 
 def _without_bridges(fit: Fit) -> str | None:
-    bridged = fit.spectrum.bridged if fit.spectrum else []
-    names = list(dict.fromkeys(fit.names[second] for _, second in bridged))
+    if not fit.spectrum:
+        return None
+    names = list(dict.fromkeys(fit.names[second] for _, second in fit.spectrum.bridged))
     if not names or len(fit.names) - len(names) < 2:
         return None
     flags = " ".join(f"--exclude {shlex.quote(name)}" for name in names)
