@@ -53,7 +53,7 @@ def test_every_q_value_of_every_table_is_the_correction_of_its_p_value():
         pc.compare(fits[0], fits[1]),
         pc.group_test(fits),
         pc.group_test(fits[:4], fits[4:]),
-        pc.scan(signals(), sfreq=SFREQ),
+        pc.scan(signals(), [(8, 12)], sfreq=SFREQ),
         pc.delays(signals(), (8, 30), SFREQ),
     ]
     checked = 0

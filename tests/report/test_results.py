@@ -109,7 +109,7 @@ def test_an_edge_that_weakens_falls_in_a_studys_plot_and_is_named_so(results):
     before, after = along_the_edge([np.array([-0.2j, -0.24j]), np.array([-0.02j, 0])], False)
     assert (before.mean(), after.mean()) == pytest.approx((0.22, 0.01))
     assert "F3\N{EN DASH}P4 was weaker in rest" in results["study"].summary
-    assert "each of the 6 is their own control" in results["study"].summary
+    assert "a paired test of 6 subjects" in results["study"].summary
 
 
 @pytest.mark.parametrize("force", [False, True])

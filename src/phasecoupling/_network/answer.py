@@ -15,7 +15,6 @@ from phasecoupling._network.edges.table import edge_table, how_tested
 from phasecoupling._network.fit.recording import fit_of
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.network_test import network_tables
-from phasecoupling._network.options import Regions as Regions
 from phasecoupling._network.region_pairs import RegionPairs
 from phasecoupling._network.report.angles import (
     ANGLES_NEXT,

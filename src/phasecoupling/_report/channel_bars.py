@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -29,21 +28,4 @@ def channel_bars(
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.set_xticks(places[::stride], labels, rotation=90 * upright, fontsize=6)
     axes.set(ylabel=label, xlim=(-1, len(names)))
-    return figure
-
-
-@styled
-def delay_bars(leads: pd.DataFrame, most: int = 30) -> Figure:
-    """The first rows of a table of leaders, followers, delays and their errors."""
-    shown = leads.head(most).sort_values("delay (ms)")
-    figure = Figure(figsize=(PAGE_WIDTH, 1 + 0.16 * len(shown)))
-    axes = figure.subplots()
-    places = np.arange(len(shown))
-    axes.barh(places, shown["delay (ms)"], xerr=shown["SE (ms)"], color=BLUE)
-    pairs = zip(shown["leader"], shown["follower"], strict=True)
-    names = list({*leads["leader"], *leads["follower"]})
-    short = dict(zip(names, short_names(names, 30), strict=True))
-    axes.set_yticks(places, [literal(f"{short[a]} before {short[b]}") for a, b in pairs])
-    title = f"The {most} clearest of {len(leads)}" if len(leads) > most else ""
-    axes.set(xlabel="Delay (ms)", title=title if len(leads) else "No direct link shows a delay")
     return figure

@@ -40,7 +40,6 @@ class Measure:
     main: Panel  # which the threshold, the matrix and the table follow
     q: str | None = None
     sides: Sequence[Panel] = ()  # drawn before it, on one scale
-    unless: str | None = None
     verdict: str | None = None  # only edges with this verdict are shown
     beside: Sequence[str] = ()  # verdicts whose edges are drawn too: "zero-lag" or "undecided"
     turned: str | None = None  # a column that marks the edges whose phase is what changed

@@ -41,13 +41,6 @@ class Charts:
 
 
 @dataclass(frozen=True)
-class Facts:
-    """Names, each with its value."""
-
-    rows: Sequence[tuple[str, str]]
-
-
-@dataclass(frozen=True)
 class Links:
     """Files beside the page, each as its words and its path."""
 
@@ -60,10 +53,6 @@ class Section:
 
     title: str
     blocks: Sequence[Any]
-
-
-def image(figure: Figure, kind: str, dpi: int) -> bytes:
-    return SavedFigure(figure, "").files("")[f".{kind}"]
 
 
 def _embedded(saved: SavedFigure) -> str:

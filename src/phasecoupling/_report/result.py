@@ -33,7 +33,7 @@ class Result:
 
     >>> signals = np.random.default_rng(0).standard_normal((6000, 3))
     >>> result = pc.ask("delays", signals, band=(8, 30), sfreq=100)
-    >>> len(result.tables["edges"]), result.summary.startswith("Of 3 tests")
+    >>> len(result.tables["edges"]), result.summary.startswith("None of the 3 pairs")
     (3, True)
     >>> result.write("delays")
     """

@@ -118,16 +118,6 @@ def undecided_finding(edges: pd.DataFrame, size: str) -> Iterator[str]:
     )
 
 
-def tally(table: pd.DataFrame) -> str:
-    if table["q_value"].isna().all():
-        return f"The {len(table):,} rows are estimated, but not tested."
-    direct, undecided = ((table["verdict"] == each).sum() for each in ("direct", "undecided"))
-    return (
-        f"Of {table['q_value'].count():,} tests, {direct:,} show a direct link at a false "
-        f"discovery rate of {LEVEL:.0%}, and {undecided:,} are undecided."
-    )
-
-
 def with_warnings(headline: str, warnings: Sequence[str]) -> str:
     """So that nobody reads the headline without them."""
     if not warnings:
