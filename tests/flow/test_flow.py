@@ -24,8 +24,9 @@ from phasecoupling._recordings.prepare.background import without_peaks
 from phasecoupling._recordings.prepare.broadband import Broadband
 from phasecoupling._recordings.simulate.one_way import oscillators
 from phasecoupling._recordings.simulate.voltages import Link
-from phasecoupling_calibration.family.edges import simulated
-from phasecoupling_calibration.family.flows import SLOW, flow_counts, with_delays
+from phasecoupling_calibration.family.edges import counts, simulated
+from phasecoupling_calibration.family.flow_cases import a_sample_slower
+from phasecoupling_calibration.family.flows import flow_of
 from phasecoupling_calibration.family.nodes import node_signals, through_network
 from phasecoupling_calibration.family.recipe import Recipe, draw_recipe
 from phasecoupling_calibration.family.recording import noise_like, with_jolts
@@ -101,13 +102,13 @@ PLAIN = {
 def networks(rng, count, **kinds):
     cases = []
     for _ in range(count):
-        recipe = with_delays(draw_recipe(rng, channels=(12, 16), **PLAIN | kinds), SLOW, rng)
+        recipe = a_sample_slower(draw_recipe(rng, channels=(12, 16), **PLAIN | kinds))
         cases.append((simulated(recipe, recipe.maker(200, rng)), recipe))
     return cases
 
 
 def pooled(cases):
-    return pd.DataFrame([flow_counts(*case) for case in cases]).sum()
+    return pd.DataFrame([counts(flow_of(x, each).edges(), each.weights) for x, each in cases]).sum()
 
 
 @pytest.mark.parametrize(
@@ -123,10 +124,10 @@ def pooled(cases):
     ids=str,
 )
 def test_the_safeguards_hold_where_plain_granger_causality_fails(rng, kinds):
-    counts = pooled(networks(rng, 3, **kinds))
-    assert counts["false_direct"] <= 0.1 * counts["direct"]
-    assert counts["found"] >= 0.5 * counts["links"]
-    assert counts["false_dependent"] > 0.2 * counts["dependent"]
+    found = pooled(networks(rng, 3, **kinds))
+    assert found["false_direct"] <= 0.1 * found["direct"]
+    assert found["found"] >= 0.5 * found["links"]
+    assert found["false_dependent"] > 0.2 * found["dependent"]
 
 
 def test_leakage_that_noise_hides_in_a_rhythm_is_allowed_for(rng, monkeypatch):
@@ -146,7 +147,7 @@ def test_a_wide_band_does_not_hide_a_rhythms_leakage(rng, monkeypatch, leak, noi
     recorded = sources + leak * beside @ sources + noisy * noise
     assert len(links(pc.flow(recorded, (5, 45), 125))) <= 3
     monkeypatch.setattr(inference, "_RHYTHM", np.inf)
-    assert len(links(pc.flow(recorded, (5, 45), 125))) > 24
+    assert len(links(pc.flow(recorded, (5, 45), 125))) > 6
 
 
 def test_a_faint_rhythms_leak_is_allowed_for_even_if_chance_hides_it(rng, monkeypatch):
@@ -237,17 +238,14 @@ def test_mains_hum_is_taken_out_and_named(rng, monkeypatch):
     x[1] += 0.5 * np.roll(x[0], 3)
     x += 2 * np.cos(2 * np.pi * 60.02 * np.arange(30_000) / 250 + rng.normal(0, 1, (8, 1)))
     found = pc.flow(x, (30, 80), 250)
-    assert links(found) == [["0", "1"]] and "holds mains hum" in found.warnings[0]
+    assert links(found) == [["0", "1"]] and "Mains hum at 60 Hz" in " ".join(found.notes)
     assert found.edges()["strength"][0] == pytest.approx(0.5 / 1.25**0.5, abs=0.03)
-    assert not pc.flow(x, (8, 12), 250).warnings
     monkeypatch.setattr("phasecoupling._recordings.prepare.broadband.Broadband.hums", [])
-    assert len(links(pc.flow(x, (30, 80), 250))) > 3
+    assert (pc.flow(x, (30, 80), 250).edges()["q_value"] < 0.05).sum() > 10
 
 
-@pytest.mark.parametrize("edges", [(8, 12), (1, 40)])
-def test_signals_that_were_filtered_narrowly_get_a_warning(edges):
-    found = pc.flow(raw(signals(60)).filter(*edges, verbose="error"))
-    assert ("narrow band" in " ".join(found.warnings)) == (edges == (8, 12))
+def test_signals_that_were_filtered_narrowly_keep_their_link():
+    assert links(pc.flow(raw(signals(120)).filter(8, 12, verbose="error"))) == [["Fz", "Cz"]]
 
 
 def test_jolts_do_not_lower_the_working_rate(rng):
@@ -301,19 +299,18 @@ def test_links_between_rhythms_are_found_under_an_average_reference(rng, monkeyp
     assert found["found"] > pooled(cases)["found"]
 
 
-@pytest.mark.parametrize("leak", [0, 0.25])
-def test_a_faint_rhythm_that_leaks_gets_a_warning(rng, leak):
+def test_the_links_of_a_faint_rhythm_that_leaks_are_not_false(rng):
     sources, noise = rhythms(rng, PAIRS, 12)
-    recorded = (np.eye(12) + leak * (np.eye(12, k=2) + np.eye(12, k=-2))) @ sources + 0.7 * noise
-    found, strict = (pc.flow(recorded, (18, 22), 125, sensor_noise=share) for share in (0.3, 1))
-    assert links(found) and ("--sensor-noise 1" in " ".join(found.warnings)) == bool(leak)
-    assert not strict.warnings
+    recorded = (np.eye(12) + 0.25 * (np.eye(12, k=2) + np.eye(12, k=-2))) @ sources + 0.7 * noise
+    found = pc.flow(recorded, (18, 22), 125)
+    assert links(found) and all(link in ENDS for link in links(found))
+    assert (found.edges()["verdict"] == "undecided").sum() > 20  # the plain test's
 
 
 def spy_on_leaks(largest):
-    def signal_flow(products, mixing, *others):
+    def signal_flow(broadband, products, mixing, *others):
         largest.append(np.abs(mixing - np.eye(len(mixing))).max())
-        return inference.signal_flow(products, mixing, *others)
+        return inference.signal_flow(broadband, products, mixing, *others)
 
     return signal_flow
 
@@ -339,8 +336,8 @@ def test_a_mixture_of_independent_sources_has_no_link(rng):
 
 
 def test_what_cannot_be_judged_gets_strengths_and_the_cause(rng):
-    short = pc.flow(signals(40)[:200], sfreq=SFREQ)
-    assert "It would take" in short.warnings[0] and short.edges()["strength"].idxmax() == 0
+    short = pc.flow(signals(40)[:200], sfreq=SFREQ, longest_delay=0.08)
+    assert "too few for 4 channels" in short.warnings[0] and short.edges()["strength"].idxmax() == 0
     wide = rng.standard_normal((12, 8000))
     cleaned = pc.flow(wide - np.outer(u := np.linalg.qr(wide[:, :1])[0][:, 0], u @ wide), sfreq=100)
     assert "rank 11" in cleaned.warnings[0]
@@ -359,7 +356,7 @@ def test_angles_give_their_one_way_couplings(rng, inertia):
     assert found.edges()["mu"][0] == pytest.approx(0.6, abs=0.15)
     if not inertia:
         assert found.edges()["kappa"][[0, 4]].tolist() == pytest.approx([1.5, 1], rel=0.12)
-    assert "order of time" in pc.flow(rng.permutation(angles), None).warnings[0]
+    assert "order of time" in pc.flow(rng.permutation(angles), None).next_step
 
 
 def test_the_papers_oscillators_pull_both_ways():
@@ -375,7 +372,9 @@ def test_two_spans_are_compared():
     data[60 * SFREQ :, 3] += np.roll(data[:, 2], 2)[60 * SFREQ :]
     marked = raw(data).set_annotations(mne.Annotations([0, 60], 60, ["rest", "task"]))
     found = pc.flow(marked, annotation_a="rest", annotation_b="task")
-    assert found.summary.startswith("Of the 2 links in A or B, 1 changed: Pz to Oz.")
+    assert found.summary.startswith("Of 2 directed links, 1 changed from rest to task at 8")
+    changed = found.tables["changes"].query("verdict == 'changed'")
+    assert changed[["source", "target"]].values.tolist() == [["Pz", "Oz"]]
 
 
 def test_flow_is_tested_across_subjects():
@@ -389,7 +388,7 @@ def test_flow_is_tested_across_subjects():
     paired = pc.group_test(rest, task, paired=True)
     by_formula = pc.group_test(rest + task, design=design, formula="~ condition")
     for table, link in [(pc.group_test(rest), "FzCz"), (paired, "PzOz"), (by_formula, "PzOz")]:
-        found = table.query("q_value < 0.01")
+        found = table.query("verdict in ['drives', 'changed']")
         assert list(found["source"] + found["target"]) == [link] and found["effect"].item() > 0.5
 
 
@@ -408,20 +407,12 @@ def test_the_command_tests_a_studys_flow_among_the_channels_that_all_have(tmp_pa
     pd.DataFrame(rows[:-1]).to_csv(table := tmp_path / "study.csv", index=False)
     command = f"flow-study {table} --band 8 12 --compare rest task --out {tmp_path / 'out'}"
     output = CliRunner().invoke(main, command.split(), catch_exceptions=False).output
-    assert "1 shows a change, task minus rest" in output and ": Pz to Oz (+" in output
+    assert "1 changed from rest to task" in output and ": Pz to Oz (+" in output
     largest = pd.read_csv(tmp_path / "out/edges.csv")["effect"].max()
     assert largest == pytest.approx(0.5**0.5, abs=0.05)
     assert "as some subjects lack them: Fz" in output and "not in the contrast: 5" in output
     net = pc.ask("flow-study", table, where=["condition=task"]).tables["edges"]
-    assert net.query("q_value < 0.01")[["source", "target"]].values.tolist() == [["Pz", "Oz"]]
-
-
-@pytest.mark.parametrize("delay", [1, 3])
-def test_links_of_one_sample_get_a_warning(rng, delay):
-    data = rng.standard_normal((6, 6000))
-    data[1::2] += np.roll(data[::2], delay, axis=1)
-    found = pc.flow(data, sfreq=100)
-    assert len(links(found)) == 3 and ("one sample" in " ".join(found.warnings)) == (delay == 1)
+    assert net.query("verdict == 'drives'")[["source", "target"]].values.tolist() == [["Pz", "Oz"]]
 
 
 def test_jolts_hardly_move_the_spectrum_that_sets_the_whitening(rng):

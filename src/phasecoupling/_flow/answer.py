@@ -1,30 +1,27 @@
 """Who drives whom?"""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Annotated, Any, Unpack
 
 import numpy as np
-import pandas as pd
 
-from phasecoupling._errors import InputError, listed
-from phasecoupling._flow.figure import flow_figure
+from phasecoupling._compare.verdict import COLUMNS
+from phasecoupling._errors import InputError
+from phasecoupling._flow.changes import change_finding, change_table
+from phasecoupling._flow.page import about, figure_of_changes, figure_of_links, sections_of_tables
 from phasecoupling._flow.result import (
+    STRENGTH,
     Flow,
-    arrows,
     flow_findings,
     node_table,
 )
 from phasecoupling._flow.spans import SpanFlow, flow_in_spans
 from phasecoupling._flow.verdict import (
-    DRIVES,
-    SENSOR_NOISE,
     SMALLEST_EFFECT,
     Assumptions,
-    adjusted,
 )
-from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.fit.saved import require_recording
+from phasecoupling._network.report.annotations import pooled_across
 from phasecoupling._recordings.options import (
     DEFAULT_BAND,
     SIGNALS,
@@ -36,12 +33,11 @@ from phasecoupling._recordings.options import (
     make_options,
     positive,
 )
-from phasecoupling._recordings.prepare.broadband import LAG_SECONDS
 from phasecoupling._recordings.prepare.channels import left_out_notes
 from phasecoupling._recordings.read.layout import find_layout
-from phasecoupling._report.page import Picture, Section
-from phasecoupling._report.pairs import ordered_pair_table
+from phasecoupling._report.page import MainFigure, Picture, Section
 from phasecoupling._report.question import question
+from phasecoupling._report.words import counted, hertz
 
 _LARGEST_GAIN = 100  # a strength of 0.99995
 NOT_TAKEN = [
@@ -66,6 +62,7 @@ TABLES = {
     "nodes": {
         "channel": "Its name.",
         "outflow, inflow, net": "The summed strengths of its links, and outflow minus inflow.",
+        "own_power": "For signals: its power in the band without its inputs, in unit\u00b2 / Hz.",
     },
     "by_frequency": {**_PAIR, "frequency, strength": "In Hz, and the strength there."},
     "changes": {
@@ -73,6 +70,7 @@ TABLES = {
         "strength_a, strength_b, change": "In each span, and B minus A.",
         "verdict_a, verdict_b": "In each span.",
         "p_value, q_value": "The test that the link's gain or phase changed.",
+        **COLUMNS,
     },
 }
 
@@ -97,18 +95,18 @@ SmallestEffect = Annotated[
     ),
 ]
 SensorNoise = Annotated[
-    float,
+    float | None,
     Option(
         _up_to(1, "The sensor noise, as a share,"),
-        "The share of a channel's innovation that may be its sensor's noise.",
+        "The share of a neighbouring link that sensor noise may fake. By default the data decide.",
         needs=[SIGNALS],
     ),
 ]
 LongestDelay = Annotated[
-    float,
+    float | None,
     Option(
         positive("The longest delay", "SECONDS"),
-        "The seconds of lags in the autoregression. A strong rhythm gets more.",
+        "No link is slower than this. By default the data decide, up to 0.25 s.",
         needs=[SIGNALS],
     ),
 ]
@@ -121,8 +119,8 @@ def flow(
     sfreq: float | None = None,
     *,
     smallest_effect: SmallestEffect = SMALLEST_EFFECT,
-    sensor_noise: SensorNoise = SENSOR_NOISE,
-    longest_delay: LongestDelay = LAG_SECONDS,
+    sensor_noise: SensorNoise = None,
+    longest_delay: LongestDelay = None,
     annotation_a: Annotated[
         str | Sequence[str] | None, Option(TEXTS, "To compare two spans: those of side A.")
     ] = None,
@@ -166,86 +164,58 @@ def find_flow(
     spans = flow_in_spans(source, options, compared or [options.annotation], assumptions)
     span = spans[-1]
     selection = span.selection
-    tables = {"edges": span.edges, "nodes": node_table(selection.names, span.edges)}
-    notes = [*selection.notes, *span.notes, *left_out_notes(selection.left_out)]
-    warnings = [*selection.warnings, *span.warnings]
-    findings = []
-    if compared:
-        tables["changes"] = _changes(spans[0], span)
-        findings.append(_change_finding(tables["changes"]))
-        warnings += [f"A: {text}" for text in spans[0].warnings]
-    if span.by_frequency is not None:
-        tables["by_frequency"] = span.by_frequency
-    where = f" at {options.band[0]:g}\N{EN DASH}{options.band[1]:g} Hz" if options.band else ""
-    findings += flow_findings(span.edges, tables["nodes"], where, warnings)
-    prefixes = ["A: ", "B: "] if compared else [""]
-    for prefix, side in zip(prefixes, spans, strict=True):
-        if side.selection.events_used:
-            findings.append(prefix + side.selection.events_used)
-
     recording = selection.recording
-    layout = find_layout(selection.names, options.layout, recording.positions, recording.scalp)
-    title, links = _links_to_draw(span.edges, len(selection.names))
-    draw = partial(flow_figure, selection.names, layout.positions, links, span.by_frequency, title)
+    names = selection.names
+    tables = {"edges": span.edges, "nodes": node_table(names, span.edges)}
+    if span.by_frequency is not None:
+        tables["nodes"]["own_power"] = span.own_power
+        tables["by_frequency"] = span.by_frequency
+    where = f" at {hertz(options.band)}" if options.band else ""
+    layout = find_layout(names, options.layout, recording.positions, recording.scalp)
+    labels = [" + ".join(np.atleast_1d(side)) for side in compared or []]
+
+    if compared:
+        changes = tables["changes"] = change_table(spans[0], span)
+        sides = f"from {labels[0]} to {labels[1]}"
+        findings = [change_finding(changes, sides + where)]
+        findings += flow_findings(span.edges, tables["nodes"], f" in {labels[1]}")
+        draw, caption = figure_of_changes(changes, layout, names)
+    else:
+        findings = list(flow_findings(span.edges, tables["nodes"], where))
+        draw, caption = figure_of_links(span.edges, layout, names)
 
     def sections() -> Iterator[Section]:
-        caption = "Each arrow points to the channel that is driven. Its width is the strength."
-        shown = links[["source", "target", "strength", "delay", "granger", "q_direct"]]
-        yield Section(title, [Picture(draw(), caption), shown.dropna(axis=1, how="all")])
-        yield Section("Outflow and inflow", [tables["nodes"].sort_values("net", ascending=False)])
+        yield Section("What changed" if compared else "Who drives whom", [MainFigure()])
         if compared:
-            yield Section("From A to B", [tables["changes"].sort_values("p_value")])
-        yield Section("What was done", notes)
+            yield Section("Each pair's change", [tables["changes"].sort_values("p_value")])
+            draw_b, caption_b = figure_of_links(span.edges, layout, names)
+            yield Section(f"Who drives whom in {labels[1]}", [Picture(draw_b(), caption_b)])
+        yield from sections_of_tables(tables)
 
+    prefixes = [f"In {label}: " for label in labels] or [""]
+    warnings = list(selection.warnings)
+    for prefix, side in zip(prefixes, spans, strict=True):
+        warnings = [*(prefix + text for text in _warnings(side)), *warnings]
+        if side.selection.events_used:
+            findings.append(prefix + side.selection.events_used)
     return Flow(
-        title=f"Flow in {recording.label}",
+        title=f"Who drives whom in {recording.label}",
+        about=about(spans, options, labels),
+        unit=STRENGTH,
         tables=tables,
         findings=findings,
-        draw=draw,
-        notes=notes,
         warnings=warnings,
+        next_step=next((side.withheld.mend for side in spans if side.withheld), None),
+        draw=draw,
+        caption=caption,
+        notes=[*selection.notes, *span.notes, *left_out_notes(selection.left_out)],
         sections=lambda: list(sections()),
     )
 
 
-def _links_to_draw(edges: pd.DataFrame, channels: int) -> tuple[str, pd.DataFrame]:
-    """The figure's title, and its links with the strongest first."""
-    if edges["q_direct"].notna().any():
-        title = "Who drives whom"
-        links = edges[edges["verdict"] == DRIVES]
-    else:
-        title = "The strongest flows, not tested"
-        links = edges.nlargest(channels, "strength")
-    return title, links.sort_values("strength", ascending=False)
-
-
-def _changes(a: SpanFlow, b: SpanFlow) -> pd.DataFrame:
-    """The test that each link's complex gain differs between the two spans."""
-    names = a.selection.names
-    if (a.selection.chosen & b.selection.chosen).any() or names != b.selection.names:
-        raise InputError(
-            "The two spans share samples, or differ in their usable channels. Give annotations "
-            "that do not overlap, and name the channels."
-        )
-    p_value = np.full((len(names), len(names)), np.nan)
-    if a.gains and b.gains:
-        p_value = (b.gains - a.gains).p_nonzero()
-    return ordered_pair_table(names, p_value=p_value, q_value=adjusted(p_value)).assign(
-        strength_a=a.edges["strength"],
-        strength_b=b.edges["strength"],
-        verdict_a=a.edges["verdict"],
-        verdict_b=b.edges["verdict"],
-        change=b.edges["strength"] - a.edges["strength"],
-    )
-
-
-def _change_finding(changes: pd.DataFrame) -> str:
-    if changes["q_value"].isna().all():
-        return "The change from A to B is estimated, but not tested."
-    linked = (changes[["verdict_a", "verdict_b"]] == DRIVES).any(axis=1)
-    changed = changes[linked & (changes["q_value"] < LEVEL)].sort_values("p_value")
-    which = f": {listed(arrows(changed), 5)}" if len(changed) else ""
-    return (
-        f"Of the {linked.sum()} links in A or B, {len(changed)} changed{which}. The rest of this "
-        "is about B."
-    )
+def _warnings(span: SpanFlow) -> Iterator[str]:
+    if span.withheld:
+        untested = span.edges["q_direct"].isna()
+        which = "" if untested.all() else f" for {counted(untested.sum(), 'pair')}"
+        yield f"There is no verdict{which}: {span.withheld.cause}"
+    yield from filter(None, [pooled_across(span.selection), *span.warnings])

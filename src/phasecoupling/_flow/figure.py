@@ -1,62 +1,109 @@
-"""Arrows from the channels that drive to those that are driven."""
+"""Arrows from the channels that drive to those that are driven, and the same as a matrix."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm, LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
-from numpy.typing import ArrayLike
 
-from phasecoupling._report.draw_network import draw_network
-from phasecoupling._report.style import BLUE, ORANGE, PAGE_WIDTH, literal, styled
+from phasecoupling._models.results import Layout
+from phasecoupling._report.channel_map import ChannelMap
+from phasecoupling._report.style import BLUE, GREY, ORANGE, PAGE_WIDTH, literal, styled
+from phasecoupling._report.words import counted, short_names
 
-MOST_ARROWS = 80
-_MOST_CURVES = 6
+_MOST_ARROWS = 40
+_MOST_IN_THE_MATRIX = 32  # channels, so that their names can be read
+_SIGNED = LinearSegmentedColormap.from_list("signed", [BLUE, "white", ORANGE])
+_UNSIGNED = LinearSegmentedColormap.from_list("unsigned", ["#DCEBF5", BLUE, "#0B2545"])
 
 
-def draw_arrows(
-    axes: Axes, names: Sequence[str], positions: ArrayLike, links: pd.DataFrame, labels: bool = True
-) -> None:
-    """`links` has `source`, `target` and a `strength` from 0 to 1. A negative one is orange."""
-    places = dict(zip(names, np.asarray(positions), strict=True))
-    node = np.clip(5000 / len(names), 60, 300) if labels else 14
-    fitting = 1.5 / max(4, np.median([len(name) for name in names]))
-    label_size = max(3.2, fitting * node**0.5) if labels and len(names) <= 80 else 0
-    draw_network(axes, places, [], [], scale=1, width=1, node_size=node, label_size=label_size)
-    for source, target, strength in links[["source", "target", "strength"]].to_numpy():
+def _draw_arrows(chart: ChannelMap, links: pd.DataFrame, is_signed: bool) -> None:
+    largest = links["size"].abs().max() or 1
+    for source, target, size in links[["source", "target", "size"]].to_numpy()[::-1]:
+        width = max(0.8 * chart.widest * abs(size) / largest, 0.4)
         arrow = FancyArrowPatch(
-            places[source], places[target], arrowstyle="-|>", connectionstyle="arc3,rad=0.15",
-            shrinkA=node**0.5 / 2, shrinkB=node**0.5 / 2, mutation_scale=4 + 0.4 * node**0.5,
-            linewidth=0.3 + (2.5 if labels else 1.2) * abs(strength),
-            color=BLUE if strength >= 0 else ORANGE, clip_on=False,
-        )  # fmt: skip
-        axes.add_artist(arrow)
+            path=chart.path(chart.names.index(source), chart.names.index(target)),
+            arrowstyle="-|>,head_length=0.5,head_width=0.22",
+            mutation_scale=7 + 1.5 * width,
+            linewidth=width,
+            joinstyle="miter",
+            color=ORANGE if is_signed and size > 0 else BLUE,
+            clip_on=False,
+            in_layout=False,
+        )
+        chart.axes.add_artist(arrow)
+
+
+def _draw_matrix(
+    axes: Axes,
+    names: Sequence[str],
+    links: pd.DataFrame,
+    others: pd.DataFrame,
+    label: str,
+    is_signed: bool,
+) -> str:
+    """Of many channels, it shows those of the strongest links. Returns its title."""
+    shown = pd.Index(names[:_MOST_IN_THE_MATRIX])
+    if len(shown) < len(names) and len(links):
+        by_rank = pd.unique(links[["source", "target"]].to_numpy().ravel())
+        shown = pd.Index(sorted(by_rank[:_MOST_IN_THE_MATRIX], key=names.index))
+    sizes = links.pivot(index="source", columns="target", values="size")
+    sizes = sizes.reindex(index=shown, columns=shown).to_numpy(float)
+    largest = links["size"].abs().max() if len(links) else 1
+    edges = np.arange(len(shown) + 1) - 0.5
+    mesh = axes.pcolormesh(
+        edges,
+        edges,
+        sizes,
+        cmap=_SIGNED if is_signed else _UNSIGNED,
+        norm=CenteredNorm(0, largest) if is_signed else Normalize(0, largest),
+    )
+    rows = shown.get_indexer(pd.Index(others["source"]))
+    columns = shown.get_indexer(pd.Index(others["target"]))
+    inside = (rows >= 0) & (columns >= 0)
+    axes.scatter(columns[inside], rows[inside], s=60 / len(shown), color=GREY, linewidths=0)
+    axes.plot(edges[[0, -1]], edges[[0, -1]], color=GREY, linewidth=0.4)
+
+    labels = [literal(name) for name in short_names(list(shown), 16)]
+    font = min(7, 165 / len(shown))
+    axes.set_xticks(range(len(shown)), labels, rotation=90, fontsize=font)
+    axes.set_yticks(range(len(shown)), labels, fontsize=font)
+    axes.tick_params(length=1.5, pad=1)
+    axes.spines[:].set_visible(True)
+    axes.set(xlabel="Target", ylabel="Source", aspect="equal")
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(edges[-1], edges[0]))
+    axes.figure.colorbar(mesh, ax=axes, shrink=0.6, label=label)
+    if len(shown) < len(names):
+        return f"Among {len(shown)} of the {len(names)} channels"
+    return "By source and target"
 
 
 @styled
 def flow_figure(
+    layout: Layout,
     names: Sequence[str],
-    positions: ArrayLike,
-    links: pd.DataFrame,
-    by_frequency: pd.DataFrame | None,
     title: str,
+    links: pd.DataFrame,
+    sizes: pd.Series,
+    others: pd.DataFrame,
+    is_signed: bool = False,
 ) -> Figure:
-    """`links` come strongest first."""
-    curves = by_frequency is not None and len(links) > 0
-    figure = Figure(figsize=(PAGE_WIDTH if curves else PAGE_WIDTH * 0.6, 3.6))
-    network, *beside = np.atleast_1d(figure.subplots(1, 1 + curves))
-    draw_arrows(network, names, positions, links.head(MOST_ARROWS))
-    more = f", the {MOST_ARROWS} strongest of {len(links)}" if len(links) > MOST_ARROWS else ""
-    network.set_title(title + more)
-    if by_frequency is not None and curves:
-        grouped = by_frequency.groupby(["source", "target"])
-        for source, target in links[["source", "target"]].to_numpy()[:_MOST_CURVES]:
-            curve = grouped.get_group((source, target))
-            label = literal(f" {source[:14]} to {target[:14]}")
-            beside[0].plot(curve["frequency"], curve["strength"], label=label)
-        beside[0].set(xlabel="Frequency (Hz)", ylabel="Strength", ylim=(0, 1))
-        beside[0].set_title("The strongest, by frequency")
-        beside[0].legend(ncols=2)
+    """`links` get arrows, and `others` a dot. The name of `sizes` labels the colours."""
+    links = links.assign(size=sizes.loc[links.index]).sort_values("size", key=abs, ascending=False)
+    figure = Figure(figsize=(PAGE_WIDTH, 3.7))
+    network, matrix = figure.subplots(1, 2)
+    network.set_anchor("N")
+    chart = ChannelMap(network, layout, names)
+    _draw_arrows(chart, links.head(_MOST_ARROWS), is_signed)
+    chart.draw_nodes()
+    amount = counted(len(links), "link")
+    if len(links) > _MOST_ARROWS:
+        amount = f"the {_MOST_ARROWS} strongest of {amount}"
+    network.set_title(f"(a) {title}: {amount}")
+    which = _draw_matrix(matrix, names, links, others, str(sizes.name), is_signed)
+    matrix.set_anchor("N")
+    matrix.set_title(f"(b) {which}")
     return figure

@@ -76,6 +76,7 @@ def granger_in_band(model: Autoregression, low: float, high: float) -> NDArray:
 
 def delays_of(model: Autoregression, longest: int) -> NDArray:
     """In samples, (target, source): the lag at which the interpolated coefficients peak."""
+    longest = min(longest, model.coefficients.shape[1])
     lags = np.arange(1, longest + 1)
     fine_lags = np.arange(0.5, longest + 0.01, 0.125)
     interpolation = np.sinc(np.subtract.outer(lags, fine_lags))

@@ -1,4 +1,4 @@
-"""How many lags a flow's autoregression gets, and the rhythms that make it need more."""
+"""How many lags a flow's autoregression gets, and the slow links and rhythms that need more."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling._errors import InputError
+from phasecoupling._flow.reading import Reading
 from phasecoupling._recordings.prepare.background import usable_up_to
 from phasecoupling._recordings.prepare.broadband import (
     FEWEST_LAGS,
@@ -18,6 +19,7 @@ from phasecoupling._recordings.prepare.survey import Survey
 from phasecoupling._runtime.limits import Limit
 
 LAGS = Limit("lags in an autoregression", 400)  # the time grows faster than their cube
+_FEWEST_SECONDS = 0.04  # of lags, where the data are short
 _LONGER = 4  # a factor on the lags, for a strong rhythm
 _MOST_COEFFICIENTS = 2600  # of one channel's equation, beyond which lags are not added
 _STRONG_RHYTHM = 0.3  # the share of the band's power that stands above the background
@@ -26,10 +28,38 @@ _STEPS = 200  # across the band
 _REWEIGHTINGS = 10
 
 
-def lags_for(broadband: Broadband, band: Sequence[float], longest_delay: float) -> int:
+def read_with_enough_lags(
+    spans: Sequence[Broadband], band: Sequence[float], longest_delay: float | None, progress: bool
+) -> list[Reading]:
+    """All spans get the same lags, so that they can be compared.
+
+    Unless the user names the longest delay, the first reading shows whether the data hold a link
+    that is slower than its lags, or are too short for them. They are then read once more.
+    """
+    if longest_delay is not None:
+        _require_a_possible_delay(longest_delay, spans[0].rate)
+    LAGS.require(spans[0].lags(longest_delay or LAG_SECONDS), "Give a lower band.")
+    lags = min(_with_rhythm(span, band, span.lags(longest_delay or LAG_SECONDS)) for span in spans)
+    readings = [Reading.of(span, lags, progress) for span in spans]
+    better = lags if longest_delay else _lags_from_the_data(readings)
+    if better == lags:
+        return readings
+    del readings  # they are large
+    return [Reading.of(span, better, progress) for span in spans]
+
+
+def _lags_from_the_data(readings: Sequence[Reading]) -> int:
+    broadband = readings[0].broadband
+    lags = readings[0].lags
+    affordable = min(LAGS.most, *(reading.affordable_lags for reading in readings))
+    if affordable < lags:
+        return affordable if affordable >= broadband.lags(_FEWEST_SECONDS) else lags
+    wanted = max(reading.lags_for_slow_links for reading in readings)
+    return int(max(lags, min(wanted, affordable, _MOST_COEFFICIENTS // len(broadband.sizes))))
+
+
+def _with_rhythm(broadband: Broadband, band: Sequence[float], lags: int) -> int:
     """A strong rhythm remembers for longer, and too few lags would put that down to links."""
-    _require_a_possible_delay(longest_delay, broadband.rate)
-    lags = broadband.lags(longest_delay)
     height = np.median(above_background(broadband.survey, band).mean(axis=1))
     if not 1 - 1 / height >= _STRONG_RHYTHM:
         return lags
@@ -45,8 +75,7 @@ def _require_a_possible_delay(seconds: float, rate: float) -> None:
         np.round(seconds * rate),
         f"At {rate:.4g} Hz, give a {option} of at most {LAGS.most / rate:.3g} s.",
     )
-    # The default must do for slow signals too, and a note gives the lags that they got.
-    if seconds != LAG_SECONDS and round(seconds * rate) < FEWEST_LAGS:
+    if round(seconds * rate) < FEWEST_LAGS:
         raise InputError(
             f"An autoregression takes {FEWEST_LAGS} lags or more. At {rate:.4g} Hz, give "
             f"a {option} of at least {FEWEST_LAGS / rate:.3g} s."

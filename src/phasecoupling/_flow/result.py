@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from phasecoupling._errors import listed
-from phasecoupling._flow.verdict import DRIVES
+from phasecoupling._flow.verdict import DRIVES, UNDECIDED
 from phasecoupling._network.edges.significance import LEVEL
-from phasecoupling._network.report.findings import bare, with_warnings
 from phasecoupling._report.result import Result
+from phasecoupling._report.words import bare, counted
 
 HIDDEN_DRIVER = (
-    "A hidden common driver is not excluded: a source that was not recorded, and that reaches two "
-    "channels at different times, looks like a link between them."
+    "A hidden common driver is not excluded: it would look like a link between its targets."
 )
+_NAMED = 3  # links, in the answer
+STRENGTH = "A strength runs from 0 to 1: it is the correlation that the link alone would give."
 
 
 class Flow(Result):
@@ -45,33 +46,36 @@ def arrows(rows: pd.DataFrame) -> list[str]:
     return [f"{bare(a)} to {bare(b)}" for a, b in rows[["source", "target"]].to_numpy()]
 
 
-def flow_findings(
-    edges: pd.DataFrame, nodes: pd.DataFrame, where: str, warnings: Sequence[str]
-) -> Iterator[str]:
-    pairs = f"{len(edges):,} ordered pairs{where}"
-    if edges["q_direct"].isna().all():
-        yield with_warnings(f"The flow in {pairs} is estimated, but gets no verdict.", warnings)
+def flow_findings(edges: pd.DataFrame, nodes: pd.DataFrame, where: str) -> Iterator[str]:
+    """The first is the answer. `where` is as in " at 8-12 Hz"."""
+    tested = edges["q_direct"].notna().sum()
+    if not tested:
+        yield f"The flow between {len(nodes)} channels{where} is estimated, but gets no verdict."
         return
     links = edges[edges["verdict"] == DRIVES].sort_values("strength", ascending=False)
-    yield with_warnings(
-        f"Of the {pairs}, {len(links) or 'none'} {'show' if len(links) > 1 else 'shows'} that one "
-        f"channel drives the other, at a false discovery rate of {LEVEL:.0%}.",
-        warnings,
+    answer = (
+        f"One channel drives another{where} in {len(links) or 'none'} of "
+        f"{counted(tested, 'ordered pair')} (conditional Granger causality, at a false discovery "
+        f"rate of {LEVEL:.0%})"
     )
-    if len(links):
-        strongest = links.head(5)
+    if links.empty:
+        yield f"{answer}."
+    else:
+        strongest = links.head(_NAMED)
         each = []
         for arrow, link in zip(arrows(strongest), strongest.itertuples(), strict=True):
             delay = f", {1000 * link.delay:.0f} ms" if link.delay > 0 else ""
-            each.append(f"{arrow} ({link.strength:.2f}{delay})")
-        yield f"The strongest, from 0 to 1: {listed(each)}."
+            each.append(f"{arrow} ({'' if each else 'strength '}{link.strength:.2f}{delay})")
+        lead = ". The strongest are" if len(links) > _NAMED else ":"
+        yield f"{answer}{lead} {listed(each)}."
+        yield HIDDEN_DRIVER
+    undecided = (edges["verdict"] == UNDECIDED).sum()
+    if undecided:
+        yield (
+            f"Undecided: {counted(undecided, 'pair')}, where noise, leakage or a third channel "
+            "could explain the effect."
+        )
+    if len(links) > _NAMED:
         most = bare(nodes["channel"][nodes["net"].idxmax()])
         least = bare(nodes["channel"][nodes["net"].idxmin()])
         yield f"{most} has the largest net outflow, and {least} the largest net inflow."
-    undecided = (edges["verdict"] == "undecided").sum()
-    if undecided:
-        yield (
-            f"The plain test calls {undecided:,} more, which are undecided: they are too weak, or "
-            "noise, leakage or another channel could have made them."
-        )
-    yield HIDDEN_DRIVER

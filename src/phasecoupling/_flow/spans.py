@@ -1,7 +1,6 @@
 """The flow in each span of a recording: of its signals, or of its angles."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,26 +9,29 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
-from phasecoupling._errors import InputError, listed
-from phasecoupling._flow.granger import delays_of, granger_in_band
-from phasecoupling._flow.lags import above_background, lags_for
+from phasecoupling._errors import InputError
+from phasecoupling._flow.granger import granger_in_band
+from phasecoupling._flow.lags import above_background, read_with_enough_lags
+from phasecoupling._flow.reading import Reading
 from phasecoupling._flow.reference import noisy_references, under_averages, under_weighted_averages
 from phasecoupling._flow.safeguards import SignalFlow, signal_flow
 from phasecoupling._flow.verdict import (
-    DRIVES,
     Assumptions,
     Safeguards,
+    Withheld,
     decide_verdicts,
+    slow_links_withheld,
     why_withheld,
     why_withheld_from_angles,
 )
+from phasecoupling._network.directness.faked import faked_causes
 from phasecoupling._network.edges import angle_flow
 from phasecoupling._network.edges.gains import Gains, band_basis
 from phasecoupling._network.fit.reading import filter_selection
 from phasecoupling._recordings.options import Options
-from phasecoupling._recordings.prepare.autoregression import Autoregression, LaggedProducts
-from phasecoupling._recordings.prepare.broadband import ROWS_PER_COEFFICIENT, Broadband
-from phasecoupling._recordings.prepare.hum import find_hums, hum_notes
+from phasecoupling._recordings.prepare.autoregression import Autoregression
+from phasecoupling._recordings.prepare.broadband import Broadband
+from phasecoupling._recordings.prepare.hum import hum_notes
 from phasecoupling._recordings.prepare.jolts import left_out_jolt_notes
 from phasecoupling._recordings.prepare.preparation import prepare_signals
 from phasecoupling._recordings.prepare.rank import refuse_copies
@@ -38,12 +40,6 @@ from phasecoupling._recordings.prepare.steps import FOR_AUTOREGRESSION
 from phasecoupling._report.pairs import ordered_pair_table
 
 _FREQUENCIES = 20  # of the table by frequency
-_ABOUT_A_SAMPLE = 1.5
-_STOPPED = 1e-4  # of the band's power: a filter leaves less than this, and a rhythm more
-_MANY_CHANNELS = 1 / 3  # a few may share the band by a true link without lag
-_RIDGE = 0.05  # where the data are too short for a test
-_NO_INNOVATION = 1e-11  # of a channel's power: below this, rounding errors rule the fit
-_TRACE = 1e-9  # likewise
 
 
 @dataclass(frozen=True)
@@ -53,9 +49,13 @@ class SpanFlow:
     selection: Selection
     edges: pd.DataFrame
     gains: Gains | None  # None if there is no verdict
+    withheld: Withheld | None  # for all pairs, or for some
     notes: list[str]
     warnings: list[str]
     by_frequency: pd.DataFrame | None = None
+    # Each channel's, in the recording's unit: in the band, and over the whole spectrum.
+    own_power: NDArray | None = None
+    innovation_power: NDArray | None = None
 
 
 def _bounded(gain: NDArray) -> NDArray:
@@ -74,152 +74,86 @@ def _by_frequency(names: list[str], model: Autoregression, rate: float, top: flo
     return pd.concat(tables, ignore_index=True)[["frequency", "source", "target", "strength"]]
 
 
-def _doubts_about_the_band(broadband: Broadband, low: float, high: float) -> Iterator[str]:
-    if any(hertz in broadband.hums for hertz in find_hums(broadband.survey, low, high)):
-        yield (
-            "The band holds mains hum. It is taken out, but what is left of a very strong one "
-            "makes false links. Check them in a band without it."
-        )
-    if low > broadband.usable_up_to:
-        yield "The band lies above the usable frequencies, so it holds mostly noise."
-    frequencies = broadband.survey.frequencies
-    power = np.median(broadband.survey.usual_power, axis=0)
-    usual = np.median(power[frequencies < broadband.rate / 2])
-    if usual < _STOPPED * np.interp((low + high) / 2, frequencies, power):
-        yield (
-            "The signals seem to be filtered to a narrow band already, which can make false "
-            "links. Give the unfiltered signals: the direction shows in all frequencies."
-        )
-
-
-def _doubts_about_the_links(
-    flow: SignalFlow, samples_of_delay: pd.Series, assumed: Assumptions
+def _notes(
+    broadband: Broadband, reading: Reading, flow: SignalFlow, assumed: Assumptions
 ) -> Iterator[str]:
-    """`samples_of_delay` has a value for each link that is called."""
-    count = len(samples_of_delay)
-    fast = np.sum(samples_of_delay < _ABOUT_A_SAMPLE)
-    if fast > max(2, count / 2):
-        yield (
-            f"{fast} of the {count} links take only about one sample. Channels that share a "
-            "signal look like that if their amplifiers' filters or sampling times differ a little."
-        )
-    leaking = flow.still_leaking.any(axis=1)
-    if count and leaking.mean() > _MANY_CHANNELS and assumed.sensor_noise < 1:
-        yield (
-            f"{leaking.sum()} of the {leaking.size} channels still share the band with another "
-            "one, without lag, after unmixing. A rhythm leaks like that under more sensor noise "
-            "than is assumed, and more links are then false. Check them with --sensor-noise 1 "
-            "(sensor_noise=)."
-        )
-
-
-def _fit(products: LaggedProducts, names: list[str]) -> Autoregression:
-    """Refuses channels without an innovation of their own, which is the unit of every gain."""
-    power = products.power
-    with suppress(np.linalg.LinAlgError):
-        model = products.fit()
-        if (model.noise.diagonal() > _NO_INNOVATION * power).all():
-            return model
-    # A trace of noise lets the fit succeed, and show which channels are at fault.
-    probe = products.with_white_noise(np.diag(_TRACE * power)).fit()
-    shares = probe.noise.diagonal() / power
-    culprits = np.array(names)[shares <= 1000 * shares.min()].tolist()
-    raise InputError(
-        f"The flow is not determined: the past predicts {listed(culprits)} almost exactly, as it "
-        "does a pure tone, a delayed copy of another channel, or a narrowly filtered signal. "
-        "Leave those out with --exclude (exclude=), or give the unfiltered signals."
-    )
-
-
-def _with_ridge(products: LaggedProducts, needed: int) -> LaggedProducts:
-    """Data that are too short for a test still give an estimate, with white noise added."""
-    if products.count >= needed:
-        return products
-    return products.with_white_noise(_RIDGE * needed / products.count * np.diag(products.power))
-
-
-def _notes(broadband: Broadband, lags: int, rows: int, assumed: Assumptions) -> Iterator[str]:
     rate = broadband.rate
     yield (
-        f"The autoregression has {lags} lags ({1000 * lags / rate:.0f} ms), at {rate:.4g} Hz, on "
-        f"{rows / rate:.0f} s. The signals are usable up to {broadband.usable_up_to:.0f} Hz."
+        f"The autoregression has {reading.lags} lags ({1000 * reading.lags / rate:.0f} ms), at "
+        f"{rate:.4g} Hz, on {reading.rows / rate:.0f} s. The signals are usable up to "
+        f"{broadband.usable_up_to:.0f} Hz."
     )
+    origin = "by the data" if assumed.sensor_noise is None else "as given"
     yield (
-        f"A link must have a gain of {assumed.smallest_effect:g}, and more than sensor noise of "
-        f"{assumed.sensor_noise:.0%} of a channel's innovation could fake."
+        f"A link must have a gain of {assumed.smallest_effect:g}. Sensor noise may fake "
+        f"{flow.sensor_noise:.0%} of a neighbouring link, {origin}."
     )
     yield from left_out_jolt_notes(broadband.jolt_lengths, rate)
     yield from hum_notes(broadband.hums)
 
 
-def _no_verdict_warnings(reason: str | None) -> list[str]:
-    return [f"There is no verdict: {reason}"] if reason else []
-
-
-def _of_signals(
-    broadband: Broadband, lags: int, options: Options, assumed: Assumptions
-) -> SpanFlow:
+def _of_signals(reading: Reading, options: Options, assumed: Assumptions) -> SpanFlow:
     assert options.band is not None
+    broadband = reading.broadband
     selection = broadband.selection
     names = selection.names
     rate = broadband.rate
     band = np.array(options.band, float) / rate  # in cycles for each sample
-
-    products = broadband.products(lags, options.progress)
-    needed = ROWS_PER_COEFFICIENT * len(names) * lags
-    is_short = products.count < needed
-    reason = why_withheld(broadband, lags, products.count, needed)
-    products = _with_ridge(products, needed)
+    is_short = reading.rows < reading.needed
+    of_all = why_withheld(reading)
 
     # The plain test and the plain causality are of the channels as they were recorded.
-    plain = _fit(products, names)
-    flat_basis = band_basis(plain, band[0], band[1])
-    p_granger = Gains.of(plain, flat_basis).p_nonzero()
+    flat_basis = band_basis(reading.plain, band[0], band[1])
+    p_granger = Gains.of(reading.plain, flat_basis).p_nonzero()
     if is_short:
         p_granger[:] = np.nan
-    uneven = plain
-    if broadband.evened:  # the slow gain follows a strong rhythm, and would shrink its causality
-        uneven_products = replace(broadband, evened=False).products(lags, options.progress)
-        uneven = _fit(_with_ridge(uneven_products, needed), names)
 
     # The safeguards are of the channels without their reference, if there is to be a verdict.
     notes = []
-    noise = plain.noise
+    products = reading.with_ridge(reading.evened)
+    noise = reading.plain.noise
     reference = np.zeros((len(names), 0))
-    if not reason:
+    if not of_all:
         noisy = noisy_references(broadband, noise)
         if noisy.size:
             broadband = under_averages(broadband, noisy)
-            products = broadband.products(lags, options.progress)
+            products = broadband.products(reading.lags, options.progress)
             notes.append("The channels share a signal, as from their reference. It is taken out.")
         reference = broadband.lost / broadband.sizes[:, None]
     if reference.size:
         products = under_weighted_averages(products, reference)
         noise = products.fit().noise
     rhythms = above_background(broadband.survey, options.band)
-    flow = signal_flow(products, broadband.mixing(noise), reference, band, rhythms, assumed)
+    mixing = broadband.mixing(noise)
+    flow = signal_flow(broadband, products, mixing, reference, band, rhythms, assumed)
 
+    is_withheld = True if of_all else reading.slow_lags[:, None] > 0
     edges = ordered_pair_table(
         names,
         strength=_bounded(flow.gains.sizes if is_short else flow.gains.unbiased_sizes()),
-        granger=granger_in_band(uneven, band[0], band[1]),
-        delay=delays_of(flow.model, broadband.lags(assumed.longest_delay)) / rate,
-        **decide_verdicts(names, p_granger, flow.safeguards, withheld=bool(reason)),
+        granger=granger_in_band(reading.plain_uneven, band[0], band[1]),
+        delay=flow.delays / rate,
+        **decide_verdicts(names, p_granger, flow.safeguards, is_withheld),
     )
-    called_delays = edges["delay"][edges["verdict"] == DRIVES]
     top = min(max(broadband.usable_up_to, options.band[1]), rate / 2)
     return SpanFlow(
         selection,
         edges,
-        gains=None if reason else Gains.of(flow.model, flat_basis),
-        notes=[*notes, *_notes(broadband, lags, products.count, assumed)],
-        warnings=[
-            *_no_verdict_warnings(reason),
-            *_doubts_about_the_links(flow, called_delays * rate, assumed),
-            *_doubts_about_the_band(broadband, *options.band),
-        ],
+        gains=None if of_all else Gains.of(flow.model, flat_basis),
+        withheld=of_all or slow_links_withheld(reading),
+        notes=[*notes, *_notes(broadband, reading, flow, assumed)],
+        warnings=[],
         by_frequency=_by_frequency(names, flow.model, rate, top),
+        own_power=reading.own_power(band),
+        innovation_power=reading.innovation_power(),
     )
+
+
+def _faked(selection: Selection) -> NDArray:
+    """The pairs that the preparation found could seem linked, as angles locked to an event do."""
+    a, b = np.meshgrid(selection.names, selection.names)
+    pairs = pd.DataFrame({"channel_a": a.ravel(), "channel_b": b.ravel()})
+    return (faked_causes(pairs, selection.faked) != "").reshape(a.shape)
 
 
 def _of_angles(selection: Selection, options: Options, assumed: Assumptions) -> SpanFlow:
@@ -249,15 +183,14 @@ def _of_angles(selection: Selection, options: Options, assumed: Assumptions) -> 
         strength=special.i1e(kappa) / special.i0e(kappa),
         granger=np.log1p(gains.wald() / flow.count),
         delay=np.full(kappa.shape, np.nan),
-        **decide_verdicts(names, p_granger, safeguards, withheld=bool(reason)),
+        **decide_verdicts(names, p_granger, safeguards, _faked(selection) | bool(reason)),
         kappa=gains.sizes,
         mu=np.angle(flow.coupling),
     )
     kind = "with" if flow.inertia else "without"
     notes = [f"The angles are fitted as oscillators {kind} inertia, each with its own frequency."]
     warnings = [warning for warning in angles.warnings if warning not in selection.warnings]
-    warnings += _no_verdict_warnings(reason)
-    return SpanFlow(selection, edges, None if reason else gains, notes, warnings)
+    return SpanFlow(selection, edges, None if reason else gains, reason, notes, warnings)
 
 
 def _checked_broadband(selection: Selection, highest: float) -> Broadband:
@@ -287,8 +220,10 @@ def flow_in_spans(
         spans = [_checked_broadband(selection, options.band[1]) for selection in selections]
         step = min(span.step for span in spans)
         spans = [replace(span, step=step) for span in spans]
-        lags = min(lags_for(span, options.band, assumed.longest_delay) for span in spans)
-        return [_of_signals(span, lags, options, assumed) for span in spans]
+        readings = read_with_enough_lags(
+            spans, options.band, assumed.longest_delay, options.progress
+        )
+        return [_of_signals(reading, options, assumed) for reading in readings]
     except np.linalg.LinAlgError as error:
         raise InputError(
             "The data do not determine the flow: some channels are copies of others, or follow "

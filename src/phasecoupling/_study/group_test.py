@@ -47,7 +47,7 @@ def _refuse_for_flows(given: Mapping[str, bool]) -> None:
 
 
 def _edges_of(flows: Iterable[Flow]) -> list[FlowEdges]:
-    return [FlowEdges(flow.edges(), flow.warnings) for flow in flows]
+    return [FlowEdges.of(flow) for flow in flows]
 
 
 @checked_keywords

@@ -2,14 +2,28 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy import fft
 from scipy.linalg import lapack, solve_triangular
 
-_EDGE_ROWS = 2000  # that are gathered for one matrix product
+_BLOCKS = 64  # that are gathered for one matrix product
 _MOST_STEPS = 200
+
+
+@dataclass(frozen=True)
+class _Past:
+    """The sums of products of the past. Only standard errors need their inverse, which is slow."""
+
+    factor: NDArray  # Cholesky's, above the diagonal
+
+    @cached_property
+    def inverse(self) -> NDArray:
+        upper = lapack.dpotri(self.factor)[0]
+        return upper + np.triu(upper, 1).T
 
 
 @dataclass(frozen=True)
@@ -18,8 +32,13 @@ class Autoregression:
 
     coefficients: NDArray  # (target, lag, source)
     noise: NDArray  # (d, d): the covariance of the innovations e
-    inverse: NDArray  # (lag, source, lag, source): of the past's sums of products
+    past: _Past
     count: int
+
+    @property
+    def inverse(self) -> NDArray:
+        """(lag, source, lag, source): of the past's sums of products."""
+        return self.past.inverse.reshape(2 * self.coefficients.shape[1:])
 
     @property
     def spread(self) -> NDArray:
@@ -51,34 +70,11 @@ class LaggedProducts:
 
     @classmethod
     def from_pieces(cls, pieces: Iterable[NDArray], channels: int, lags: int) -> "LaggedProducts":
-        """Each piece is (channels, times).
-
-        With zeros round a piece, the sums depend on k - l alone, which saves a factor of `lags`.
-        The rows that reach into those zeros are then taken out again.
-        """
-        size = (lags + 1) * channels
-        by_lag = np.zeros((lags + 1, channels, channels))
-        overhang = np.zeros((size, size))
-        count = 0
-        edges = []
-        for piece in (piece for piece in pieces if piece.shape[1] > lags):
-            times = piece.shape[1]
-            for lag in range(lags + 1):
-                by_lag[lag] += piece[:, lag:] @ piece[:, : times - lag].T
-            count += times - lags
-            for end, padding in [(piece[:, :lags], (lags, 0)), (piece[:, -lags:], (0, lags))]:
-                windows = sliding_window_view(np.pad(end, [(0, 0), padding]), lags + 1, axis=1)
-                edges.append(windows[..., ::-1].transpose(1, 2, 0).reshape(lags, size))
-            if len(edges) * lags > _EDGE_ROWS:
-                rows = np.concatenate(edges)
-                edges = []
-                overhang += rows.T @ rows
-        rows = np.concatenate([np.zeros((0, size)), *edges])
-        sums = -(overhang + rows.T @ rows).reshape(lags + 1, channels, lags + 1, channels)
-        for k in range(lags + 1):
-            for m in range(lags + 1):
-                sums[k, :, m] += by_lag[m - k] if m >= k else by_lag[k - m].T
-        return cls(sums, count)
+        """Each piece is (channels, times)."""
+        sums = RunningSums(channels, lags)
+        for piece in pieces:
+            sums.add(piece)
+        return sums.products()
 
     @property
     def power(self) -> NDArray:
@@ -118,11 +114,80 @@ class LaggedProducts:
         explained = solve_triangular(factor, flat[d:, :d], trans="T", check_finite=False)
         coefficients = solve_triangular(factor, explained, check_finite=False).T.copy()
         noise = (flat[:d, :d] - explained.T @ explained) / max(self.count - lags * d, 1)
-        upper = lapack.dpotri(factor, overwrite_c=True)[0]
-        inverse = upper + np.triu(upper, 1).T
-        return Autoregression(
-            coefficients.reshape(d, lags, d), noise, inverse.reshape(lags, d, lags, d), self.count
-        )
+        return Autoregression(coefficients.reshape(d, lags, d), noise, _Past(factor), self.count)
+
+
+class RunningSums:
+    """Gathers `LaggedProducts` from one piece after another, and the autocovariance to `reach`.
+
+    With zeros round a piece, the sums of x(t - k) x(t - l)' depend on k - l alone, and follow from
+    the cross-spectra of its blocks. The rows that reach into those zeros are then taken out again.
+    """
+
+    def __init__(self, channels: int, lags: int, reach: int = 0) -> None:
+        self.lags = lags
+        self.reach = max(lags, reach)
+        self.count = 0
+        self._length = fft.next_fast_len(4 * self.reach, real=True)  # a block and its past
+        self._step = self._length - self.reach
+        self._spectra = np.zeros((self._length // 2 + 1, channels, channels), complex)
+        self._waiting = np.zeros((channels, self.reach))  # it starts with the next block's past
+        self._heads: list[NDArray] = []
+        self._tails: list[NDArray] = []
+
+    @property
+    def pieces(self) -> int:
+        return len(self._heads)
+
+    def add(self, piece: NDArray) -> None:
+        """`piece` is (channels, times). One that is no longer than the lags has no row."""
+        if piece.shape[1] <= self.lags:
+            return
+        self.count += piece.shape[1] - self.lags
+        self._heads.append(piece[:, : self.lags][:, ::-1].T.flatten())
+        self._tails.append(piece[:, -self.lags :][:, ::-1].T.flatten())
+        self._waiting = np.hstack([self._waiting, piece, np.zeros((len(piece), self.reach))])
+        while self._waiting.shape[1] >= self.reach + _BLOCKS * self._step:
+            self._transform(_BLOCKS)
+
+    def _transform(self, count: int) -> None:
+        """Add the cross-spectra of the next `count` blocks with themselves and their past."""
+        windows = sliding_window_view(self._waiting, self._length, axis=1)[:, :: self._step]
+        blocks = windows[:, :count].transpose(2, 0, 1).copy()  # (time, channel, block)
+        with_past = fft.rfft(blocks, axis=0)
+        blocks[: self.reach] = 0
+        self._spectra += fft.rfft(blocks, axis=0) @ np.conj(with_past, out=with_past).mT
+        self._waiting = self._waiting[:, count * self._step :]
+
+    def autocovariance(self) -> NDArray:
+        """(k, channel, channel): the sums of x(t) x(t - k)' within the pieces, to `reach`."""
+        left = self._waiting.shape[1] - self.reach
+        if left:
+            self._waiting = np.pad(self._waiting, [(0, 0), (0, -left % self._step)])
+            self._transform(-(-left // self._step))
+        return fft.irfft(self._spectra, self._length, axis=0)[: self.reach + 1]
+
+    def _of_ends(self, ends: list[NDArray]) -> NDArray:
+        """(k, channel, l, channel): the products of the pieces' ends, counted backwards."""
+        d = len(self._waiting)
+        rows = np.reshape(ends, (-1, self.lags * d))
+        return (rows.T @ rows).reshape(self.lags, d, self.lags, d)
+
+    def products(self) -> LaggedProducts:
+        """One lag further back, the sums gain a row at each start and lose one at each end."""
+        lags = self.lags
+        d = len(self._waiting)
+        changes = self._of_ends(self._heads)
+        first = self.autocovariance()[: lags + 1].swapaxes(0, 1).copy()
+        for k in range(lags):  # the rows whose past reaches before a start
+            first[:, : lags - k] -= changes[k, :, k:]
+        changes -= self._of_ends(self._tails)
+        sums = np.empty((lags + 1, d, lags + 1, d))
+        sums[0] = first
+        sums[:, :, 0] = first.transpose(1, 2, 0)
+        for k in range(lags):
+            sums[k + 1, :, 1:] = sums[k, :, :-1] + changes[k]
+        return LaggedProducts(sums, self.count)
 
 
 def symmetric_mixing(noise: NDArray) -> NDArray:

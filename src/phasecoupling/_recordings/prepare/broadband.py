@@ -10,15 +10,20 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.linalg import solve_toeplitz
-from scipy.ndimage import convolve1d, uniform_filter1d
+from scipy.linalg import convolution_matrix, solve_toeplitz
+from scipy.ndimage import uniform_filter1d
 from scipy.signal import detrend, resample_poly
 
 from phasecoupling._errors import InputError
 from phasecoupling._method.rows import Span
 from phasecoupling._models.samples import NO_GROUP, orthonormal
-from phasecoupling._recordings.prepare.autoregression import LaggedProducts, symmetric_mixing
+from phasecoupling._recordings.prepare.autoregression import (
+    LaggedProducts,
+    RunningSums,
+    symmetric_mixing,
+)
 from phasecoupling._recordings.prepare.background import usable_up_to, without_peaks
 from phasecoupling._recordings.prepare.filtering import runs
 from phasecoupling._recordings.prepare.hum import clear_of_hum, find_hums, without_hum
@@ -37,6 +42,20 @@ _GAIN_SECONDS = 0.5
 _FEWEST_IN_GAIN = 20  # samples, for slow signals: over fewer, the gain would follow each one
 _RESAMPLING_EDGE = 5  # samples
 _BLOCK_VALUES = 1 << 22
+_FILTER_BLOCK = 64  # samples
+
+
+def _filtered(piece: NDArray, taps: NDArray) -> NDArray:
+    """Causally, from zeros. As a matrix product on short blocks, which is several times faster."""
+    times = piece.shape[1]
+    padded = np.pad(piece, [(0, 0), (len(taps) - 1, -times % _FILTER_BLOCK)])
+    matrix = convolution_matrix(taps, _FILTER_BLOCK + len(taps) - 1, "valid")
+    blocks = sliding_window_view(padded, matrix.shape[1], axis=1)[:, ::_FILTER_BLOCK]
+    return (blocks.copy() @ matrix.T).reshape(len(piece), -1)[:, :times]
+
+
+def _loudness(piece: NDArray) -> NDArray:
+    return np.einsum("ct,ct->t", piece, piece) / len(piece)
 
 
 @dataclass(frozen=True)
@@ -47,7 +66,6 @@ class Broadband:
     survey: Survey
     step: int  # samples of the recording for each one that is kept
     usable_up_to: float  # Hz
-    evened: bool  # a slow gain evens out the loudness of what lies between the jolts
     lost: NDArray  # (channels, k): the weights of the sums that vanish
     jolt_lengths: list[int] = field(default_factory=list, init=False)  # in the last reading
 
@@ -63,7 +81,6 @@ class Broadband:
             survey,
             step=max(1, int(sfreq / wanted_rate + 0.02)),
             usable_up_to=top,
-            evened=selection.steps.jolts,
             lost=survey.lost(np.full(len(selection.channels), NO_GROUP)),
         )
 
@@ -85,7 +102,8 @@ class Broadband:
         inside = (self.survey.frequencies > 0) & (self.survey.frequencies < self.rate / 2)
         return np.sqrt(np.median(self.survey.usual_power[:, inside], axis=1) * self.rate / 2)
 
-    def _whitening(self) -> NDArray:
+    @cached_property
+    def whitening(self) -> NDArray:
         """A filter that flattens the background, and leaves the rhythms standing.
 
         An autoregression needs many lags for a hole in the spectrum, and with too few it borrows
@@ -113,10 +131,10 @@ class Broadband:
             bounds = np.linspace(start, stop, 2 + (stop - start) // longest)
             yield from pairwise(bounds.astype(int).tolist())
 
-    def _pieces(self, show_progress: bool) -> Iterator[NDArray]:
+    def pieces(self, show_progress: bool) -> Iterator[NDArray]:
         """Unbroken stretches of (channels, times). Each channel is divided by its size."""
         selection = self.selection
-        taps = self._whitening()
+        taps = self.whitening
         self.jolt_lengths.clear()
         for start, stop in progress(list(self._blocks()), "Reading the signals", show_progress):
             piece = selection.recording.read(selection.channels, start, stop) / self.sizes[:, None]
@@ -127,7 +145,7 @@ class Broadband:
                 piece = resample_poly(piece, 1, self.step, axis=1, padtype="line")
                 edge = _RESAMPLING_EDGE
             piece = without_hum(piece, self.hums, self.rate)
-            piece = convolve1d(piece, taps, axis=1, origin=-(len(taps) // 2))
+            piece = _filtered(piece, taps)
             # The resampling reaches past both ends, and the whitening past the start.
             chosen[: edge + len(taps) - 1] = False
             chosen[len(chosen) - edge :] = False
@@ -138,38 +156,45 @@ class Broadband:
                     yield piece[:, first:last]
 
     def _between_jolts(self, piece: NDArray) -> Iterator[NDArray]:
-        """The stretches between the jolts, each at an even loudness.
-
-        A jolt that was only weighed down would still outweigh a rhythm's small innovations.
-        """
-        power = np.einsum("ct,ct->t", piece, piece) / len(piece)
-        is_jolt = in_jolts(power, self.rate)
+        """A jolt that was only weighed down would still outweigh a rhythm's small innovations."""
+        is_jolt = in_jolts(_loudness(piece), self.rate)
         self.jolt_lengths.extend(last - first for first, last in runs(is_jolt))
-        window = max(round(_GAIN_SECONDS * self.rate), _FEWEST_IN_GAIN)
         for first, last in runs(~is_jolt):
-            if self.evened:
-                slow_power = uniform_filter1d(power[first:last], window)
-                yield piece[:, first:last] / np.sqrt(np.maximum(slow_power, 1e-12))
-            else:
-                yield piece[:, first:last]
+            yield piece[:, first:last]
 
-    def products(self, lags: int, show_progress: bool) -> LaggedProducts:
-        """Of the channels at their `sizes`, with each lost direction filled."""
-        d = len(self.sizes)
-        too_short = InputError(
+    def evened(self, piece: NDArray) -> NDArray:
+        """At an even loudness, by a slow gain, unless the jolts are kept."""
+        if not self.selection.steps.jolts:
+            return piece
+        window = max(round(_GAIN_SECONDS * self.rate), _FEWEST_IN_GAIN)
+        return piece / np.sqrt(np.maximum(uniform_filter1d(_loudness(piece), window), 1e-12))
+
+    def _too_short(self, lags: int) -> InputError:
+        return InputError(
             f"No span or epoch is long enough for {lags / self.rate:.2g} s of lags. Use longer."
         )
+
+    def new_sums(self, lags: int, reach: int = 0) -> RunningSums:
+        """For the `pieces`. Refuses lags that no span holds, or that the memory does not."""
+        d = len(self.sizes)
         if np.diff(self.selection.spans()).max() <= lags * self.step:
-            raise too_short
+            raise self._too_short(lags)
         task = f"An autoregression of {d:,} channels and {lags} lags"
         require_memory(80 * (d * (lags + 1)) ** 2, task, "Select fewer with --channels.")
-        products = LaggedProducts.from_pieces(self._pieces(show_progress), d, lags)
-        if not products.count:  # jolts and the filters' edges have shortened them
-            raise too_short
-        return self._filled(products)
+        return RunningSums(d, lags, reach)
 
-    def _filled(self, products: LaggedProducts) -> LaggedProducts:
+    def products(self, lags: int, show_progress: bool) -> LaggedProducts:
+        """Of the evened channels at their `sizes`, with each lost direction filled."""
+        sums = self.new_sums(lags)
+        for piece in self.pieces(show_progress):
+            sums.add(self.evened(piece))
+        return self.filled(sums)
+
+    def filled(self, sums: RunningSums) -> LaggedProducts:
         """Each lost direction gets an independent signal, like that of a usual channel."""
+        if not sums.count:  # jolts and the filters' edges have shortened the spans
+            raise self._too_short(sums.lags)
+        products = sums.products()
         if not self.lost.size:
             return products
         patterns = orthonormal(self.lost) / self.sizes[:, None]

@@ -8,20 +8,19 @@ from typing import Any
 
 import pandas as pd
 
+from phasecoupling._compare.verdict import COLUMNS
 from phasecoupling._errors import InputError, listed
 from phasecoupling._flow import answer as of_one
-from phasecoupling._flow.verdict import SENSOR_NOISE, SMALLEST_EFFECT, Assumptions
+from phasecoupling._flow.verdict import SMALLEST_EFFECT, Assumptions
 from phasecoupling._recordings.options import Options, from_config
-from phasecoupling._recordings.prepare.broadband import LAG_SECONDS
 from phasecoupling._recordings.prepare.preparation import prepare_signals
-from phasecoupling._report.question import question
 from phasecoupling._report.result import Result
 from phasecoupling._runtime.progress import progress
-from phasecoupling._study import settings
 from phasecoupling._study.design.channels import ChannelSet
 from phasecoupling._study.design.subjects import require_subjects
 from phasecoupling._study.inference.flow import FlowEdges, flow_by_design, net_flow
 from phasecoupling._study.measure import Measure
+from phasecoupling._study.question import study_question
 from phasecoupling._study.report.flow import flow_result
 from phasecoupling._study.runner import run_study
 from phasecoupling._study.study import Study, planned_study
@@ -59,17 +58,17 @@ def _with_common_channels(study: Study) -> Study:
 
 def _estimate(path: str, options: Options, **assumptions: float) -> FlowEdges:
     flow = of_one.find_flow(path, replace(options, progress=False), Assumptions(**assumptions))
-    return FlowEdges(flow.edges(), flow.warnings)
+    return FlowEdges.of(flow)
 
 
 def _save(flow: FlowEdges, path: Path) -> None:
-    document = {"edges": flow.edges.to_dict("list"), "warnings": flow.warnings}
+    document = vars(flow) | {"edges": flow.edges.to_dict("list")}
     path.write_text(json.dumps(document), encoding="utf-8")
 
 
 def _load(path: Path) -> FlowEdges:
     document = json.loads(path.read_text(encoding="utf-8"))
-    return FlowEdges(pd.DataFrame(document["edges"]), document["warnings"])
+    return FlowEdges(**document | {"edges": pd.DataFrame(document["edges"])})
 
 
 def _answer(study: Study, flows: Mapping[str, FlowEdges]) -> Result:
@@ -88,7 +87,14 @@ _TABLES = {
         "source, target": "The channel that drives, and the one that is driven.",
         "effect, effect_low, effect_high": "The net flow, change or slope, with a 95% interval.",
         "contrast": "With a formula: the comparison that the effect belongs to.",
-        "p_value, q_value": "The test across subjects, and its false discovery rate.",
+        "p_value, q_value": "The plain test of that effect across subjects, with no safeguard.",
+        "driven": "In how many subjects a recording's own verdict is drives.",
+        "p_direct, q_direct": "The test that those are more than chance would give.",
+        **COLUMNS,
+        "verdict": (
+            "Alone: drives, undecided, not found or not tested. With --compare or --formula: "
+            f"{COLUMNS['verdict']}"
+        ),
     },
     "recording_edges": {**of_one.TABLES["edges"], "recording, subject": "Whose it is."},
 }
@@ -105,35 +111,24 @@ MEASURE = Measure(
 )
 
 
-@question("flow-study", tables=_TABLES, without=of_one.NOT_TAKEN, sources=["table_or_bids_folder"])
+@study_question("flow-study", _TABLES, without=of_one.NOT_TAKEN)
 def flow_study(
     source: Any,
     *,
-    compare: settings.Compare = [],  # noqa: B006
-    by: settings.By = None,
-    formula: settings.Formula = None,
-    term: settings.Term = None,
-    where: settings.Where = [],  # noqa: B006
-    missing: settings.Missing = "channel",
     smallest_effect: of_one.SmallestEffect = SMALLEST_EFFECT,
-    sensor_noise: of_one.SensorNoise = SENSOR_NOISE,
-    longest_delay: of_one.LongestDelay = LAG_SECONDS,
+    sensor_noise: of_one.SensorNoise = None,
+    longest_delay: of_one.LongestDelay = None,
     **keywords: Any,
 ) -> Result:
     """Test who drives whom across the subjects of a study.
 
-    Alone, it tests each pair's net flow. With --compare or --formula, it tests the strength.
+    Alone, it asks which links the subjects share. With --compare or --formula, it asks which of
+    those change in strength.
     """
     study = planned_study(
         MEASURE,
         source,
         keywords,
-        compare=compare,
-        by=by,
-        formula=formula,
-        term=term,
-        where=where,
-        missing=missing,
         smallest_effect=smallest_effect,
         sensor_noise=sensor_noise,
         longest_delay=longest_delay,

@@ -6,44 +6,46 @@ from pathlib import Path
 
 import pandas as pd
 
+from phasecoupling._compare.verdict import CHANGED, NOT_TESTED, WITH_POWER
 from phasecoupling._errors import listed
 from phasecoupling._flow.figure import flow_figure
-from phasecoupling._flow.result import HIDDEN_DRIVER, arrows
+from phasecoupling._flow.result import HIDDEN_DRIVER, STRENGTH, arrows
+from phasecoupling._flow.verdict import DRIVES, UNDECIDED
 from phasecoupling._network.edges.significance import LEVEL
-from phasecoupling._network.report.findings import with_warnings
 from phasecoupling._recordings.read.layout import find_layout
-from phasecoupling._report.page import Picture, Section
+from phasecoupling._report.page import MainFigure, Section
 from phasecoupling._report.result import Result
+from phasecoupling._report.words import counted, hertz
 from phasecoupling._study.inference.flow import FlowEdges
 from phasecoupling._study.study import Study, shared_warnings
 from phasecoupling._study.table.plan import Plan
 
-_NEAREST = 5  # pairs that are drawn where none is significant
-_NO_BOUND = (
-    "This tests the strengths as they are, so sensor noise can make a weak effect in an unlinked "
-    "pair. The table recording_edges has each recording's own verdicts."
-)
+_NAMED = 3  # links, in the answer
 
 
-def _what_is_tested(plan: Plan) -> str:
+def _change(plan: Plan) -> str:
     if plan.formula:
-        return f"an effect of {plan.term or plan.formula}"
-    if plan.compares:
-        first, second = plan.sides
-        return f"a change, {second} minus {first}"
-    return "a net flow"
+        return f"with {plan.term or plan.formula}"
+    first, second = plan.sides
+    return f"from {first} to {second}"
 
 
-def _finding(significant: pd.DataFrame, pairs: int, what: str) -> str:
-    verb = "show" if len(significant) > 1 else "shows"
-    sentence = (
-        f"Of the {pairs:,} ordered pairs, {len(significant) or 'none'} {verb} {what}, at a false "
-        f"discovery rate of {LEVEL:.0%}"
-    )
-    if significant.empty:
-        return f"{sentence}."
-    sizes = zip(arrows(significant), significant["effect"], strict=True)
-    return f"{sentence}: {listed([f'{arrow} ({size:+.2f})' for arrow, size in sizes], 5)}."
+def _answer(called: pd.DataFrame, edges: pd.DataFrame, plan: Plan, where: str) -> str:
+    """`called` has the clearest first."""
+    if (edges["verdict"] == NOT_TESTED).all():
+        return f"The flow across subjects{where} is estimated, but gets no verdict."
+    count = len(called) or "none"
+    if "q_changed" in edges:
+        shared = counted((edges["q_direct"] < LEVEL).sum(), "directed link")
+        claim = f"Of {shared} that the subjects share{where}, {count} changed {_change(plan)}"
+        sizes = [f"{effect:+.2f}" for effect in called["effect"]]
+    else:
+        pairs = counted(len(edges), "ordered pair")
+        claim = f"Across subjects, one channel drives another{where} in {count} of {pairs}"
+        sizes = [counted(driven, "subject") for driven in called["driven"]]
+    each = [f"{arrow} ({size})" for arrow, size in zip(arrows(called), sizes, strict=True)]
+    which = f": {listed(each, _NAMED)}" if each else ""
+    return f"{claim}, at a false discovery rate of {LEVEL:.0%}{which}."
 
 
 def flow_result(
@@ -51,35 +53,52 @@ def flow_result(
 ) -> Result:
     """`edges` and the warnings `of_test` are those of the test across subjects."""
     plan = study.plan
-    warnings = list(dict.fromkeys([*study.warnings, *of_test]))
+    options = study.settings.options
+    warnings = list(dict.fromkeys([*of_test, *study.warnings]))
     warnings += shared_warnings([flow.warnings for flow in flows.values()])
-    what = _what_is_tested(plan)
-    ranked = edges.sort_values("p_value")
-    significant = edges[edges["q_value"] < LEVEL].sort_values("p_value")
-    finding = _finding(significant, len(edges), what)
-
-    if significant.empty:
-        drawn = ranked.head(_NEAREST)
-        title = f"The {_NEAREST} clearest, of which none is significant"
+    is_change = "q_changed" in edges
+    if is_change:
+        ranked = edges.sort_values(["q_changed", "p_value"])
+        title = "Changed"
+        sizes = edges["effect"].rename("Change of strength")
+        doubtful = "differ too, but noise, power or another link could explain that"
+        caption = f"The links that changed {_change(plan)}. Orange ones grew, and blue ones shrank."
     else:
-        drawn = significant
-        title = "Significant across subjects"
-    names = list(edges["source"].unique())
-    positions = find_layout(names, study.settings.options.layout).positions
-    links = drawn.assign(strength=drawn["effect"])
-    draw = partial(flow_figure, names, positions, links, None, title)
-    caption = f"The arrows show {what}. Their width is its size, and orange ones are negative."
+        ranked = edges.sort_values(["driven", "effect"], ascending=False)
+        title = "Who drives whom"
+        sizes = edges["driven"].rename("Subjects who have the link")
+        doubtful = "have a net flow, which too few recordings' own verdicts support"
+        caption = (
+            "The links that the subjects share. An arrow points to the channel that is driven."
+        )
+    called = ranked[ranked["verdict"].isin([DRIVES, CHANGED])]
+    others = ranked[ranked["verdict"].isin([UNDECIDED, WITH_POWER])]
 
+    findings = [_answer(called, edges, plan, f" at {hertz(options.band)}" if options.band else "")]
+    if len(called):
+        findings.append(HIDDEN_DRIVER)
+    if len(others):
+        findings.append(f"Pairs that {doubtful}: {len(others):,}.")
+    names = list(edges["source"].unique())
+    layout = find_layout(names, options.layout)
     by_recording = [
         flow.edges.assign(recording=name, subject=plan.subject_of(name))
         for name, flow in flows.items()
     ]
     return Result(
-        f"Flow in the study {Path(study.settings.source).name}",
-        {"edges": edges, "recording_edges": pd.concat(by_recording, ignore_index=True)},
-        [with_warnings(finding, warnings), _NO_BOUND, HIDDEN_DRIVER],
-        draw,
+        title=f"Who drives whom in the study {Path(study.settings.source).name}",
+        about=[
+            *([hertz(options.band)] if options.band else []),
+            counted(len(names), "channel"),
+            counted(len(plan.by_subject(flows)), "subject"),
+            counted(len(flows), "recording"),
+        ],
+        unit=STRENGTH,
+        tables={"edges": edges, "recording_edges": pd.concat(by_recording, ignore_index=True)},
+        findings=findings,
+        draw=partial(flow_figure, layout, names, title, called, sizes, others, is_change),
+        caption=f"{caption} The false discovery rate is {LEVEL:.0%}. (b) Grey dots {doubtful}.",
         notes=plan.notes,
         warnings=warnings,
-        sections=lambda: [Section(title, [Picture(draw(), caption), *plan.notes, ranked])],
+        sections=lambda: [Section(title, [MainFigure()]), Section("Each ordered pair", [ranked])],
     )
