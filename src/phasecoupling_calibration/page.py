@@ -5,13 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from phasecoupling_calibration.family.flows import FAINT, FAINT_STRICT, FAST, FILTERED, SLOW
 from phasecoupling_calibration.generators import SCENARIOS
 from phasecoupling_paper.pages import markdown_table, with_section
 
 Tables = Mapping[str, pd.DataFrame]
 _FEWEST_EDGES = 20  # that a kind must have called, for its false share to mean anything
-_FLOWS = (SLOW, FAST, FILTERED, FAINT, FAINT_STRICT)
+SLOW = "a sample or more"
+_FAINT = ("faint rhythms that leak", "the same, with --sensor-noise 1")
+_FLOWS = (SLOW, "under a sample", "filtered to 1 to 40 Hz", *_FAINT)
 _UNMIXED = {"False, without mixing": "false_share_unmixed", "Found, likewise": "power_unmixed"}
 _TITLES = {
     "few_channels": "5 to 9 channels, as recorded",

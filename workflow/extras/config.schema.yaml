@@ -83,7 +83,12 @@ properties:
       directed:
         type: object
         additionalProperties: false
-        properties: {networks: {type: integer, minimum: 4}, duration: *count, steps: *count}
+        properties:
+          networks: {type: integer, minimum: 4}
+          long_networks: {type: integer, minimum: 0}
+          studies: *count
+          long_studies: {type: integer, minimum: 0}
+          steps: *count
       bands:
         type: object
         additionalProperties: false

@@ -38,8 +38,13 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   bands: {networks: 30, duration: 300}  # of each kind of mixing, for spectrum, delays and scan
   scans: {repeats: 200}    # of each null. The other scenarios have a quarter of that
   study_changes: {networks: 12, studies: 2}  # of each design and kind, from a network's pool
-  directed: {networks: 210, duration: 300, steps: 20000}  # these two are the target
-  events: {repeats: 400}                                  # `directed_calibration`
+  directed:                # this and the next are the target `directed_calibration`
+    networks: 40           # of each kind, at 1 and 5 minutes...
+    long_networks: 12      # ...of which these go on to 20 minutes
+    studies: 12            # likewise
+    long_studies: 3
+    steps: 20000           # of the oscillators' angles
+  events: {repeats: 400}
   scenarios:
     harder: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources, faint_rhythms]
     signals: [loops, bursts, oscillators, stuart_landau, real, average, noisy_reference, ica,

@@ -103,7 +103,7 @@ def pooled_rates(draws: pd.DataFrame) -> dict[str, float]:
         "weak_power": total["weak_found"] / max(total["weak_links"], 1),
         "false_share_dependent": total["false_dependent"] / max(total["dependent"], 1),
         "power_dependent": total["found_dependent"] / max(total["links"], 1),
-    } | ({"warned": draws["warned"].mean()} if "warned" in draws else {})
+    }
 
 
 def _without_mixing(draws: pd.DataFrame) -> dict[str, float]:

@@ -1,75 +1,144 @@
-"""How many of the links that `flow` calls are false, on the family's networks."""
+"""How many of the links that `flow` and `flow-study` call are false, with their defaults alone."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from mne.filter import filter_data
 from numpy.typing import NDArray
 
-from phasecoupling import DataWarning, flow
-from phasecoupling._flow.verdict import SENSOR_NOISE
+from phasecoupling import DataWarning, Flow, flow, group_test
 from phasecoupling._recordings.simulate.voltages import Link
+from phasecoupling_calibration.family.angles import oscillator_rows
 from phasecoupling_calibration.family.edges import counts, simulated
-from phasecoupling_calibration.family.harder import draw_rhythms, faint_case
-from phasecoupling_calibration.family.nodes import real_signals
-from phasecoupling_calibration.family.recipe import CHANNELS, Recipe, draw_recipe
+from phasecoupling_calibration.family.flow_cases import (
+    CASES,
+    TRIAL_SECONDS,
+    FlowCases,
+    a_sample_slower,
+    possible_cases,
+)
+from phasecoupling_calibration.family.nodes import through_network
+from phasecoupling_calibration.family.recipe import Recipe, draw_recipe
+from phasecoupling_calibration.family.recording import cleaned, mixed, noise_like
 
-SLOW, FAST = "a sample or more", "under a sample"
-FILTERED, FAINT = "filtered to 1 to 40 Hz", "faint rhythms that leak"
-FAINT_STRICT = "the same, with --sensor-noise 1"
+MINUTES = (1, 5, 20)
+SUBJECTS = 10
+SHARED = "study: links under noise and leakage"
+NOISE = "study: conditions that differ in noise"
+POWER = "study: conditions that differ in power and gain"
+CLEANING = "study: groups that differ in cleaning"
+STUDIES = (SHARED, NOISE, POWER, CLEANING)
+_CHANGED_LINKS = 3
 
 
-def with_delays(recipe: Recipe, speed: str, rng: np.random.Generator) -> Recipe:
-    """Each link takes one sample longer than in the family, or else a part of one sample."""
-    sample = 1 / recipe.sfreq
-    if speed == SLOW:
-        return replace(
-            recipe, links=[Link(k.a, k.b, k.weight, k.delay + sample) for k in recipe.links]
-        )
-    links = [Link(k.a, k.b, k.weight, rng.uniform(0, sample)) for k in recipe.links]
+def label(case: str, minutes: int) -> str:
+    return f"{case}, {minutes} min"
+
+
+def flow_of(signals: NDArray, recipe: Recipe, minutes: float | None = None) -> Flow:
+    """Of the first minutes, or of all."""
+    if signals.ndim == 3:
+        start = signals[: minutes and round(60 * minutes / TRIAL_SECONDS)]
+        layout = "epochs-by-channels-by-samples"
+    else:
+        start = signals[:, : minutes and round(60 * minutes * recipe.sfreq)]
+        layout = "channels-by-samples"
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        return flow(start, recipe.band, recipe.sfreq, orientation=layout, progress=False)
+
+
+def recording_rows(case: str, cases: FlowCases) -> Iterator[dict]:
+    signals, recipe = CASES[case](cases)
+    for minutes in (each for each in MINUTES if 60 * each <= cases.seconds):
+        found = counts(flow_of(signals, recipe, minutes).edges(), recipe.weights)
+        yield {"data": label(case, minutes), **recipe.kinds, **found}
+
+
+def _of_one_subject(recipe: Recipe, rng: np.random.Generator) -> Recipe:
+    links = [Link(k.a, k.b, k.weight * rng.uniform(0.75, 1.25), k.delay) for k in recipe.links]
     return replace(recipe, links=links)
 
 
-def flow_counts(
-    signals: NDArray, recipe: Recipe, sensor_noise: float = SENSOR_NOISE
-) -> dict[str, int]:
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
-        found = flow(signals, recipe.band, recipe.sfreq, progress=False, sensor_noise=sensor_noise)
-    warned = any("--sensor-noise" in warning for warning in found.warnings)
-    return counts(found.edges(), recipe.weights) | {"warned": int(warned)}
+def _shared_links(seconds: float, rng: np.random.Generator) -> tuple[list[list[NDArray]], Recipe]:
+    """One side. Each subject has sensor noise, and in two studies of three the channels leak."""
+    mixing = str(rng.choice(["none", "neighbours", "head model"]))
+    noise = str(rng.choice(["equal", "unequal"]))
+    fixed = {"mixing": mixing, "noise": noise, "cleaning": "none", "rate": "125 Hz"}
+    fixed["reference"] = str(rng.choice(["quiet", "noisy", "average"]))
+    recipe = a_sample_slower(draw_recipe(rng, 0, False, (10, 14), **fixed))
+    subjects = [_of_one_subject(recipe, rng) for _ in range(SUBJECTS)]
+    return [[simulated(own, own.maker(seconds, rng)) for own in subjects]], recipe
 
 
-def flow_rows(
-    number: int, seconds: float, rng: np.random.Generator, people: Sequence[NDArray], neurolib: bool
+def _two_sides(
+    kind: str, seconds: float, rng: np.random.Generator
+) -> tuple[list[list[NDArray]], Recipe]:
+    """The second side has a nuisance, and lacks a few links. The recipe returned has just those."""
+    fixed = {"direction": "one-way", "rate": "125 Hz", "nodes": "linear"}
+    recipe = a_sample_slower(draw_recipe(rng, 0, False, (10, 14), **fixed))
+    d = recipe.channels
+    maker = recipe.maker(seconds, rng)
+    mixing = mixed(np.eye(d), str(rng.choice(["none", "neighbours"])), rng)[0]
+    noise = rng.uniform(0, 1.5, (d, 1))
+    of_reference = rng.choice([0, 1])
+    loudness = np.where(rng.random((d, 1)) < 0.5, rng.uniform(1, 2, (d, 1)), 1)
+    gains = rng.uniform(0.7, 1.4, (d, 1))
+
+    def recorded(own: Recipe, nuisance: str | None) -> NDArray:
+        sources = maker.sources() * (loudness if nuisance == POWER else 1)
+        signals = mixing @ through_network(sources, own)
+        sensors = noise_like(sources, d + 1, maker)
+        signals += 0.3 * noise_like(sources, d, maker)
+        if nuisance == NOISE:
+            return signals + noise * sensors[:d] + of_reference * sensors[d]
+        if nuisance == CLEANING and rng.random() < 0.5:
+            return cleaned(signals, "ICA", rng)
+        return gains * signals if nuisance == POWER else signals
+
+    first = [_of_one_subject(recipe, rng) for _ in range(SUBJECTS)]
+    second = [_of_one_subject(recipe, rng) for _ in first] if kind == CLEANING else first
+    sides = [
+        [recorded(own, None) for own in first],
+        [recorded(replace(own, links=own.links[_CHANGED_LINKS:]), kind) for own in second],
+    ]
+    return sides, replace(recipe, links=recipe.links[:_CHANGED_LINKS])
+
+
+def study_rows(kind: str, seconds: float, rng: np.random.Generator) -> Iterator[dict]:
+    """For a comparison, a call is a `changed`, and a link is one that did change."""
+    sides, recipe = (
+        _shared_links(seconds, rng) if kind == SHARED else _two_sides(kind, seconds, rng)
+    )
+    for minutes in (each for each in MINUTES if 60 * each <= seconds):
+        flows = [[flow_of(signals, recipe, minutes) for signals in side] for side in sides]
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            edges = group_test(*flows, paired=kind in (NOISE, POWER))
+        if kind != SHARED:
+            edges["q_direct"] = edges["q_changed"]
+        yield {"data": label(kind, minutes), **counts(edges, recipe.weights)}
+
+
+def draw_rows(
+    number: int,
+    sizes: Mapping[str, int],
+    rng_named: Callable[[str], np.random.Generator],
+    people: Sequence[NDArray],
+    neurolib: bool,
 ) -> Iterator[dict]:
-    """Every third draw also gives a network of fast links, and every second one a mixture."""
-    for speed in [SLOW] if number % 3 else [SLOW, FAST]:
-        recipe = with_delays(draw_recipe(rng, len(people), neurolib), speed, rng)
-        signals = simulated(recipe, recipe.maker(seconds, rng, people))
-        yield {"data": speed, **recipe.kinds, **flow_counts(signals, recipe)}
-    if number % 2 and len(people) >= CHANNELS[0]:
-        # Independent real sources, mixed at random and without lag. Every link is false.
-        recipe = replace(draw_recipe(rng, len(people), nodes="real EEG"), links=[])
-        d, sources = recipe.channels, real_signals(recipe.maker(seconds, rng, people))
-        mixing = np.eye(d) + rng.uniform(0.1, 1) * rng.standard_normal((d, d))
-        yield {"data": "mixtures", **flow_counts(mixing @ sources, recipe)}
+    """One draw of each kind whose count in `sizes` exceeds `number`. The first ones are long."""
 
+    def rng_of(kind: str) -> np.random.Generator:
+        return rng_named(f"calibration/directed/{number}/{kind}")
 
-def filtered_row(
-    seconds: float, rng: np.random.Generator, people: Sequence[NDArray], neurolib: bool
-) -> dict:
-    """As most EEG is filtered before any analysis. The band lies within the filter's."""
-    while (recipe := draw_recipe(rng, len(people), neurolib, cleaning="none")).band[1] > 40:
-        pass
-    recipe = with_delays(recipe, SLOW, rng)
-    signals = simulated(recipe, recipe.maker(seconds, rng, people))
-    signals = filter_data(signals, recipe.sfreq, 1, 40, verbose="error")
-    return {"data": FILTERED, **recipe.kinds, **flow_counts(signals, recipe)}
+    def seconds(long_ones: str) -> int:
+        return 60 * (MINUTES[-1] if number < sizes[long_ones] else MINUTES[-2])
 
-
-def faint_rows(seconds: float, rng: np.random.Generator) -> Iterator[dict]:
-    signals, recipe = faint_case(with_delays(draw_rhythms(rng), SLOW, rng), seconds, rng)
-    yield {"data": FAINT, **recipe.kinds, **flow_counts(signals, recipe)}
-    yield {"data": FAINT_STRICT, **recipe.kinds, **flow_counts(signals, recipe, sensor_noise=1)}
+    if number < sizes["networks"]:
+        for case in possible_cases(len(people)):
+            cases = FlowCases(seconds("long_networks"), rng_of(case), people, neurolib)
+            yield from recording_rows(case, cases)
+        yield from oscillator_rows(sizes["steps"], rng_of("oscillators"))
+    if number < sizes["studies"]:
+        for kind in STUDIES:
+            yield from study_rows(kind, seconds("long_studies"), rng_of(kind))

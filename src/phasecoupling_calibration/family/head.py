@@ -21,7 +21,7 @@ def scalp_gains() -> NDArray:
 
 
 @cache
-def _head() -> tuple[NDArray, NDArray, NDArray]:
+def spherical_head() -> tuple[NDArray, NDArray, NDArray]:
     """The places of radial dipoles in a spherical head, their gains, and the inverse of those."""
     import mne
 
@@ -44,7 +44,7 @@ def _head() -> tuple[NDArray, NDArray, NDArray]:
 
 def through_a_head(count: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
     """(estimate, source) and (estimate, electrode). The sources lie as an atlas's regions do."""
-    places, gains, inverse = _head()
+    places, gains, inverse = spherical_head()
     chosen = [int(rng.integers(_DIPOLES))]
     while len(chosen) < count:
         chosen.append(int((places @ places[chosen].T).max(axis=1).argmin()))
