@@ -30,7 +30,8 @@ def test_all_that_was_saved_is_there_when_it_is_saved_again(version, tmp_path):
     fit.save(tmp_path / "again.npz")
     new_header, new_arrays = contents(tmp_path / "again.npz")
     for name, array in arrays.items():
-        np.testing.assert_array_equal(new_arrays[name], array, err_msg=name)
+        new_name = "leakage.mixing" if name == "mixing" else name
+        np.testing.assert_array_equal(new_arrays[new_name], array, err_msg=name)
     for name, value in header.items():
         if isinstance(value, dict):
             assert new_header[name].items() >= value.items(), name
@@ -42,6 +43,6 @@ def test_version_4_gives_its_amplitudes_its_mixing_and_its_table():
     fit = pc.load(SAVED / "fit_version_4.npz")
     _, arrays = contents(SAVED / "fit_version_4.npz")
     np.testing.assert_array_equal(fit.amplitudes, arrays["amplitudes"])
-    np.testing.assert_array_equal(fit.data.samples.mixing, arrays["mixing"])
+    np.testing.assert_array_equal(fit.data.samples.leakage.mixing, arrays["mixing"])
     then = pd.read_csv(SAVED / "fit_version_4.csv", keep_default_na=False)
     pd.testing.assert_frame_equal(fit.edges()[list(then)], then, rtol=1e-6, check_dtype=False)

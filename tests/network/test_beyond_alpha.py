@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import mne
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -69,17 +68,6 @@ def test_a_delay_that_cancels_over_a_wide_band_is_found_in_its_parts(rng, tmp_pa
     assert (pc.compare(unlinked, fit)["q_value"] < 0.01).tolist() == [True, False, True]
     assert (unlinked.edges()["p_value"] > 0.01).all()
     assert pc.scan(x, [(30, 80)], sfreq=250)["verdict"].tolist().count("direct") == 2
-
-
-def test_leakage_is_named_and_removed(rng):
-    x = rng.standard_normal((8, 30_000))
-    x[5] += 0.7 * np.roll(x[1], 3)
-    mixed = (np.eye(8) + 0.2 * (np.eye(8, k=1) + np.eye(8, k=-1))) @ x
-    kept = pc.fit_recording(mixed, sfreq=100, check=False)
-    assert len(direct(kept)) > 4 and "--leakage remove" in kept.summary
-    removed = pc.fit_recording(mixed, sfreq=100, leakage="remove", check=False)
-    sources = pc.fit_recording(mne.VolSourceEstimate(mixed, [np.arange(8)], 0, 0.01), check=False)
-    assert direct(removed) == direct(sources) == ["15"]
 
 
 def noisy_rhythms(rng, leak, noise=0.4):

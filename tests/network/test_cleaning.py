@@ -28,7 +28,7 @@ def signals(rng, links=PAIRS, channels=16, seconds=600):
 
 
 def edges_of(data, **options):
-    options = {"model": "amplitude", "penalty": 0.01, "check": False, **options}
+    options = {"model": "amplitude", "penalty": 0.01, "check": False, "leakage": "keep"} | options
     edges = pc.fit_recording(data, (8, 12), SFREQ, **options).edges()
     return edges.set_index(edges["channel_a"] + "-" + edges["channel_b"])
 

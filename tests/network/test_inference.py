@@ -131,7 +131,11 @@ def test_a_later_format_still_opens(version):
     """Releases 958ca2d and 8587703 wrote the files, and the tables of their edges."""
     fit = pc.load(ROOT / "tests/saved" / f"fit_version_{version}.npz")
     then = pd.read_csv(ROOT / "tests/saved" / f"fit_version_{version}.csv", keep_default_na=False)
-    pd.testing.assert_frame_equal(fit.edges()[list(then)], then, rtol=1e-6, check_dtype=False)
+    now = fit.edges()
+    # Those releases made no allowance for leakage, and their fits do not hold its estimate.
+    assert (now["p_direct"] >= now["p_no_leakage"]).all()
+    now = now.assign(p_direct=now["p_no_leakage"], q_direct=now["q_no_leakage"])
+    pd.testing.assert_frame_equal(now[list(then)], then, rtol=1e-6, check_dtype=False)
     assert (fit.model, set(fit.scores)) == ("amplitude", {"phase", "amplitude"})
     assert fit.layout.schematic == (version == 2)
     assert fit.check_model().agrees
@@ -177,4 +181,4 @@ def test_exports_keep_names_and_phases(fit, tmp_path):
     container = read_connectivity(tmp_path / "fit.nc")
     assert container.names == NAMES
     np.testing.assert_array_equal(container.get_data("dense"), fit.coupling)
-    assert fit.plot().axes[0].get_title().startswith("Direct couplings")
+    assert fit.plot().axes[0].get_title("left").startswith("Direct couplings")
