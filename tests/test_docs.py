@@ -58,7 +58,10 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
-@pytest.mark.parametrize(("name", "picture"), [("python", "circle.png"), ("angles", "day.png")])
+@pytest.mark.parametrize(
+    ("name", "picture"),
+    [("python", "circle.png"), ("angles", "day.png"), ("method", "verdicts.png")],
+)
 def test_a_pages_examples_run(tmp_path, monkeypatch, name, picture):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")

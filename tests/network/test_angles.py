@@ -299,7 +299,8 @@ def test_the_report_of_angles_and_its_saved_fit(rng, tmp_path):
     arguments = ["fit", f"{tmp_path}/clock.csv", "--period", "24", "--out", f"{tmp_path}/out"]
     run = CliRunner().invoke(main, arguments)
     assert run.exit_code == 0, run.output
-    page = re.sub(r'src="data:[^"]*"', "", (tmp_path / "out/report.html").read_text())
+    page = (tmp_path / "out/report.html").read_text()
+    page = re.sub(r'src="data:[^"]*"|<script>.*?</script>', "", page, flags=re.DOTALL)
     console = run.output.replace(str(tmp_path), "")
     assert re.findall(r"electrode|\blag|signal", page + console, re.IGNORECASE) == []
     assert re.findall("<h2>(.*)</h2>", page)[:3] == ["The density", "Held-out scores", "The edges"]

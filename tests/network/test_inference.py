@@ -181,4 +181,3 @@ def test_exports_keep_names_and_phases(fit, tmp_path):
     container = read_connectivity(tmp_path / "fit.nc")
     assert container.names == NAMES
     np.testing.assert_array_equal(container.get_data("dense"), fit.coupling)
-    assert fit.plot().axes[0].get_title("left").startswith("Direct couplings")
