@@ -116,20 +116,12 @@ def real_study() -> Iterator[Row]:
         yield _against_loop(table, _study(table), "real recordings")
 
 
-def _probe(minutes: int) -> Row:
+def probe() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "probe_g0_t0.imec0.lf.bin")
-        write_spikeglx(path, 384, 60 * minutes, 2500)
+        write_spikeglx(path, 384, 3600, 2500)
         seconds, memory = _command(
             "fit", path, "--band", 4, 8, "--model", "amplitude", "--out", folder
         )
-    work = f"`phasecoupling fit`, {minutes} minutes of a 384-channel probe, amplitude model"
-    return Row(work, f"{memory:.1f} GB ({duration(seconds)})", "4 GB", memory <= 4)
-
-
-def probe() -> Iterator[Row]:
-    yield _probe(minutes=5)
-
-
-def probe_hour() -> Iterator[Row]:
-    yield _probe(minutes=60)
+    work = "`phasecoupling fit`, one hour of a 384-channel probe, amplitude model"
+    yield Row(work, f"{memory:.1f} GB ({duration(seconds)})", "4 GB", memory <= 4)

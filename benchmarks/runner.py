@@ -26,7 +26,6 @@ USUAL: list[Benchmark] = [
     questions.pages,
     commands.start,
     commands.recording,
-    commands.probe,
     commands.study,
     commands.real_study,
     fits.dense_100,
@@ -54,7 +53,7 @@ LONG: list[Benchmark] = [
     fits.sparse_1024,
     sampler.agreement_100,
     sampler.normaliser_256,
-    commands.probe_hour,
+    commands.probe,
 ]
 # Loaded once, before the processes part, so that no benchmark times an import.
 _LOADED = [__name__, *(f"phasecoupling.{path.partition(':')[0]}" for path in QUESTIONS.values())]
