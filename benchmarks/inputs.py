@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 SFREQ = 250
 EDF_SFREQ = 500
 BAND = (8, 12)
-TRIAL_SECONDS = 3
+TRIAL_SECONDS = 5
 
 
 def channels(count: int) -> int:
@@ -45,7 +45,7 @@ def as_raw(signals: NDArray) -> mne.io.RawArray:
 def as_epochs(signals: NDArray) -> mne.EpochsArray:
     trials = signals.reshape(len(signals), -1, TRIAL_SECONDS * SFREQ).swapaxes(0, 1)
     info = mne.create_info(len(signals), SFREQ, "seeg")
-    return mne.EpochsArray(trials, info, tmin=-TRIAL_SECONDS / 2)
+    return mne.EpochsArray(trials, info, tmin=-1.5)
 
 
 def switching_signals(d: int, minutes: int) -> NDArray:

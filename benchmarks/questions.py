@@ -59,15 +59,16 @@ def scan() -> Iterator[Row]:
 
 
 def scan_baseline() -> Iterator[Row]:
-    frequencies = np.arange(4.0, 16)
+    frequencies = np.mean(BANDS, axis=1)
     wavelets = {"mode": "cwt_morlet", "cwt_freqs": frequencies, "cwt_n_cycles": frequencies / 2}
-    windows: dict[str, Any] = {"window": 0.5, "times": [0.25, 0.5, 0.75, 1], "baseline": (-1, 0)}
+    times = np.arange(0.25, 2.6, 0.25)
+    windows: dict[str, Any] = {"window": 0.5, "times": times, "baseline": (-1, 0)}
     for d, trials, most, repeats in [(19, 40, 5, 2), (64, 200, 0.5, 1)]:
         epochs = as_epochs(tree_signals(d, TRIAL_SECONDS * trials))
         ours = partial(pc.scan, epochs, BANDS, progress=False, **windows)
         theirs = partial(spectral_connectivity_epochs, epochs, method="plv", **wavelets)
         seconds, baseline = in_turns([ours, theirs], repeats)
-        work = f"`scan` with a baseline, {d} channels, {trials} trials, 3 bands by 4 windows"
+        work = f"`scan` with a baseline, {d} channels, {trials} trials, 3 bands by 10 windows"
         subject = f"a scan of {d} channels round an event takes"
         yield peer_row(work, seconds, baseline, most, subject, "PLV over time")
 
