@@ -407,7 +407,7 @@ def test_the_command_tests_a_studys_flow_among_the_channels_that_all_have(tmp_pa
     pd.DataFrame(rows[:-1]).to_csv(table := tmp_path / "study.csv", index=False)
     command = f"flow-study {table} --band 8 12 --compare rest task --out {tmp_path / 'out'}"
     output = CliRunner().invoke(main, command.split(), catch_exceptions=False).output
-    assert "1 changed from rest to task" in output and ": Pz to Oz (+" in output
+    assert "1 changed from rest to task" in output and ": Pz to Oz (strength +" in output
     largest = pd.read_csv(tmp_path / "out/edges.csv")["effect"].max()
     assert largest == pytest.approx(0.5**0.5, abs=0.05)
     assert "as some subjects lack them: Fz" in output and "not in the contrast: 5" in output

@@ -190,7 +190,7 @@ def find_flow(
             yield Section("Each pair's change", [tables["changes"].sort_values("p_value")])
             draw_b, caption_b = figure_of_links(span.edges, layout, names)
             yield Section(f"Who drives whom in {labels[1]}", [Picture(draw_b(), caption_b)])
-        yield from sections_of_tables(tables)
+        yield from sections_of_tables(tables, options.band)
 
     prefixes = [f"In {label}: " for label in labels] or [""]
     warnings = list(selection.warnings)

@@ -66,6 +66,8 @@ def change_finding(changes: pd.DataFrame, sides: str) -> str:
     if (changes["verdict"] == NOT_TESTED).all():
         return f"The change of flow {sides} is estimated, but gets no verdict."
     linked = changes[(changes[["verdict_a", "verdict_b"]] == DRIVES).any(axis=1)]
+    if linked.empty:
+        return f"Neither span has a directed link that could change {sides}."
     changed = linked[linked["verdict"] == CHANGED].sort_values("p_value")
     each = [
         f"{arrow} ({link.strength_a:.2f} to {link.strength_b:.2f})"

@@ -75,14 +75,16 @@ def figure_of_changes(changes: pd.DataFrame, layout: Layout, names: list[str]) -
     return partial(flow_figure, layout, names, "Changed", changed, sizes, with_power, True), caption
 
 
-def sections_of_tables(tables: Mapping[str, pd.DataFrame]) -> Iterator[Section]:
+def sections_of_tables(
+    tables: Mapping[str, pd.DataFrame], band: Sequence[float] | None
+) -> Iterator[Section]:
     edges = tables["edges"]
     ranked = edges.assign(called=edges["verdict"] == DRIVES)
     ranked = ranked.sort_values(["called", "strength"], ascending=False)
     pair = ["source", "target"]
     shown = ranked[[*pair, "verdict", "strength", "delay", "granger", "q_direct", "q_value", "via"]]
     yield Section("Each ordered pair", [Table(shown.dropna(axis=1, how="all"), _HEADINGS)])
-    if "by_frequency" in tables:
+    if band and "by_frequency" in tables:
         curves = Curves(
             ranked[pair].merge(tables["by_frequency"]),
             x="frequency",
@@ -93,6 +95,7 @@ def sections_of_tables(tables: Mapping[str, pd.DataFrame]) -> Iterator[Section]:
             by=pair,
             joint=" \N{RIGHTWARDS ARROW} ",
             y_range=(0, 1),
+            spans={"band": (band[0], band[1])},
         )
         yield Section("Strength by frequency", [curves])
     nodes = tables["nodes"].sort_values("net", ascending=False)

@@ -137,7 +137,12 @@ def _support(subjects: Subjects, channels: ChannelSet) -> dict[str, NDArray]:
     driven = _by_pair(np.array(calls)).sum(axis=0)[0]
     chance = np.mean([1 - (1 - LEVEL) ** len(runs) for runs in subjects.values()])
     p_direct = special.bdtrc(driven - 1, len(subjects), chance)
-    return {"driven": driven, "p_direct": p_direct, "q_direct": false_discovery(p_direct)}
+    return {
+        "driven": driven,
+        "subjects": np.full(len(driven), len(subjects)),
+        "p_direct": p_direct,
+        "q_direct": false_discovery(p_direct),
+    }
 
 
 def _table(

@@ -88,7 +88,7 @@ _TABLES = {
         "effect, effect_low, effect_high": "The net flow, change or slope, with a 95% interval.",
         "contrast": "With a formula: the comparison that the effect belongs to.",
         "p_value, q_value": "The plain test of that effect across subjects, with no safeguard.",
-        "driven": "In how many subjects a recording's own verdict is drives.",
+        "driven, subjects": "In how many subjects a recording's verdict is drives; of how many.",
         "p_direct, q_direct": "The test that those are more than chance would give.",
         **COLUMNS,
         "verdict": (

@@ -35,14 +35,19 @@ def _answer(called: pd.DataFrame, edges: pd.DataFrame, plan: Plan, where: str) -
     if (edges["verdict"] == NOT_TESTED).all():
         return f"The flow across subjects{where} is estimated, but gets no verdict."
     count = len(called) or "none"
-    if "q_changed" in edges:
-        shared = counted((edges["q_direct"] < LEVEL).sum(), "directed link")
-        claim = f"Of {shared} that the subjects share{where}, {count} changed {_change(plan)}"
-        sizes = [f"{effect:+.2f}" for effect in called["effect"]]
-    else:
+    subjects = counted(edges["subjects"].iloc[0], "subject")
+    shared = (edges["q_direct"] < LEVEL).sum()
+    if "q_changed" not in edges:
         pairs = counted(len(edges), "ordered pair")
-        claim = f"Across subjects, one channel drives another{where} in {count} of {pairs}"
-        sizes = [counted(driven, "subject") for driven in called["driven"]]
+        claim = f"Across {subjects}, one channel drives another{where} in {count} of {pairs}"
+        sizes = [f"{driven} of them" for driven in called["driven"]]
+    elif shared:
+        links = counted(shared, "directed link")
+        claim = f"Of {links} that {subjects} share{where}, {count} changed {_change(plan)}"
+        sizes = [f"strength {effect:+.2f}" for effect in called["effect"]]
+    else:
+        claim = f"The {subjects} share no directed link{where} that could change {_change(plan)}"
+        sizes = []
     each = [f"{arrow} ({size})" for arrow, size in zip(arrows(called), sizes, strict=True)]
     which = f": {listed(each, _NAMED)}" if each else ""
     return f"{claim}, at a false discovery rate of {LEVEL:.0%}{which}."
@@ -61,13 +66,13 @@ def flow_result(
         ranked = edges.sort_values(["q_changed", "p_value"])
         title = "Changed"
         sizes = edges["effect"].rename("Change of strength")
-        doubtful = "differ too, but noise, power or another link could explain that"
+        doubtful = "a difference that noise, power or another link could explain"
         caption = f"The links that changed {_change(plan)}. Orange ones grew, and blue ones shrank."
     else:
         ranked = edges.sort_values(["driven", "effect"], ascending=False)
         title = "Who drives whom"
         sizes = edges["driven"].rename("Subjects who have the link")
-        doubtful = "have a net flow, which too few recordings' own verdicts support"
+        doubtful = "a net flow that too few recordings' own verdicts support"
         caption = (
             "The links that the subjects share. An arrow points to the channel that is driven."
         )
@@ -78,7 +83,7 @@ def flow_result(
     if len(called):
         findings.append(HIDDEN_DRIVER)
     if len(others):
-        findings.append(f"Pairs that {doubtful}: {len(others):,}.")
+        findings.append(f"There is {doubtful} in {counted(len(others), 'more pair')}.")
     names = list(edges["source"].unique())
     layout = find_layout(names, options.layout)
     by_recording = [
@@ -97,7 +102,7 @@ def flow_result(
         tables={"edges": edges, "recording_edges": pd.concat(by_recording, ignore_index=True)},
         findings=findings,
         draw=partial(flow_figure, layout, names, title, called, sizes, others, is_change),
-        caption=f"{caption} The false discovery rate is {LEVEL:.0%}. (b) Grey dots {doubtful}.",
+        caption=f"{caption} False discovery rate: {LEVEL:.0%}. (b) A grey dot marks {doubtful}.",
         notes=plan.notes,
         warnings=warnings,
         sections=lambda: [Section(title, [MainFigure()]), Section("Each ordered pair", [ranked])],
