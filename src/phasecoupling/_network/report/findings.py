@@ -116,11 +116,3 @@ def undecided_finding(edges: pd.DataFrame, size: str) -> Iterator[str]:
         f"{count} dependent but undecided, as a direct link is not shown. The strongest of "
         f"these is {example}."
     )
-
-
-def with_warnings(headline: str, warnings: Sequence[str]) -> str:
-    """So that nobody reads the headline without them."""
-    if not warnings:
-        return headline
-    which = "the warning" if len(warnings) == 1 else f"the {len(warnings)} warnings"
-    return f"{headline} Read this with {which} below."
