@@ -18,7 +18,7 @@ from phasecoupling._recordings.prepare.hum import clear_of_hum
 from phasecoupling._recordings.prepare.survey import Survey
 from phasecoupling._runtime.limits import Limit
 
-LAGS = Limit("lags in an autoregression", 400)  # the time grows faster than their cube
+LAGS = Limit("lags in an autoregression", 400)  # the time grows as their cube
 _FEWEST_SECONDS = 0.04  # of lags, where the data are short
 _LONGER = 4  # a factor on the lags, for a strong rhythm
 _MOST_COEFFICIENTS = 2600  # of one channel's equation, beyond which lags are not added

@@ -62,7 +62,7 @@ def flow_findings(edges: pd.DataFrame, nodes: pd.DataFrame, where: str) -> Itera
         yield f"{answer}."
     else:
         strongest = links.head(_NAMED)
-        each = []
+        each: list[str] = []
         for arrow, link in zip(arrows(strongest), strongest.itertuples(), strict=True):
             delay = f", {1000 * link.delay:.0f} ms" if link.delay > 0 else ""
             each.append(f"{arrow} ({'' if each else 'strength '}{link.strength:.2f}{delay})")

@@ -16,7 +16,7 @@ from phasecoupling_calibration.family.edges import simulated
 from phasecoupling_calibration.family.harder import draw_rhythms, faint_case
 from phasecoupling_calibration.family.head import spherical_head
 from phasecoupling_calibration.family.nodes import node_signals, real_signals
-from phasecoupling_calibration.family.recipe import CHANNELS, Recipe, draw_recipe
+from phasecoupling_calibration.family.recipe import CHANNELS, LINKS_PER_CHANNEL, Recipe, draw_recipe
 from phasecoupling_calibration.family.recording import noise_like, recorded, referenced
 
 TRIAL_SECONDS = 2
@@ -52,7 +52,9 @@ class FlowCases:
 
     def _recipe(self, **fixed: str) -> Recipe:
         fixed |= {"cleaning": "none"}
-        recipe = draw_recipe(self.rng, len(self.people), self.neurolib, _CHANNELS, **fixed)
+        recipe = draw_recipe(
+            self.rng, len(self.people), self.neurolib, _CHANNELS, LINKS_PER_CHANNEL, **fixed
+        )
         return a_sample_slower(recipe)
 
     def _simulated(self, recipe: Recipe) -> Case:

@@ -19,7 +19,7 @@ from phasecoupling_calibration.family.flow_cases import (
     possible_cases,
 )
 from phasecoupling_calibration.family.nodes import through_network
-from phasecoupling_calibration.family.recipe import Recipe, draw_recipe
+from phasecoupling_calibration.family.recipe import LINKS_PER_CHANNEL, Recipe, draw_recipe
 from phasecoupling_calibration.family.recording import cleaned, mixed, noise_like
 
 MINUTES = (1, 5, 20)
@@ -29,6 +29,7 @@ NOISE = "study: conditions that differ in noise"
 POWER = "study: conditions that differ in power and gain"
 CLEANING = "study: groups that differ in cleaning"
 STUDIES = (SHARED, NOISE, POWER, CLEANING)
+_CHANNELS = (10, 14)  # of a study: the fewest and the most
 _CHANGED_LINKS = 3
 
 
@@ -55,6 +56,10 @@ def recording_rows(case: str, cases: FlowCases) -> Iterator[dict]:
         yield {"data": label(case, minutes), **recipe.kinds, **found}
 
 
+def _network(rng: np.random.Generator, fixed: Mapping[str, str]) -> Recipe:
+    return a_sample_slower(draw_recipe(rng, 0, False, _CHANNELS, LINKS_PER_CHANNEL, **fixed))
+
+
 def _of_one_subject(recipe: Recipe, rng: np.random.Generator) -> Recipe:
     links = [Link(k.a, k.b, k.weight * rng.uniform(0.75, 1.25), k.delay) for k in recipe.links]
     return replace(recipe, links=links)
@@ -66,7 +71,7 @@ def _shared_links(seconds: float, rng: np.random.Generator) -> tuple[list[list[N
     noise = str(rng.choice(["equal", "unequal"]))
     fixed = {"mixing": mixing, "noise": noise, "cleaning": "none", "rate": "125 Hz"}
     fixed["reference"] = str(rng.choice(["quiet", "noisy", "average"]))
-    recipe = a_sample_slower(draw_recipe(rng, 0, False, (10, 14), **fixed))
+    recipe = _network(rng, fixed)
     subjects = [_of_one_subject(recipe, rng) for _ in range(SUBJECTS)]
     return [[simulated(own, own.maker(seconds, rng)) for own in subjects]], recipe
 
@@ -76,7 +81,7 @@ def _two_sides(
 ) -> tuple[list[list[NDArray]], Recipe]:
     """The second side has a nuisance, and lacks a few links. The recipe returned has just those."""
     fixed = {"direction": "one-way", "rate": "125 Hz", "nodes": "linear"}
-    recipe = a_sample_slower(draw_recipe(rng, 0, False, (10, 14), **fixed))
+    recipe = _network(rng, fixed)
     d = recipe.channels
     maker = recipe.maker(seconds, rng)
     mixing = mixed(np.eye(d), str(rng.choice(["none", "neighbours"])), rng)[0]
@@ -113,7 +118,8 @@ def study_rows(kind: str, seconds: float, rng: np.random.Generator) -> Iterator[
     for minutes in (each for each in MINUTES if 60 * each <= seconds):
         flows = [[flow_of(signals, recipe, minutes) for signals in side] for side in sides]
         with warnings.catch_warnings(action="ignore", category=DataWarning):
-            edges = group_test(*flows, paired=kind in (NOISE, POWER))
+            others = None if kind == SHARED else flows[1]
+            edges = group_test(flows[0], others, paired=kind in (NOISE, POWER))
         if kind != SHARED:
             edges["q_direct"] = edges["q_changed"]
         yield {"data": label(kind, minutes), **counts(edges, recipe.weights)}
