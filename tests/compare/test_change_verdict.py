@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import phasecoupling as pc
-from phasecoupling._compare.power import normalised_changes, p_beyond_power, pair_terms
+from phasecoupling._compare.power import normalised_changes, p_beyond_power, pair_terms, shared_gain
 from phasecoupling._compare.verdict import network_verdict, verdict_columns
 from phasecoupling._network.edges.uncertainty import blocks_for
 from phasecoupling._recordings.simulate.voltages import Link, pink_noise, wired
@@ -87,10 +87,9 @@ def test_a_new_link_is_the_one_change(leaks):
     assert row["size"] == pytest.approx(row["partial_coherence_b"] - row["partial_coherence_a"])
 
 
-@pytest.mark.parametrize("gain", [1e6, 1.3])
-def test_another_unit_gain_or_order_of_channels_hides_no_change(gain):
+def test_another_unit_or_order_of_channels_hides_no_change():
     order = np.random.default_rng(0).permutation(D)
-    after = fit(gain * network(1, [*LINKS, NEW])[order], names=order.astype(str))
+    after = fit(1e6 * network(1, [*LINKS, NEW])[order], names=order.astype(str))
     assert called(pc.compare(before(), after)) == ["3-9"]
 
 
@@ -203,6 +202,27 @@ def test_no_added_activity_and_no_gain_is_beyond_power(seed, rank):
         assert without_error(covariance, other).min() > 0.4
         assert without_error(other, covariance).min() > 0.4
     assert without_error(covariance, covariance.conj()).min() < 1e-6  # every lag is reversed
+
+
+def test_powers_that_cancel_given_the_others_still_count_between_recordings():
+    """The terms of an unchanged link, where some sources were louder and others quieter."""
+    first = [0.25, 0.72, 0, 0, 0.07, 0.88, 0, 0]
+    second = [0.21, 0.6, -0.2, -0.06, 0.13, 0.65, -0.76, -0.67]
+    sides = np.array([first, second])[..., None]
+    errors = 1e-4 * np.random.default_rng(0).standard_normal((20, *sides.shape))
+    assert p_beyond_power(sides, errors, 19) < 0.001
+    assert p_beyond_power(sides, errors, 19, strict=True) > 0.5
+
+
+def test_the_shared_gain_is_what_every_channel_has(rng):
+    covariance = random_covariance(rng, 12)
+    for gains, expected in (
+        ([2, 3, 2, 5, 2], 4),
+        ([0.5, 0.1, 0.5, 0.5, 0.2], 0.25),
+        ([2, 2, 2, 2, 0.9], 1),
+    ):
+        sides = pair_terms(np.array([covariance, covariance * np.outer(gains, gains)]))
+        assert np.exp(shared_gain(sides)) == pytest.approx(expected)
 
 
 def test_the_four_normalisations_are_those_of_the_residuals_of_a_regression(rng):

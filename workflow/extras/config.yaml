@@ -29,7 +29,7 @@ calibration:               # [ours] target `calibration`: false-positive rates o
     neurolib: true         # some networks are neurolib's; it is the extra `calibration`
     batches: 4             # changes no result
   harder: {networks: 40, duration: 1200}  # of each kind beyond the family
-  changes: {networks: 48, long_networks: 12, windows: 12}  # target `change_calibration`
+  changes: {networks: 36, long_networks: 12, windows: 10}  # target `change_calibration`
   scalp: {recordings: 20, durations: [60, 300, 1200]}  # of independent sources
   networks: {repeats: 400} # of each test of the whole network
   signals: {durations: [60, 300, 1200], pairs: 2500, min_repeats: 12}

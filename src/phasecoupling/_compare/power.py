@@ -106,9 +106,24 @@ def shared_gain(sides: NDArray) -> float:
     return float(max(log_gains.min(), 0) + min(log_gains.max(), 0))
 
 
-def _margins(sides: NDArray, needs_lag: NDArray | bool, gain: float, passed_on: NDArray) -> NDArray:
+def _beyond_either_power(sides: NDArray, gain: float) -> NDArray:
+    """The bound given the other channels, with each channel's larger change of its two powers.
+
+    Sources that get louder and others that get quieter can cancel in one of those powers.
+    """
+    log_gains = sides[..., 1, _POWERS, :] - sides[..., 0, _POWERS, :] - gain
+    given_others, plain = np.split(log_gains, 2, axis=-2)
+    coherency = sides[..., 0, :] + 1j * sides[..., 1, :]
+    cross_change = normalised_changes(coherency, given_others)[..., 0, :]
+    larger = np.maximum(np.abs(given_others), np.abs(plain))
+    return np.abs(cross_change) - np.sinh(larger / 2).sum(axis=-2)
+
+
+def _margins(
+    sides: NDArray, needs_lag: NDArray | bool, gain: float, passed_on: NDArray, strict: bool
+) -> NDArray:
     """(..., margins, pairs), which are all positive where power cannot explain the change."""
-    margins = []
+    margins = [_beyond_either_power(sides, gain)[..., None, :]] if strict else []
     for terms in np.split(sides, 2, axis=-2):
         coherency = terms[..., 0, :] + 1j * terms[..., 1, :]
         log_gains = terms[..., 1, 2:, :] - terms[..., 0, 2:, :]
@@ -126,6 +141,7 @@ def p_beyond_power(
     needs_lag: NDArray | bool = False,
     pairs: Pairs | None = None,
     gain: float = 0.0,
+    strict: bool = False,
 ) -> NDArray:
     """For each pair, the p-value of: noise, gain or power made the change.
 
@@ -133,10 +149,11 @@ def p_beyond_power(
     block's or subject's share of their error, such that the shares' squares sum to the variance.
     Where `needs_lag` is set, as on the scalp, the change must be in the lagged part. `pairs` has
     the two channels of each, and should hold all that differ. `gain` is from `shared_gain`.
+    `strict` is for whole recordings, whose errors can be so small that a slight excess would pass.
     """
     sizes = np.hypot(*(sides[1, :2] - sides[0, :2]))
     passed_on = 0 * sizes if pairs is None else RULE.path * _largest_beside(sizes, pairs)
-    margins = partial(_margins, needs_lag=needs_lag, gain=gain, passed_on=passed_on)
+    margins = partial(_margins, needs_lag=needs_lag, gain=gain, passed_on=passed_on, strict=strict)
     shares = (margins(sides + errors) - margins(sides - errors)) / 2
     error = np.sqrt((shares**2).sum(axis=0)) + 1e-300
     return special.stdtr(dof, -(margins(sides) / error).min(axis=0))
@@ -180,4 +197,5 @@ def p_beyond_in_blocks(
         errors[len(first) :, 1] = second
     i, j = pairs
     rows = i * len(a.ignored) - i * (i + 3) // 2 + j - 1  # their places among all pairs
-    return p_beyond_power(sides[..., rows], errors, dof, needs_lag, pairs, shared_gain(sides))
+    gain = shared_gain(sides)
+    return p_beyond_power(sides[..., rows], errors, dof, needs_lag, pairs, gain, strict=not paired)

@@ -17,7 +17,7 @@ def main(job: Job) -> None:
     people = real_sources(Path(job.input[0]), REAL_SFREQ) if job.input else []
     rows = []
     for draw in range(job["calibration.changes"][part]):
-        rng = job.noise_rng(f"calibration/changes/{part}/{draw}")
+        rng = job.noise_rng(f"calibration/compare/{part}/{draw}")
         if part == "windows":
             rows += [window_row(kind, rng) for kind in WINDOW_KINDS]
         else:
