@@ -17,7 +17,7 @@ def electrodes() -> list[str]:
 
 def scalp_gains() -> NDArray:
     """(electrode, dipole), against the average of all electrodes."""
-    return _head()[1]
+    return spherical_head()[1]
 
 
 @cache
