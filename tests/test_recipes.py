@@ -107,4 +107,4 @@ def test_a_question_is_one_file_and_one_line_of_the_registry(copy):
     assert "2 channels" in printed
     written = {path.name for path in (copy.root / "out").glob("[!.]*")}
     assert written == {"channels.csv", "report.html", "figure.svg", "figure.png"}
-    assert "<th>Partners</th>" in (copy.root / "out/report.html").read_text(encoding="utf-8")
+    assert ">Partners</button>" in (copy.root / "out/report.html").read_text(encoding="utf-8")

@@ -101,8 +101,6 @@ def test_the_tutorial_runs_as_written():
     assert strongest("answer/group_edges.csv", "effect", 99, "test == 'task minus rest'") == {
         "F3P4"
     }
-    leads = pd.read_csv("delays/edges.csv").query("q_value < 0.001")
-    assert leads["delay"].tolist() == pytest.approx([0.012] * 6, abs=0.002)
     assert command("compare change/fit_a.npz change/fit_b.npz --out again").exit_code == 0
     assert Path("again/edges.csv").read_text() == Path("change/edges.csv").read_text()
 

@@ -103,7 +103,7 @@ CASES = {
 }
 FOR_ONE_KIND = {("across", "tmax"): 0.6, ("angles", "model"): "amplitude"}
 UNITS = ("phases", "degrees", "period")
-TESTED_APART = {"out", "force", "check", "progress"}
+TESTED_APART = {"out", "force", "check", "progress", "verbose"}
 # The kinds of source, and the commands that take each.
 KINDS = {
     "signals": list(COMMANDS),

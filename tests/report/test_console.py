@@ -20,6 +20,7 @@ import phasecoupling as pc
 from phasecoupling._cli.main import main
 from phasecoupling._network.network_test import NetworkTest
 from phasecoupling._network.report.findings import carrier_sentence
+from phasecoupling._questions import QUESTIONS
 from phasecoupling._report.console import console_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
@@ -106,6 +107,14 @@ def test_the_one_next_step_of_a_fit_works_and_is_not_offered_again(
     output, out = run(tmp_path, command[1] if command else "fit", *band, *flags)
     assert pd.read_csv(out / "edges.csv")["q_value"].notna().all()
     assert step not in " ".join(re.findall(r"Next\b.*", output))
+
+
+def test_settings_are_printed_only_with_verbose_which_every_question_takes(tmp_path):
+    write(tmp_path, signals(30))
+    outputs = [run(tmp_path, "nodes", "--band", 8, 12, *flag)[0] for flag in ([], ["--verbose"])]
+    assert ["Sampling rate (Hz): " in output for output in outputs] == [False, True]
+    for name in QUESTIONS:
+        assert "--verbose" in CliRunner().invoke(main, [name, "--help"]).stdout, name
 
 
 def test_the_next_step_of_states_works(tmp_path):

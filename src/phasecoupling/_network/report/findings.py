@@ -11,8 +11,7 @@ from phasecoupling._models.results import PowerSpectrum
 from phasecoupling._network.edges.significance import LEVEL
 from phasecoupling._network.fit.result import Fit
 from phasecoupling._network.network_test import NetworkTest
-from phasecoupling._report.words import bare as bare
-from phasecoupling._report.words import hertz
+from phasecoupling._report.words import bare, hertz
 
 _PEAK_DECIBELS = 2.5
 _MOST_NAMED = 4
