@@ -23,7 +23,8 @@ CHANNELS = 12
 LINKS = 14
 SUBJECTS = 12  # of a paired study, and of each group
 SECONDS = 60
-_CHANGED_LINKS = 3  # one is gone on the second side, one has half its weight, and one is new
+# On each side, the factors of a link that goes, of one that is halved, and of one that is new.
+_CHANGES = np.array([[1, 1, 0], [0, 0.5, 1]])
 _PERMUTATIONS = 19  # the verdicts take none
 
 
@@ -88,7 +89,7 @@ def _network(rng: np.random.Generator) -> tuple[list[Link], NDArray]:
         Link(a, b, rng.uniform(0.4, 0.8), rng.uniform(0, 0.025)) for a, b in names[chosen].tolist()
     ]
     factors = np.ones((2, LINKS))
-    factors[:, rng.choice(LINKS, _CHANGED_LINKS, replace=False)] = [[1, 1, 0], [0, 0.5, 1]]
+    factors[:, rng.choice(LINKS, _CHANGES.shape[1], replace=False)] = _CHANGES
     return links, factors
 
 

@@ -11,7 +11,7 @@ from phasecoupling_paper.workflow.job import Job, run
 
 def main(job: Job) -> None:
     warnings.simplefilter("ignore", DataWarning)
-    studies = []
+    studies: list[dict] = []
     for network in range(job["calibration.study_changes.networks"]):
         rng = job.noise_rng(f"calibration/study_changes/{network}")
         leaks = network % 2 == 1

@@ -209,7 +209,7 @@ def _in_one_band(
     main = by_estimate.get(values.shown, by_estimate[0])
     tests = _pair_tests(cohort, values)
     effects = _effects(values, values.shown)
-    edges = {
+    edges: dict[str, object] = {
         "effect": effects["effect"],
         "p_value": tests["p_value"],
         "q_value": tests["q_value"],

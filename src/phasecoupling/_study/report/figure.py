@@ -1,6 +1,7 @@
 """The main figure of a study, and its caption."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -20,7 +21,12 @@ from phasecoupling._study.report.term_figure import term_legend, term_panel
 
 _RATE = f"at a false discovery rate of {LEVEL:.0%}"
 _MOST_SIDES = 6
-_BELOW = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2, "columnspacing": 1.2}
+_BELOW: dict[str, Any] = {
+    "loc": "upper center",
+    "bbox_to_anchor": (0.5, 0),
+    "ncols": 2,
+    "columnspacing": 1.2,
+}
 Kinds = Mapping[str, tuple[pd.Series, str, bool]]  # by label: which pairs, colour, and if dashed
 
 
@@ -29,7 +35,7 @@ def _map(axes: Axes, answer: StudyAnswer, sizes: pd.Series, kinds: Kinds, scale:
     chart = ChannelMap(axes, answer.layout, answer.names)
     key = {}
     for label, (chosen, colour, dashed) in kinds.items():
-        style = {"linewidths": 0.6, "linestyles": [(0, (3, 2))]} if dashed else {}
+        style: dict[str, Any] = {"linewidths": 0.6, "linestyles": [(0, (3, 2))]} if dashed else {}
         matrix = upper_matrix(sizes.where(chosen, 0), len(answer.names))
         drawn, count = draw_strongest(chart, matrix, scale, colour, **style)
         if count or label == list(kinds)[-1]:

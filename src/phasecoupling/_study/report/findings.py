@@ -161,7 +161,7 @@ def further_findings(answer: StudyAnswer, test: StudyTest) -> Iterator[str]:
         yield from yardstick(test.network)
         connected = np.count_nonzero(test.edges["p_network"] < LEVEL)
         if connected > np.count_nonzero(test.edges["q_value"] < LEVEL):
-            yield f"As a connected set, {counted(connected, 'pair')} differed."
+            yield f"As a connected set, {counted(int(connected), 'pair')} differed."
         return
     if answer.tests[0].values.design:
         yield _presence(answer, test)
