@@ -37,7 +37,7 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   delays: {durations: [60, 300], repeats: 20}
   bands: {networks: 30, duration: 300}  # of each kind of mixing, for spectrum, delays and scan
   scans: {repeats: 200}    # of each null. The other scenarios have a quarter of that
-  study_changes: {networks: 12, studies: 2}  # of each design and kind, from a network's pool
+  study_changes: {networks: 16, studies: 1}  # of each design and kind, from a network's pool
   directed:                # this and the next are the target `directed_calibration`
     networks: 40           # of each kind, at 1 and 5 minutes...
     long_networks: 12      # ...of which these go on to 20 minutes
