@@ -41,7 +41,7 @@ def test_a_rerun_estimates_only_what_changed_and_answers_as_ask_does(name):
     assert command("verify", "r").exit_code == 0
     asked = pc.ask(name, "study.csv", phases=True, **KEYWORDS[name]).tables["edges"]
     written = pd.read_csv("r/group_edges.csv" if name == "study" else "r/edges.csv")
-    assert written["p_value"].tolist() == pytest.approx(asked["p_value"].tolist(), rel=1e-5)
+    assert written["effect"].tolist() == pytest.approx(asked["effect"].tolist(), rel=1e-5)
 
 
 def test_one_measure_replaces_the_answer_of_another_only_with_force():

@@ -57,6 +57,14 @@ def test_a_link_that_weakens_has_changed(options):
     assert edges.loc["0-1", "direction"] == "weaker"
 
 
+def test_a_change_between_groups_is_found_whatever_each_persons_overall_size(rng):
+    def group(kind, median):
+        sizes = median * np.geomspace(0.75, 1.33, SUBJECTS)
+        return [replace(SESSIONS[kind], gains=size * ONES).fit(rng) for size in sizes]
+
+    assert called(verdicts(group("usual", 1), group("weaker link", 0.85)), "changed") == ["0-1"]
+
+
 def test_a_term_of_a_formula_gets_the_verdict_too():
     fits = [*people("usual"), *people("weaker link")]
     age = np.arange(2 * SUBJECTS) + 20.0

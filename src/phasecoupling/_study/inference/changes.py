@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy import special
 
 from phasecoupling._compare.comparable import CommonEstimator
-from phasecoupling._compare.power import p_beyond_power, shared_gain
+from phasecoupling._compare.power import normalised_changes, p_beyond_power, shared_gain
 from phasecoupling._compare.verdict import verdict_columns
 from phasecoupling._models.sample_size import FEWEST_SUBJECTS
 from phasecoupling._network.directness.faked import faked_causes
@@ -15,6 +16,7 @@ from phasecoupling._network.edges.significance import LEVEL, in_any_band
 from phasecoupling._study.design.matrix import Design
 from phasecoupling._study.design.rows import grouped
 from phasecoupling._study.inference.cohort import Cohort
+from phasecoupling._study.inference.levels import POWER_TERMS
 from phasecoupling._study.inference.linear_model import Weights
 from phasecoupling._study.inference.testing import GroupTables, presence_verdicts
 from phasecoupling._study.inference.values import SubjectValues, presence
@@ -42,6 +44,26 @@ def sides_of_contrast(
     return sides, np.stack(errors, axis=1)
 
 
+def _p_cross_spectrum_stays(sides: NDArray, errors: NDArray, dof: float) -> NDArray:
+    """That the plain cross-spectrum does not follow the coherency, as it would not for noise."""
+
+    def moved(terms: NDArray) -> NDArray:
+        _, plain = np.split(terms, 2, axis=-2)
+        coherency = plain[..., 0, :] + 1j * plain[..., 1, :]
+        changes = normalised_changes(coherency, plain[..., 1, 2:, :] - plain[..., 0, 2:, :])
+        return (changes[..., 0, :] * np.exp(-1j * np.angle(changes[..., -1, :]))).real
+
+    error = np.linalg.norm(moved(sides + errors) - moved(sides - errors), axis=0) / 2
+    return special.stdtr(dof, -moved(sides) / (error + 1e-300))
+
+
+def _without_overall_gain(sides: NDArray, errors: NDArray) -> tuple[float, NDArray]:
+    """The median change of log power, and the errors that are left beside it."""
+    left = errors.copy()
+    left[:, :, POWER_TERMS] -= np.median(errors[:, :, POWER_TERMS], axis=(2, 3), keepdims=True)
+    return float(np.median((sides[1] - sides[0])[POWER_TERMS])), left
+
+
 def _p_beyond_power(cohort: Cohort, values: SubjectValues, differs: NDArray) -> NDArray:
     """Of the pairs that differ, in one band. Of several contrasts, any one may show it."""
     design = values.design
@@ -61,9 +83,16 @@ def _p_beyond_power(cohort: Cohort, values: SubjectValues, differs: NDArray) -> 
         sides, errors = sides_of_contrast(design, weights, contrast, terms)
         dof = weights.dof(contrast[None])
         gain = shared_gain(sides)
-        by_contrast.append(
-            p_beyond_power(sides[..., differs], errors[..., differs], dof, needs_lag, pairs, gain)
+        p_stays = np.zeros(differs.sum())
+        if not design.within:
+            # People differ in the overall size of their signals, which is no added activity. But
+            # a chance difference in it could hide noise, so the cross-spectrum is tested with it.
+            p_stays = _p_cross_spectrum_stays(sides[..., differs], errors[..., differs], dof)
+            gain, errors = _without_overall_gain(sides, errors)
+        p_beyond = p_beyond_power(
+            sides[..., differs], errors[..., differs], dof, needs_lag, pairs, gain
         )
+        by_contrast.append(np.maximum(p_stays, p_beyond))
     return in_any_band(by_contrast)
 
 

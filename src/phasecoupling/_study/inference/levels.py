@@ -13,7 +13,9 @@ from phasecoupling._models.amplitude.precision import Moments
 from phasecoupling._models.samples import ModelSpec
 from phasecoupling._recordings.prepare.references import average_referencing
 
-_COHERENCY_TERMS = [0, 1, 4, 5]  # of `pair_terms`
+# Of `pair_terms`.
+_COHERENCY_TERMS = [0, 1, 4, 5]
+POWER_TERMS = [2, 3, 6, 7]
 
 
 @dataclass(frozen=True)
