@@ -127,6 +127,14 @@ class ModelCheck:
         return failures
 
     @property
+    def warning(self) -> str:
+        """The short form of `message`, for a model that does not agree."""
+        return (
+            "The model does not reproduce the data, so read kappa as a description only. "
+            f"{self.advice}"
+        )
+
+    @property
     def message(self) -> str:
         if not self.agrees:
             return (

@@ -142,7 +142,7 @@ def _warnings(fit: Fit, check: bool) -> Iterator[str]:
             "show no sign of a network."
         )
     if check and not fit.check_model().agrees:
-        yield fit.check_model().message
+        yield fit.check_model().warning
 
 
 def described_fit(recording: FilteredRecording, choice: ModelChoice) -> Fit:
