@@ -34,9 +34,9 @@ calibration:               # [ours] target `calibration`: false-positive rates o
   networks: {repeats: 400} # of each test of the whole network
   signals: {durations: [60, 300, 1200], pairs: 2500, min_repeats: 12}
   groups: {pool: 160, studies: 400}  # each study draws its subjects from the pool
-  delays: {durations: [60, 300], repeats: 20}
+  delays: {durations: [60, 300], repeats: 15}
   bands: {networks: 30, duration: 300}  # of each kind of mixing, for spectrum, delays and scan
-  scans: {repeats: 200}    # of each null. The other scenarios have a quarter of that
+  scans: {repeats: 160}    # of each null. The other scenarios have a quarter of that
   study_changes: {networks: 16, studies: 1}  # of each design and kind, from a network's pool
   directed:                # this and the next are the target `directed_calibration`
     networks: 40           # of each kind, at 1 and 5 minutes...
