@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from phasecoupling_calibration.bands import bands_section
+from phasecoupling_calibration.events import events_section
 from phasecoupling_calibration.generators import SCENARIOS
 from phasecoupling_paper.pages import markdown_table, with_section
 
@@ -47,12 +49,6 @@ _TITLES = {
     "real_planted": "Real: rest against task, with a link added",
     "regions_bursts": "Regions of one recording, with bursts",
     "regions_oscillators": "Regions of one recording, of oscillators",
-}
-_EVENTS = {
-    "evoked": "An evoked response alone",
-    "power": "A change of power alone",
-    "real": "Real EEG, cut at random times (about 17 trials)",
-    "link": "A link that the event switches on",
 }
 _SIZES = {
     "noise": "a. Independent band-passed noise",
@@ -155,13 +151,6 @@ def _angles(tables: Tables) -> str:
     return _table({"Independent angles": rows["shape"], "Draws": rows["repeats"]}, rows, shares)
 
 
-def _events(tables: Tables) -> str:
-    rows = _titled(tables["events"], _EVENTS)
-    rows["edges"] = rows["edges"].where(rows["scenario"] != "link")
-    shares = {"Paired edges": "edges", "Paired network": "network", "Any cluster": "scan"}
-    return _table({"Data": rows["title"], "Recordings": rows["repeats"]}, rows, shares)
-
-
 def _harder(tables: Tables) -> str:
     rows = _titled(tables["harder"])
     shares = {"False": "false_share", "95% from": "false_low", "to": "false_high", "Found": "power"}
@@ -248,7 +237,8 @@ SECTIONS: dict[str, Callable[[Tables], str]] = {
     "mixtures": _mixtures,
     "oscillators": _oscillators,
     "angles": _angles,
-    "events": _events,
+    "events": lambda tables: events_section(tables["events"]),
+    "bands": lambda tables: bands_section(tables["bands"]),
     "signals": _signals,
     "networks": _networks,
     "sizes": _sizes,

@@ -6,7 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import phasecoupling as pc
+from phasecoupling._bands.noise import allowing_for_noise
 from phasecoupling._bands.spectrum.peaks import clearest_peak
+from phasecoupling._network.directness.coherencies import Coherencies
 from phasecoupling._recordings.simulate.voltages import Link, networked, pink_noise
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
@@ -65,3 +67,12 @@ def test_a_montage_says_that_the_channels_lie_on_the_scalp(rng):
 
     assert "On the scalp" not in notes()
     assert "On the scalp" in notes(layout="GSN-HydroCel-128")
+
+
+def test_a_noisy_frequencys_bound_grows_with_the_links_of_a_clear_one():
+    links = 1 - np.eye(2)
+    faint, clear = Coherencies(0.1 * links, 0.0), Coherencies(0.6 * links, 0.0)
+    significant, by_chance = np.array([1e-9]), np.array([0.5])
+    for p_of_clear, allowance in [(significant, 0.06), (by_chance, 0.01)]:
+        found = allowing_for_noise([faint, clear], [significant, p_of_clear], 0.1)
+        assert [each.allowance for each in found] == pytest.approx([allowance] * 2)

@@ -4,7 +4,7 @@
 REAL_TABLE = CONFIG["calibration"]["real_study"]
 REAL_STUDY = [str(ROOT / REAL_TABLE)] if REAL_TABLE and (ROOT / REAL_TABLE).is_file() else []
 PAGE_TABLES = ["family", "harder", "directed", "angles", "events", "signals", "networks", "groups"]
-PAGE_TABLES += ["scalp"]
+PAGE_TABLES += ["scalp", "bands"]
 PAGE_TABLES += ["hidden", "delays", "designs_simulated", *(["designs_real"] if REAL_STUDY else [])]
 
 
