@@ -209,7 +209,8 @@ def change_rates(draws: pd.DataFrame) -> pd.DataFrame:
 
 def _cell(rows: pd.DataFrame) -> str:
     total = rows[_COUNTS].sum()
-    text = f"{total['false']} of {total['changed']} false ({total['false_differ']} differ)"
+    text = f"{total['false']} of {total['changed']} false" if total["changed"] else "None called"
+    text += f" ({total['false_differ']} differ falsely)"
     if total["changes"]:
         text += f"; {total['found'] / total['changes']:.0%} found"
         text += f" ({total['found_differ'] / total['changes']:.0%} differ)"
