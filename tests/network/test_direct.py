@@ -12,7 +12,7 @@ from scipy import stats
 import phasecoupling as pc
 from phasecoupling._models.amplitude.low_rank import restored
 from phasecoupling._models.amplitude.precision import precision
-from phasecoupling._network.directness.rule import _floor, exceeds_p_value
+from phasecoupling._network.directness.bound import _floor, exceeds_p_value
 from phasecoupling._recordings.prepare.references import averaged_groups, bipolar_chains
 from phasecoupling._recordings.simulate.voltages import Link, pink_noise, wired
 from phasecoupling_calibration.family.edges import counted_rows, family_rates, simulated

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from phasecoupling._network.directness.bound import square, typical_link
 from phasecoupling._network.directness.coherencies import Coherencies
-from phasecoupling._network.directness.rule import square, typical_link
 from phasecoupling._network.edges.significance import LEVEL, false_discovery
 
 

@@ -10,7 +10,7 @@ from phasecoupling._compare.verdict import verdict_columns
 from phasecoupling._models.registry import COHERENCY_MODEL
 from phasecoupling._models.results import Uncertainty
 from phasecoupling._models.samples import NO_GROUP
-from phasecoupling._network.directness.rule import square
+from phasecoupling._network.directness.bound import square
 from phasecoupling._network.edges.assumptions import too_few_to_decide
 from phasecoupling._network.edges.significance import (
     LEVEL,

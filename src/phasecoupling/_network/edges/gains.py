@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from phasecoupling._network.directness.rule import exceeds_p_value
+from phasecoupling._network.directness.bound import exceeds_p_value
 from phasecoupling._network.edges.angle_flow import AngleFlow
 from phasecoupling._recordings.prepare.autoregression import Autoregression
 

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasecoupling._models.direct_rule import RULE
+from phasecoupling._network.directness.bound import square
 from phasecoupling._network.directness.coherencies import Coherencies
-from phasecoupling._network.directness.rule import Directness, directness, square
+from phasecoupling._network.directness.rule import Directness, directness
 from phasecoupling._network.edges.assumptions import too_few_to_decide
 from phasecoupling._network.edges.significance import false_discovery
 from phasecoupling._network.edges.sub_bands import is_too_wide
