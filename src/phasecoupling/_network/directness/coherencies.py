@@ -44,7 +44,8 @@ class Coherencies:
         """How much sparser these are, for each channel."""
         pairs = np.triu_indices(len(self.values), 1)
         before, after = density(np.array([other.values[pairs], self.values[pairs]]), RULE.empty)
-        return float(before - after) / max(np.count_nonzero(self.values.any(axis=0)), 1)
+        channels = int(self.values.any(axis=0).sum())  # without the interpolated ones
+        return float(before - after) / max(channels, 1)
 
     @classmethod
     def mean(
