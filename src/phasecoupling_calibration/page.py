@@ -5,16 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from phasecoupling_calibration import flow_page
 from phasecoupling_calibration.bands import bands_section
 from phasecoupling_calibration.events import events_section
 from phasecoupling_calibration.generators import SCENARIOS
+from phasecoupling_calibration.shares import percent, telling_kinds
 from phasecoupling_paper.pages import markdown_table, with_section
 
 Tables = Mapping[str, pd.DataFrame]
-_FEWEST_EDGES = 20  # that a kind must have called, for its false share to mean anything
-SLOW = "a sample or more"
-_FAINT = ("faint rhythms that leak", "the same, with --sensor-noise 1")
-_FLOWS = (SLOW, "under a sample", "filtered to 1 to 40 Hz", *_FAINT)
 _UNMIXED = {"False, without mixing": "false_share_unmixed", "Found, likewise": "power_unmixed"}
 _TITLES = {
     "few_channels": "5 to 9 channels, as recorded",
@@ -70,10 +68,6 @@ _DELAYS = {
 }
 
 
-def percent(share: float) -> str:
-    return "" if pd.isna(share) else f"{share:.1%}" if 0 < share < 0.1 else f"{share:.0%}"
-
-
 def _table(labels: Mapping[str, object], rows: pd.DataFrame, shares: Mapping[str, str]) -> str:
     """The columns `labels` as they are, and then the `shares` of `rows` as percentages."""
     cells = {title: rows[column].map(percent) for title, column in shares.items()}
@@ -87,8 +81,7 @@ def _titled(rows: pd.DataFrame, titles: Mapping[str, str] = _TITLES) -> pd.DataF
 
 
 def _worst_kind(rates: pd.DataFrame) -> pd.Series:
-    kinds = rates.query(f"factor != 'all' and direct >= {_FEWEST_EDGES}")
-    return kinds.sort_values("false_share").iloc[-1]
+    return telling_kinds(rates).iloc[-1]
 
 
 def _overall(rates: pd.DataFrame, plain: str, **more: str) -> str:
@@ -115,23 +108,6 @@ def _by_kind(rates: pd.DataFrame, found: str, more: Mapping[str, str]) -> str:
 def _longest(family: pd.DataFrame) -> pd.DataFrame:
     """The rates of the longest single recordings."""
     return family[family["data"] == family["data"][family["data"].str.endswith(" s")].iloc[-1]]
-
-
-def _flows(tables: Tables, *wanted: str) -> pd.DataFrame:
-    rates = tables["directed"]
-    return pd.concat(rates[rates["data"] == data] for data in wanted)
-
-
-def _flow(tables: Tables) -> str:
-    rates = _flows(tables, *_FLOWS)
-    more = {"Found, if judged": "power_if_judged", "Warned of noise": "warned"}
-    return _overall(rates, "False by plain Granger", **more)
-
-
-def _mixtures(tables: Tables) -> str:
-    rows = tables["directed"].query("data == 'mixtures'")
-    labels = {"Recordings": rows["networks"], "No verdict": rows["withheld"]}
-    return _table(labels, rows, {"With any link": "any_false"})
 
 
 def _oscillators(tables: Tables) -> str:
@@ -232,9 +208,7 @@ SECTIONS: dict[str, Callable[[Tables], str]] = {
     "family": lambda tables: _overall(tables["family"], "False among dependent pairs", **_UNMIXED),
     "kinds": lambda tables: _by_kind(_longest(tables["family"]), "power", _UNMIXED),
     "harder": _harder,
-    "flow": _flow,
-    "flow kinds": lambda tables: _by_kind(_flows(tables, SLOW), "power_if_judged", {}),
-    "mixtures": _mixtures,
+    **flow_page.SECTIONS,
     "oscillators": _oscillators,
     "angles": _angles,
     "events": lambda tables: events_section(tables["events"]),
@@ -257,8 +231,6 @@ def headline(tables: Tables) -> str:
     mixing = longest.query("factor == 'mixing'").set_index("kind")
     plain, mixed = mixing.loc["none"], mixing.loc["any"]
     worst = _worst_kind(tables["family"])
-    flows = _flows(tables, SLOW)
-    flow, worst_flow = flows.iloc[0], _worst_kind(_flows(tables, *_FLOWS))
 
     def false(row: pd.Series | pd.DataFrame) -> str:
         return percent(float(row["false_share"]))
@@ -272,12 +244,7 @@ def headline(tables: Tables) -> str:
         f"{percent(float(mixed['power']))} were found. The worst case that "
         f"we measured had {false(worst)} false "
         f"({worst['factor']}: {worst['kind']}, {worst['data']}).\n"
-        f"- **[`flow`](docs/flow.md).** On 5 minutes of the same family, {false(flow)} of its "
-        f"links were false, and {false(_worst_kind(flows))} in the worst kind.\n"
-        f"  It found {percent(flow['power_if_judged'])} of the links, and gives no verdict after a "
-        f"cleaning. The worst case that we measured had {false(worst_flow)} false "
-        f"({worst_flow['factor']}: {worst_flow['kind']}, {worst_flow['data']}).\n"
-    )
+    ) + flow_page.headline(tables)
 
 
 def written_pages(root: Path, files: Iterable[Path]) -> dict[Path, str]:

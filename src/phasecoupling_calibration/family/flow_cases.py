@@ -14,7 +14,7 @@ from scipy.signal import lfilter
 from phasecoupling._recordings.simulate.voltages import Link
 from phasecoupling_calibration.family.edges import simulated
 from phasecoupling_calibration.family.harder import draw_rhythms, faint_case
-from phasecoupling_calibration.family.head import spherical_head
+from phasecoupling_calibration.family.head import scalp_gains
 from phasecoupling_calibration.family.nodes import node_signals, real_signals
 from phasecoupling_calibration.family.recipe import CHANNELS, LINKS_PER_CHANNEL, Recipe, draw_recipe
 from phasecoupling_calibration.family.recording import noise_like, recorded, referenced
@@ -167,7 +167,7 @@ class FlowCases:
         """Independent dipoles, each with a rhythm of its own, under 19 electrodes of a cap."""
         recipe = Recipe({}, 19, [], sfreq=125)
         times = recipe.maker(self.seconds, self.rng).times
-        gains = self.rng.permutation(self.rng.permutation(spherical_head()[1]), axis=1)
+        gains = self.rng.permutation(self.rng.permutation(scalp_gains()), axis=1)
         signals = np.zeros((recipe.channels, times))
         for pattern in gains[: recipe.channels, : self.rng.integers(40, 151)].T:
             radius = self.rng.uniform(0.7, 0.97)
