@@ -46,7 +46,7 @@ _FILTER_BLOCK = 64  # samples
 
 
 def _filtered(piece: NDArray, taps: NDArray) -> NDArray:
-    """Causally, from zeros. As a matrix product on short blocks, which is several times faster."""
+    """Causally, from zeros. As a matrix product on short blocks, which is about twice as fast."""
     times = piece.shape[1]
     padded = np.pad(piece, [(0, 0), (len(taps) - 1, -times % _FILTER_BLOCK)])
     matrix = convolution_matrix(taps, _FILTER_BLOCK + len(taps) - 1, "valid")
