@@ -5,15 +5,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from phasecoupling_calibration import flow_page
+from phasecoupling_calibration import family_page, flow_page
 from phasecoupling_calibration.bands import bands_section
+from phasecoupling_calibration.changes import changes_section
 from phasecoupling_calibration.events import events_section
 from phasecoupling_calibration.generators import SCENARIOS
-from phasecoupling_calibration.shares import percent, telling_kinds
+from phasecoupling_calibration.shares import percent
+from phasecoupling_calibration.study_changes import study_changes_table
 from phasecoupling_paper.pages import markdown_table, with_section
 
 Tables = Mapping[str, pd.DataFrame]
-_UNMIXED = {"False, without mixing": "false_share_unmixed", "Found, likewise": "power_unmixed"}
 _TITLES = {
     "few_channels": "5 to 9 channels, as recorded",
     "many_channels": "48 to 80 channels",
@@ -78,36 +79,6 @@ def _titled(rows: pd.DataFrame, titles: Mapping[str, str] = _TITLES) -> pd.DataF
     """In the order of the titles."""
     named = pd.DataFrame(titles.items(), columns=["scenario", "title"])
     return named.merge(rows, on="scenario")
-
-
-def _worst_kind(rates: pd.DataFrame) -> pd.Series:
-    return telling_kinds(rates).iloc[-1]
-
-
-def _overall(rates: pd.DataFrame, plain: str, **more: str) -> str:
-    rows, worst = rates.query("kind == 'all'"), []
-    for data in rows["data"]:
-        kind = _worst_kind(rates[rates["data"] == data])
-        worst.append(
-            f"{percent(kind['false_share'])} of {kind['direct']} ({kind['factor']}: {kind['kind']})"
-        )
-    labels = {"Data": rows["data"], "Networks": rows["networks"], "Worst kind": worst}
-    shares = {"False": "false_share", "Found": "power", **more, plain: "false_share_dependent"}
-    return _table(labels, rows, shares)
-
-
-def _by_kind(rates: pd.DataFrame, found: str, more: Mapping[str, str]) -> str:
-    rows = rates.query("kind != 'all'")
-    names = rows["kind"].where(rows["factor"] == "all", rows["factor"] + ": " + rows["kind"])
-    judged = rows["withheld"] < rows["networks"]
-    rows = rows.assign(**{column: rows[column].where(judged) for column in (found, "false_share")})
-    labels = {"Kind": names, "Networks": rows["networks"], "No verdict": rows["withheld"]}
-    return _table(labels, rows, {"False": "false_share", "Found": found, **more})
-
-
-def _longest(family: pd.DataFrame) -> pd.DataFrame:
-    """The rates of the longest single recordings."""
-    return family[family["data"] == family["data"][family["data"].str.endswith(" s")].iloc[-1]]
 
 
 def _oscillators(tables: Tables) -> str:
@@ -205,8 +176,9 @@ def _delays(tables: Tables) -> str:
 
 
 SECTIONS: dict[str, Callable[[Tables], str]] = {
-    "family": lambda tables: _overall(tables["family"], "False among dependent pairs", **_UNMIXED),
-    "kinds": lambda tables: _by_kind(_longest(tables["family"]), "power", _UNMIXED),
+    **family_page.SECTIONS,
+    "changes": lambda tables: changes_section(tables["changes"]),
+    "study changes": lambda tables: study_changes_table(tables["study_changes"]),
     "harder": _harder,
     **flow_page.SECTIONS,
     "oscillators": _oscillators,
@@ -225,31 +197,35 @@ SECTIONS: dict[str, Callable[[Tables], str]] = {
 }
 
 
-def headline(tables: Tables) -> str:
-    """Two bullets, each with the worst kind."""
-    longest = _longest(tables["family"])
-    mixing = longest.query("factor == 'mixing'").set_index("kind")
-    plain, mixed = mixing.loc["none"], mixing.loc["any"]
-    worst = _worst_kind(tables["family"])
-
-    def false(row: pd.Series | pd.DataFrame) -> str:
-        return percent(float(row["false_share"]))
-
+def _changes_headline(tables: Tables) -> str:
+    recordings = tables["changes"].query("kind == 'all'").set_index("data")
+    usual = recordings.loc["5 min"]
+    worst = recordings.loc[recordings["false_share"].idxmax()]
+    studies = tables["study_changes"].iloc[0]
     return (
-        "- **Direct edges.** We simulated 20 minutes of 10 to 32 channels, in bands 2 to 60 Hz "
-        "wide, with noise, references, cleaning and jolts.\n"
-        f"  Without leakage, {false(plain)} of the direct edges were false, and "
-        f"{percent(float(plain['power']))} of the links were found.\n"
-        f"  With leakage, {false(mixed)} were false after its removal, and "
-        f"{percent(float(mixed['power']))} were found. The worst case that "
-        f"we measured had {false(worst)} false "
-        f"({worst['factor']}: {worst['kind']}, {worst['data']}).\n"
-    ) + flow_page.headline(tables)
+        "- **Changes.** We compared two recordings of 5 minutes, which differed in noise, gain, "
+        "power or links.\n"
+        f"  `changed` was called {usual['changed']} times in {usual['comparisons']} comparisons, "
+        f"and {usual['false']} of those were false (at worst {worst['false']} of "
+        f"{worst['changed']}, with {worst.name}). It found only {percent(usual['power'])} of the "
+        "true changes.\n"
+        f"  In studies, {percent(studies['false_share'])} of {studies['changed']} were false, and "
+        f"{percent(studies['found'])} were found. Most of the rest are called `with power`.\n"
+    )
+
+
+def headline(tables: Tables) -> str:
+    """A bullet for each kind of verdict, with its worst case."""
+    return family_page.headline(tables) + _changes_headline(tables) + flow_page.headline(tables)
 
 
 def written_pages(root: Path, files: Iterable[Path]) -> dict[Path, str]:
     """The new text of the manual's page and of the README, from the calibration's tables."""
-    tables = {file.stem.partition("_")[2] or "sizes": pd.read_csv(file) for file in files}
+    tables = {
+        file.stem.partition("_")[2] or "sizes": pd.read_csv(file)
+        for file in files
+        if file.stem.startswith("calibration")
+    }
     page, readme = root / "docs/calibration.md", root / "README.md"
     text, front = (path.read_text(encoding="utf-8") for path in (page, readme))
     for name, section in SECTIONS.items():

@@ -4,7 +4,7 @@
 REAL_TABLE = CONFIG["calibration"]["real_study"]
 REAL_STUDY = [str(ROOT / REAL_TABLE)] if REAL_TABLE and (ROOT / REAL_TABLE).is_file() else []
 PAGE_TABLES = ["family", "harder", "directed", "angles", "events", "signals", "networks", "groups"]
-PAGE_TABLES += ["scalp", "bands"]
+PAGE_TABLES += ["scalp", "bands", "changes", "study_changes"]
 PAGE_TABLES += ["hidden", "delays", "designs_simulated", *(["designs_real"] if REAL_STUDY else [])]
 
 
@@ -14,6 +14,7 @@ rule calibration:
         "<figures>/calibration_family.png",
         supplement("calibration_harder"),
         supplement("calibration_scalp"),
+        supplement("calibration_study_changes"),
         supplement("calibration_networks"),
         "<figures>/calibration.png",
         "<figures>/calibration_signals.png",
