@@ -82,12 +82,13 @@ def headline(tables: Tables) -> str:
     return (
         "- **Direct edges.** We simulated networks of 10 to 32 channels, recorded as labs do, with "
         "noise, references and cleaning, and ran `fit` with no options.\n"
-        f"  On 5 minutes, {percent(usual.loc['all', 'false_share'])} of the edges that it called "
+        "  With 5 minutes of data, "
+        f"{percent(usual.loc['all', 'false_share'])} of the edges that it called "
         f"direct were false. Where electrodes did not pick each other up, that was "
         f"{percent(clean['false_share'])}, and it found {percent(clean['power'])} of the true "
         f"links. Where they did, {percent(leaking['false_share'])} were false, and it found "
         f"{percent(leaking['power'])}. One minute finds only {percent(brief['power'])}.\n"
-        f"  The worst cases had {percent(small_grids)} false (small grids whose contacts "
-        f"leak), and {percent(tables['harder']['false_share'].max())} among "
-        "[still harder networks](docs/calibration.md#on-harder-networks).\n"
+        f"  The worst case, small grids whose contacts leak, had {percent(small_grids)} false. "
+        "With [hidden sources or heavy noise](docs/calibration.md#on-harder-networks), up to "
+        f"{percent(tables['harder']['false_share'].max())} were.\n"
     )

@@ -94,10 +94,12 @@ def headline(tables: Tables) -> str:
     return (
         "- **Who drives whom.** We simulated networks of 10 to 24 channels, with noise, leakage, "
         "slow links and other hardships, and ran [`flow`](docs/flow.md) with no options.\n"
-        f"  On 5 minutes, {percent(_false_share(usual))} of the links that it called were false. "
+        "  With 5 minutes of data, "
+        f"{percent(_false_share(usual))} of the links that it called were false. "
         f"It found {percent(found[ORDINARY])} of the true links in ordinary recordings,{on_a_grid} "
         f"and at worst {percent(found.min())} ({found.idxmin()}).\n"
-        f"  The worst hardship made {percent(totals['false_share'].max())} false ({case}, "
-        f"{minutes} min), and the worst kind of network within one made "
-        f"{percent(corner['false_share'])} of {corner['direct']}. After ICA there is no verdict.\n"
+        f"  In the worst case ({case}, {minutes} min), {percent(totals['false_share'].max())} of "
+        f"its calls were false. In the worst single kind of network, that was "
+        f"{percent(corner['false_share'])} of {corner['direct']} calls. After ICA there is no "
+        "verdict.\n"
     )
