@@ -101,6 +101,7 @@ def test_the_one_next_step_of_a_fit_works_and_is_not_offered_again(
     assert said in output
     (advice,) = re.findall(r"Next\b.*", output)
     assert step in advice
+    assert "another folder" in advice
     command = re.search(r"phasecoupling (\w+)", advice)
     flags = shlex.split(advice[advice.index("--") :])
     band = ["--band", 8, 12] if "--band" not in flags else []
@@ -127,6 +128,29 @@ def test_the_next_step_of_states_works(tmp_path):
     clearest = pd.read_csv(out / "edges.csv").nsmallest(1, "q_value").iloc[0]
     assert (clearest["channel_a"], clearest["channel_b"]) == ("Pz", "Oz")
     assert clearest["q_value"] < 0.05
+
+
+def test_states_that_match_the_annotations_are_tested_by_those(tmp_path):
+    data = signals(200)
+    data[100 * SFREQ :, 3] += 2 * np.roll(data[100 * SFREQ :, 2], 2)
+    write(tmp_path, data, (0, 100, "off"), (100, 100, "on"))
+    output, _ = run(tmp_path, "states", "--band", 8, 12, "--states", 2)
+    assert "--annotation-a off --annotation-b on" in output
+
+
+def test_a_next_step_keeps_what_the_fit_selected(tmp_path):
+    write(tmp_path, signals(120))
+    output, _ = run(tmp_path, "fit", "--band", 8, 12, "--channels", "Fz,Cz,Pz", "--tmin", 2)
+    (advice,) = re.findall(r"Next: .*spectrum.*", output)
+    output, _ = run(tmp_path, "spectrum", *shlex.split(advice[advice.index("--") :]))
+    assert "--tmin 2" in advice
+    assert "of the 3 pairs" in output
+
+
+@pytest.mark.parametrize("name", ["spectrum", "scan", "delays"])
+def test_bridges_are_named_by_the_questions_of_bands_too(tmp_path, name):
+    write(tmp_path, bridged())
+    assert "look bridged" in run(tmp_path, name, "--band", 8, 20)[0]
 
 
 def test_marks_that_part_nothing_are_not_mentioned_and_a_saved_fit_keeps_the_rest(tmp_path):

@@ -85,7 +85,7 @@ def test_nodes_count_and_sum_the_direct_edges():
 def test_a_fit_and_states_answer_as_a_result_does(rng, tmp_path):
     fit, found = pc.fit_recording(signals(), sfreq=SFREQ), pc.states(switching(rng), sfreq=100)
     pd.testing.assert_frame_equal(fit.tables["edges"], fit.edges())
-    assert "The coupling that differs most is 0\N{EN DASH}1" in found.summary
+    assert "The pair that differs most is 0\N{EN DASH}1" in found.summary
     for name, each in [("fit", fit), ("states", found)]:
         each.write(tmp_path / name)
         assert each.summary.splitlines()[0] in each._repr_html_()

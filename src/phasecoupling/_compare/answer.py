@@ -126,7 +126,8 @@ def answer(
     result = comparison_result(fit_a, fit_b, paired)
     if result.next_step or model_options(keywords) or options.angles:
         return result
-    return replace(result, next_step="add --measure wpli, or plv, to test the usual measures too.")
+    step = "For the usual measures, run it into another folder with --measure wpli, or plv."
+    return replace(result, next_step=step)
 
 
 def _side(options: Options, annotation: Any, window: Any) -> Options:

@@ -35,8 +35,11 @@ def _title(axes: Axes, letter: str, text: str) -> None:
 
 def _draw_differences(
     chart: ChannelMap, edges: pd.DataFrame, sizes: pd.Series, ways: NDArray, scale: float
-) -> dict[str, Line2D]:
-    """Returns the key. Without verdicts, those that differ are drawn, and without tests, all."""
+) -> tuple[dict[str, Line2D], str]:
+    """Returns the key and its title.
+
+    Without verdicts, those that differ are drawn, and without tests, all.
+    """
     d = len(chart.names)
     colours = upper_matrix(pd.Series([_COLOURS.get(way, _DARK) for way in ways], dtype=object), d)
     solid = (edges["q_value"] < LEVEL) | edges["q_value"].isna().all()
@@ -58,9 +61,8 @@ def _draw_differences(
                 key[f"{way}{how}: {number:,}"] = line
     if not count:
         key = {"changed: none" if dashed.any() else "no pair differs": Line2D([], [], lw=0), **key}
-    if drawn < count or drawn_dashed < count_dashed:
-        key[f"the {most} largest are drawn"] = Line2D([], [], lw=0)
-    return key
+    is_cut = drawn < count or drawn_dashed < count_dashed
+    return key, f"The {most} largest differences are drawn" * is_cut
 
 
 def _power_panel(axes: Axes, layout: Layout, names: Sequence[str], power: NDArray) -> None:
@@ -107,12 +109,12 @@ def networks_and_change(
             legend.get_title().set_text(unit)
 
     chart = ChannelMap(panels[2], layout, names)
-    key = _draw_differences(chart, edges, sizes, ways, scale)
+    key, heading = _draw_differences(chart, edges, sizes, ways, scale)
     chart.draw_nodes(carriers)
     if len(carriers):
         ring = Line2D([], [], lw=0, marker="o", mfc="white", mec="#333333", mew=1.6, ms=7)
         key["carries the network's difference"] = ring
-    panels[2].legend(list(key.values()), list(key), **_BELOW)
+    panels[2].legend(list(key.values()), list(key), title=heading, title_fontsize=6.5, **_BELOW)
     untested = ", not tested" * bool(edges["q_value"].isna().all())
     _title(panels[2], "c", f"{second} against {first}{untested}")
     if power is not None:

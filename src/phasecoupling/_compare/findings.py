@@ -53,7 +53,7 @@ def _names(rows: pd.DataFrame) -> str:
 
 
 def _test_text(test: NetworkTest) -> str:
-    return f"{test.statistic:.2f} times chance, {p_text(test.p_value)}"
+    return f"permutation test, {p_text(test.p_value)}"
 
 
 def change_finding(
@@ -150,11 +150,14 @@ def yardstick(test: NetworkTest, names: Mapping[str, str] | None = None) -> Iter
     if test.halves is None:
         return
     each = [
-        f"{row.statistic:.2f} times chance in {(names or {}).get(row.side, row.side)}"
+        f"{row.statistic:.2f} in {(names or {}).get(row.side, row.side)}"
         for row in test.halves.dropna().itertuples()
     ]
     if each:
-        yield f"As a yardstick, a side's own two halves differ by {', and '.join(each)}."
+        yield (
+            f"The difference is {test.statistic:.2f} times what chance gives. As a yardstick, "
+            f"that ratio between a side's own two halves is {', and '.join(each)}."
+        )
 
 
 def power_finding(change: NDArray, names: list[str]) -> str:

@@ -28,7 +28,7 @@ from phasecoupling._report.result import Result
 
 _PAIRED = "The tests are paired by trial."
 _PENALTIES = "The penalties differ, which affects the column change, but no test."
-_STUDY = "this holds for these two sides. To test it across people, see phasecoupling study --help."
+_STUDY = "This holds for these two sides. To test it across people, see phasecoupling study --help."
 _UNITS = {
     "partial_coherence": (
         "Sizes are partial coherences: from 0 to 1, with all other channels held fixed."

@@ -205,7 +205,14 @@ def find_flow(
         tables=tables,
         findings=findings,
         warnings=warnings,
-        next_step=next((side.withheld.mend for side in spans if side.withheld), None),
+        next_step=next(
+            (
+                f"{side.withheld.mend} Write that into another folder."
+                for side in spans
+                if side.withheld
+            ),
+            None,
+        ),
         draw=draw,
         caption=caption,
         notes=[*selection.notes, *span.notes, *left_out_notes(selection.left_out)],

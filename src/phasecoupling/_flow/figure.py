@@ -23,11 +23,14 @@ _UNSIGNED = LinearSegmentedColormap.from_list("unsigned", ["#DCEBF5", BLUE, "#0B
 def _draw_arrows(chart: ChannelMap, links: pd.DataFrame, is_signed: bool) -> None:
     largest = links["size"].abs().max() or 1
     for source, target, size in links[["source", "target", "size"]].to_numpy()[::-1]:
-        width = max(0.8 * chart.widest * abs(size) / largest, 0.4)
+        path = chart.path(chart.names.index(source), chart.names.index(target))
+        # Between neighbours, a full head would leave no room for the shaft.
+        length = float(np.hypot(*np.ptp(np.asarray(path.vertices), axis=0))) / chart.unit
+        width = max(min(0.8 * chart.widest * abs(size) / largest, length / 6), 0.4)
         arrow = FancyArrowPatch(
-            path=chart.path(chart.names.index(source), chart.names.index(target)),
+            path=path,
             arrowstyle="-|>,head_length=0.5,head_width=0.22",
-            mutation_scale=7 + 1.5 * width,
+            mutation_scale=min(7 + 1.5 * width, 0.7 * length),
             linewidth=width,
             joinstyle="miter",
             color=ORANGE if is_signed and size > 0 else BLUE,
@@ -45,10 +48,11 @@ def _draw_matrix(
     label: str,
     is_signed: bool,
 ) -> str:
-    """Of many channels, it shows those of the strongest links. Returns its title."""
+    """Of many channels, those of the strongest links come first. Returns its title."""
     shown = pd.Index(names[:_MOST_IN_THE_MATRIX])
-    if len(shown) < len(names) and len(links):
-        by_rank = pd.unique(links[["source", "target"]].to_numpy().ravel())
+    if len(shown) < len(names):
+        ends = pd.concat([rows[["source", "target"]] for rows in (links, others)])
+        by_rank = list(dict.fromkeys([*ends.to_numpy().ravel(), *names]))
         shown = pd.Index(sorted(by_rank[:_MOST_IN_THE_MATRIX], key=names.index))
     sizes = links.pivot(index="source", columns="target", values="size")
     sizes = sizes.reindex(index=shown, columns=shown).to_numpy(float)
@@ -64,7 +68,12 @@ def _draw_matrix(
     rows = shown.get_indexer(pd.Index(others["source"]))
     columns = shown.get_indexer(pd.Index(others["target"]))
     inside = (rows >= 0) & (columns >= 0)
-    axes.scatter(columns[inside], rows[inside], s=60 / len(shown), color=GREY, linewidths=0)
+    dots = axes.scatter(columns[inside], rows[inside], s=120 / len(shown), color=GREY, linewidths=0)
+    if inside.any():
+        meaning = "Differs, but noise, power or another link could explain it"
+        axes.figure.legend(
+            [dots], [meaning if is_signed else "Undecided"], loc="outside lower right"
+        )
     axes.plot(edges[[0, -1]], edges[[0, -1]], color=GREY, linewidth=0.4)
 
     labels = [literal(name) for name in short_names(list(shown), 16)]

@@ -57,7 +57,7 @@ def figure_of_links(edges: pd.DataFrame, layout: Layout, names: list[str]) -> Dr
     links = edges[edges["verdict"] == DRIVES]
     caption = (
         f"The links that pass at a false discovery rate of {LEVEL:.0%}. (a) An arrow points to the "
-        "channel that is driven, and its width is the strength. (b) Grey dots are undecided."
+        "channel that is driven, and its width is the strength. (b) The same as a matrix."
     )
     return partial(
         flow_figure, layout, names, "Who drives whom", links, strengths, undecided
@@ -69,8 +69,7 @@ def figure_of_changes(changes: pd.DataFrame, layout: Layout, names: list[str]) -
     sizes = changes["change"].rename("Strength, B minus A")
     caption = (
         f"The links that changed, at a false discovery rate of {LEVEL:.0%}. Orange ones are "
-        "stronger in B, and blue ones weaker. (b) Grey dots differ too, but noise, power or "
-        "another link could explain that."
+        "stronger in B, and blue ones weaker. (b) The same as a matrix."
     )
     return partial(flow_figure, layout, names, "Changed", changed, sizes, with_power, True), caption
 

@@ -10,6 +10,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Circle
 from matplotlib.path import Path
+from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike, NDArray
 
 from phasecoupling._models.results import Layout
@@ -61,10 +62,11 @@ class ChannelMap:
         room = 0.0  # for names, on each side of the nodes
         if not self._names_inside:
             radius = min(radius, _DOT)
-            fitting = 0.24 * side / longest if self._on_circle else spacing / longest
+            fitting = 0.24 * side / longest if self._on_circle else 0.85 * spacing / longest
             self._font = float(np.clip(min(fitting, 0.7 * spacing), _SMALLEST_FONT, _LARGEST_FONT))
             room = min(self._font * longest * (1 if self._on_circle else 0.4), 0.3 * side)
         unit = extent / (side - 2 * room)
+        self.unit = unit  # the layout's units in a point
         self.radius = radius * unit  # in the layout's unit
         self.widest = float(np.clip(0.16 * spacing, 1.2, 3.6))  # that an edge should be
 
@@ -112,10 +114,23 @@ class ChannelMap:
         self.axes.add_collection(discs, autolim=False)
         self.axes.autoscale_view()
         if len(self.names) <= _MOST_LABELS:
+            taken = [Bbox([point - self.radius, point + self.radius]) for point in self.points]
             for label, point in zip(self._labels, self.points, strict=True):
-                self._write(label, point)
+                self._write(label, point, taken)
 
-    def _write(self, label: str, point: NDArray) -> None:
+    def _clearest_box(self, label: str, point: NDArray, taken: Sequence[Bbox]) -> Bbox:
+        """For a name beside its node: on the side where it covers least of what is `taken`."""
+        half = 0.5 * self._font * self.unit * np.array([_ems(label), 1.1])
+        outward = -1 if point[1] < self.points[:, 1].mean() else 1  # edges mostly run inward
+        sides = np.array([[0, outward], [0, -outward], [-1, 0], [1, 0]])
+        centres = point + sides * (half + 1.3 * self.radius)
+        corners = np.array([box.get_points() for box in taken])
+        low = np.maximum((centres - half)[:, None], corners[:, 0])
+        high = np.minimum((centres + half)[:, None], corners[:, 1])
+        centre = centres[(high - low).clip(0).prod(axis=2).sum(axis=1).argmin()]
+        return Bbox([centre - half, centre + half])
+
+    def _write(self, label: str, point: NDArray, taken: list[Bbox]) -> None:
         style: dict[str, Any] = {"ha": "center", "va": "center_baseline"}
         if not self._names_inside and self._on_circle:
             degrees = np.degrees(np.arctan2(point[1], point[0]))
@@ -124,10 +139,9 @@ class ChannelMap:
             style |= {"rotation": degrees if on_right else degrees + 180, "rotation_mode": "anchor"}
             point = point * (1 + 1.8 * self.radius)
         elif not self._names_inside:
-            is_low = point[1] < self.points[:, 1].mean()  # edges mostly run towards the middle
-            style["va"] = "top" if is_low else "bottom"
+            taken.append(self._clearest_box(label, point, taken))
             style["bbox"] = {"facecolor": "white", "alpha": 0.7, "pad": 0.3, "linewidth": 0}
-            point = np.add(point, [0, (-1.5 if is_low else 1.3) * self.radius])
+            point = taken[-1].get_points().mean(axis=0)
         size = self._font_of(_ems(label)) if self._names_inside else self._font
         x, y = point
         self.axes.text(x, y, label, fontsize=size, zorder=4, in_layout=False, **style)

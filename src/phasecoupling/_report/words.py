@@ -17,6 +17,12 @@ def hertz(band: Sequence[float]) -> str:
     return f"{band[0]:g}\N{EN DASH}{band[1]:g} Hz"
 
 
+def with_annotation(source: str, annotation: str | Sequence[str] | None) -> str:
+    """As in "demo.fif (rest)"."""
+    labels = [annotation] if isinstance(annotation, str) else annotation
+    return f"{source} ({', '.join(labels)})" if labels else source
+
+
 def printable(text: str) -> str:
     """With control characters spelled out. They would break an SVG, or steer a terminal."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)

@@ -1,6 +1,7 @@
 """Hidden states as a result: their tables, their summary and their page."""
 
 import math
+import shlex
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,8 +14,9 @@ from phasecoupling._network.answer import fit_result
 from phasecoupling._network.edges.table import edge_table
 from phasecoupling._network.edges.uncertainty import CIRCULAR
 from phasecoupling._network.fit.result import Fit
+from phasecoupling._network.report.figures import SIZE_NAMES
 from phasecoupling._network.report.findings import in_band, pair_names
-from phasecoupling._network.report.next_step import allows_tests
+from phasecoupling._network.report.next_step import allows_tests, selecting_flags
 from phasecoupling._network.report.wording import (
     KAPPA,
     about_fit,
@@ -30,6 +32,7 @@ from phasecoupling._report.tables import Table
 from phasecoupling._states.figure import states_figure
 
 _FILTERS_IN_A_VISIT = 5  # a shorter visit loses too much of itself to the filter's edges
+_MATCH = 0.8  # of the time of a state, and of an annotation, that the two must share
 _CAPTION = (
     "Above, the strongest couplings of each state, on one scale and without a test. Below, the "
     "most probable state at each time."
@@ -131,10 +134,11 @@ def states_result(
     next_step = None
     if len(fits) == 1 and was_chosen:
         next_step = (
-            "A weak difference may still label the times. To force two states, add --states 2"
+            "A weak difference may still label the times. To force two states, run it into "
+            "another folder with --states 2"
         )
     elif differ_in:
-        next_step = _test_in_another_band(fits, dwell)
+        next_step = _test_by_annotations(first, visits, marks) or _test_in_another_band(fits, dwell)
     couplings = [fit.coupling for fit in fits]
     network = (couplings, occupancy, first.names, layout_of(first))
     whole = _of_all_states(fits)
@@ -208,13 +212,41 @@ def _largest_difference(edges: pd.DataFrame, count: int) -> str:
     kappa = edges["kappa"].to_numpy().reshape(count, -1)
     pair = np.ptp(kappa, axis=0).argmax()
     each = ", ".join(f"{value:.2f} in state {n}" for n, value in enumerate(kappa[:, pair]))
-    return f"The coupling that differs most is {pair_names(edges.iloc[[pair]])}: {each}."
+    name = pair_names(edges.iloc[[pair]])
+    return f"The pair that differs most is {name}: its {SIZE_NAMES['kappa']} is {each}."
+
+
+def _matching_label(visits: pd.DataFrame, marks: pd.DataFrame) -> str | None:
+    """The annotation that covers the same time as these visits, if there is one."""
+    starts = visits["onset"].to_numpy()[:, None]
+    ends = starts + visits["duration"].to_numpy()[:, None]
+    for label, own in marks.groupby("label"):
+        latest_start = np.maximum(starts, own["onset"].to_numpy())
+        shared = (np.minimum(ends, own["end"].to_numpy()) - latest_start).clip(0).sum()
+        if shared > _MATCH * max(visits["duration"].sum(), own["duration"].sum()):
+            return str(label)
+    return None
+
+
+def _test_by_annotations(fit: Fit, visits: pd.DataFrame, marks: pd.DataFrame) -> str | None:
+    """The file's own times were not chosen by the data, so they can be tested in the same band."""
+    record = fit.record
+    if not record.band or record.trials or record.kinds or record.annotation:
+        return None
+    a, b = (_matching_label(visits[visits["state"] == state], marks) for state in (0, 1))
+    if a is None or b is None:
+        return None
+    return (
+        f"States 0 and 1 match the file's {a!r} and {b!r}. To test each pair between those, run "
+        "phasecoupling compare on the same file and band, into another folder, with "
+        f"--annotation-a {shlex.quote(a)} --annotation-b {shlex.quote(b)}{selecting_flags(fit)}"
+    )
 
 
 def _test_in_another_band(fits: list[Fit], dwell: NDArray) -> str | None:
     """The band is as wide as the first, and clear of its filter's slopes."""
     record = fits[0].record
-    if not (record.band and record.sfreq) or record.trials or record.kinds:
+    if not (record.band and record.sfreq) or record.trials or record.kinds or record.annotation:
         return None
     low, high = record.band
     start = math.ceil(1.5 * high)
@@ -223,9 +255,10 @@ def _test_in_another_band(fits: list[Fit], dwell: NDArray) -> str | None:
     if stop > 0.4 * record.sfreq or not are_long or not all(allows_tests(f, 1) for f in fits[:2]):
         return None
     return (
-        "To test two states on data that did not choose them, run phasecoupling compare on the "
-        f"same file with --band {start} {stop} --annotation-a 'state 0' --annotation-b 'state 1', "
-        "and this result's annotations.txt as its --annotation-file."
+        "This band chose the states, so it cannot test them. To see if another band differs too, "
+        f"run phasecoupling compare on the same file, into another folder, with --band {start} "
+        f"{stop} --annotation-a 'state 0' --annotation-b 'state 1'{selecting_flags(fits[0])}, and "
+        "this result's annotations.txt as its --annotation-file."
     )
 
 

@@ -229,12 +229,12 @@ def _next_step(study: Study, cohort: Cohort, bridged: Counter[tuple[str, str]]) 
     spare = sorted({second for _, second in bridged})
     if spare and len(cohort.channels.names) - len(spare) >= 2:
         flags = " ".join(f"--exclude {shlex.quote(name)}" for name in spare)
-        return f"to leave out one electrode of each bridge, add {flags}"
+        return f"To leave out one electrode of each bridge, run it into another folder with {flags}"
     settings = study.settings
     chose = [getattr(settings.options, name) != getattr(Options(), name) for name in OF_THE_MODEL]
     is_usual = cohort.of_signals and not (cohort.locking or settings.strength or any(chose))
     if is_usual and (study.plan.compares or study.plan.formula):
-        return "for the usual measures, run it into another folder with --measure wpli, or plv."
+        return "For the usual measures, run it into another folder with --measure wpli, or plv."
     return None
 
 

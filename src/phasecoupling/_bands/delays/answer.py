@@ -24,7 +24,7 @@ from phasecoupling._report.page import MainFigure, Section
 from phasecoupling._report.question import question, returning_edges
 from phasecoupling._report.result import Result
 from phasecoupling._report.tables import Curves, Table
-from phasecoupling._report.words import bare, counted, hertz
+from phasecoupling._report.words import bare, counted, hertz, with_annotation
 
 _MOST_NAMED = 10
 # Delays rest on the unpenalised partial coherencies of signals, pooled over time.
@@ -85,7 +85,7 @@ def delays(
     assert options.band and selection.recording.sfreq
     findings = _findings(estimate.table, leads, options.band)
     return Result(
-        title=f"Delays in {selection.recording.label}",
+        title=f"Delays in {with_annotation(selection.recording.label, options.annotation)}",
         about=[
             hertz(options.band),
             counted(len(selection.names), "channel"),
@@ -128,9 +128,11 @@ def _findings(table: pd.DataFrame, leads: pd.DataFrame, band: Sequence[float]) -
         shortest, longest = (f"{ms:.0f}" for ms in leads["delay"].agg(["min", "max"]))
         extent = shortest if shortest == longest else f"{shortest} to {longest}"
         has = "has" if len(leads) == 1 else "have"
-        headline += f" {counted(len(leads), 'direct link')} {has} a delay, of {extent} ms."
+        links = counted(len(leads), "direct link")
+        headline = f"At {hertz(band)}, {links} {has} a delay, of {extent} ms. "
+        headline += direct_pairs_sentence(table, "in that band")
     elif (table["verdict"] == "direct").any():
-        headline += " No direct link has a delay that differs from zero."
+        headline = f"No direct link has a delay that differs from zero. {headline}"
     yield headline
     for leader, follower, delay, error, *_ in leads.head(_MOST_NAMED).itertuples(index=False):
         yield f"{bare(leader)} leads {bare(follower)} by {delay:.1f} ms (SE {error:.1f})."
@@ -146,13 +148,20 @@ def _phase_curves(estimate: DelayEstimate, order: pd.Index) -> Curves:
     rows = table.loc[order.repeat(len(offsets)), PAIR].assign(
         frequency=np.tile(estimate.centres, len(table)), measured=phases.ravel(), line=lines.ravel()
     )
+    # The delay of a pair without a link is noise, and its steep line would flatten the others.
+    linked = phases[(table["verdict"] == "direct").to_numpy()]
+    reach = 1.5 * float(np.abs(linked).max(initial=0.1))
     return Curves(
         rows,
         x="frequency",
         lines={"measured": "In each sub-band", "line": "The fitted delay"},
         x_label="Frequency (Hz)",
         y_label="Phase, from that at the centre (rad)",
-        caption="The line rises if the first channel leads. Without a link, the phases are noise.",
+        caption=(
+            "The line rises if the first channel leads. Without a link, the phases are noise, and "
+            "may run to the edge of the axis, which is set by the direct links."
+        ),
+        y_range=(-reach, reach) if len(linked) else None,
     )
 
 

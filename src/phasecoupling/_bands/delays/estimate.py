@@ -19,6 +19,7 @@ from phasecoupling._network.directness.rule import Directness
 from phasecoupling._network.edges.assumptions import assumption_warnings
 from phasecoupling._network.edges.uncertainty import block_spans
 from phasecoupling._network.fit.choice import model_spec
+from phasecoupling._network.report.findings import bridge_warning
 from phasecoupling._recordings.options import Options
 from phasecoupling._recordings.prepare.channels import left_out_notes
 from phasecoupling._recordings.prepare.extraction import (
@@ -114,7 +115,7 @@ def estimate_delays(source: Any, options: Options) -> DelayEstimate:
 
     # Power from a neighbouring sub-band is no fault here, so the whole band is judged.
     beside, cautions = whole.survey.beside_the_band(whole.band, names)
-    warnings = [*first.warnings, *cautions]
+    warnings = [*bridge_warning(whole.survey.bridged, names), *first.warnings, *cautions]
     shortfall = first.sample_size.shortfall(d, both_models=True)
     if shortfall:
         warnings.append(shortfall)

@@ -42,6 +42,7 @@ from phasecoupling._recordings.prepare.cuts import WINDOWS
 from phasecoupling._recordings.read.layout import find_layout
 from phasecoupling._report.question import question, returning_edges
 from phasecoupling._report.result import Result
+from phasecoupling._report.words import with_annotation
 
 _BANDS = ((4, 8), (8, 12))
 _NOT_TAKEN = ["band", "phases", "degrees", "period", "method"]
@@ -165,8 +166,9 @@ def scan(
     rows = _drawn_rows(edges.table, ranked, edge)
     sentences = [findings.direct_finding(ranked, timing), findings.drawn_edge_finding(rows, timing)]
     pooled = pooled_across(slices.selection) if timing == Timing() else None
+    label = with_annotation(slices.selection.recording.label, options.annotation)
     return Result(
-        title=f"Coupling by band and time in {slices.selection.recording.label}",
+        title=f"Coupling by band and time in {label}",
         tables={"edges": edges.table},
         findings=list(filter(None, [*sentences, slices.selection.events_used])),
         draw=partial(time_frequency, rows),
@@ -224,7 +226,7 @@ def _change_result(
             "network_times": test.network_times,
             "network_channels": test.network_channels,
         },
-        findings=list(filter(None, [*sentences, slices.selection.events_used])),
+        findings=list(filter(None, [*sentences, findings.trials_used(slices, test.trials)])),
         draw=partial(
             change_figure,
             test,

@@ -100,8 +100,10 @@ def change_figure(
     width = time_step(test.edges["time"])
     times = test.edges["time"]
     limits = (min(times.min() - width / 2, baseline[0]), max(times.max() + width / 2, baseline[1]))
-    figure = Figure(figsize=(PAGE_WIDTH, 3.1 if pair is None else 4))
-    panels = figure.subplot_mosaic("ab" if pair is None else "ab;cb", width_ratios=[1, 1])
+    figure = Figure(figsize=(PAGE_WIDTH, 3.6 if pair is None else 4))
+    panels = figure.subplot_mosaic(
+        "ab" if pair is None else "ab;cb", width_ratios=[1, 1.4 if pair is None else 1]
+    )
     _network_panel(panels["a"], test.network_times, width)
     _channel_panel(panels["b"], test.network_channels, layout, names)
     _time_axis(panels["a"], limits, baseline, event)

@@ -33,6 +33,20 @@ def event_names(slices: Slices) -> str:
     return " and ".join(quoted) if len(quoted) == 2 else listed(quoted, 4)
 
 
+def _trials_cut(slices: Slices) -> int:
+    times = slices.selection.recording.epoch_times
+    assert times is not None
+    return int(slices.selection.chosen.reshape(-1, len(times)).any(axis=1).sum())
+
+
+def trials_used(slices: Slices, tested: int) -> str:
+    """Which were cut and, if fewer were tested against the baseline, why."""
+    text = slices.selection.events_used
+    if tested < (cut := _trials_cut(slices)):
+        text += f" Of the {cut} trials, the {tested} that are whole in every window are tested."
+    return text.strip()
+
+
 def about(slices: Slices, timing: Timing, trials: int | None = None) -> list[str]:
     """`trials` is their number, if fewer were tested than were cut."""
     selection = slices.selection
@@ -43,8 +57,7 @@ def about(slices: Slices, timing: Timing, trials: int | None = None) -> list[str
         assert recording.sfreq
         phrases.append(f"{selection.chosen.sum() / recording.sfreq:.4g} s")
     else:
-        is_used = selection.chosen.reshape(-1, len(recording.epoch_times)).any(axis=1)
-        trials = trials or int(is_used.sum())
+        trials = trials or _trials_cut(slices)
         phrases.append(f"{counted(trials, 'trial')} around {event_names(slices)}")
     if slices.reference_free:
         phrases.append("reference-free")
@@ -161,7 +174,12 @@ def network_finding(
     bands = times["band"].nunique()
     tested = counted(times["time"].nunique(), "window")
     tested += f" and {bands} bands" if bands > 1 else ""
-    statistics = f"permutation test, {p_text(times['p_fwer'].min())}, corrected for {tested}"
+    p = p_text(times["p_fwer"].min())
+    if len(times) > 1 and differs.sum() != 1:
+        p = f"smallest {p}"
+    if differs.sum() > 1:
+        p = f"each p < {LEVEL:g}, {p}"
+    statistics = f"permutation test, {p}, corrected for {tested}"
     start = (
         f"In {test.trials} trials around {event_names(slices)}, the network of "
         f"{len(slices.selection.names)} channels"

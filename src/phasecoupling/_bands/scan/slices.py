@@ -16,6 +16,7 @@ from phasecoupling._models.registry import COHERENCY_MODEL
 from phasecoupling._network.directness.coherencies import recording_coherencies
 from phasecoupling._network.fit.choice import model_spec
 from phasecoupling._network.fit.reading import FilteredRecording
+from phasecoupling._network.report.findings import bridge_warning
 from phasecoupling._recordings.options import DECLARATIONS, INTERVAL, Options, require_needs
 from phasecoupling._recordings.prepare.cuts import (
     FEWEST_ROWS,
@@ -209,6 +210,8 @@ class Slices:
         passes = list(_passes(self.selection, bands, timing, options))
         extract_together(self.selection, [each.extraction for each in passes], options.progress)
         self.reference_free = any(each.plan and each.plan.reference.free for each in passes)
+        if plan := passes[0].plan:
+            self.warnings += bridge_warning(plan.survey.bridged, self.selection.names)
         for each in passes:
             self._add(each, timing)
 

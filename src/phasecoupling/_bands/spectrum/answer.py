@@ -25,7 +25,7 @@ from phasecoupling._report.page import MainFigure, Section
 from phasecoupling._report.question import question
 from phasecoupling._report.result import Result
 from phasecoupling._report.tables import Curves, Table
-from phasecoupling._report.words import counted, hertz
+from phasecoupling._report.words import counted, hertz, with_annotation
 
 RESOLUTION = 2.0  # Hz
 _PANELS = 6
@@ -50,6 +50,7 @@ _PAIR_COLUMNS = {
         "both sides. It is empty for a curve that is flat, or that only rises or falls."
     ),
     "peak_partial_coherence, peak_low, peak_high": "The value there, with a 95% interval.",
+    "peak_verdict": "The verdict there. A pair may be direct at other frequencies alone.",
     "direct_frequencies, lowest_direct, highest_direct": (
         "At how many frequencies the pair is direct, and the ends of those in Hz."
     ),
@@ -58,6 +59,7 @@ _PAIR_COLUMNS = {
 _HEADINGS = {
     "peak": "Peak (Hz)",
     "peak_partial_coherence": "Partial coherence at the peak",
+    "peak_verdict": "Verdict at the peak",
     "lowest_direct": "Direct from (Hz)",
     "highest_direct": "to (Hz)",
     "mean_partial_coherence": "Mean partial coherence",
@@ -117,8 +119,9 @@ def spectrum(
     assert selection.recording.sfreq
     in_order = pairs[PAIR].merge(table)
     findings = [direct_pairs_sentence(table, where), *_peak_findings(pairs)]
+    label = with_annotation(selection.recording.label, options.annotation)
     return Spectrum(
-        title=f"Coupling by frequency in {selection.recording.label}",
+        title=f"Coupling by frequency in {label}",
         about=[
             f"{hertz((lowest, highest))} in steps of {estimate.resolution:.3g} Hz",
             counted(len(selection.names), "channel"),
@@ -162,14 +165,15 @@ def _sections(pairs: pd.DataFrame, in_order: pd.DataFrame) -> list[Section]:
 def _peak_findings(pairs: pd.DataFrame) -> Iterator[str]:
     peaked = pairs[pairs["peak"].notna()]
     for _, pair in peaked.head(_MOST_NAMED).iterrows():
+        doubt = ", but is not shown to be direct there" * (pair["peak_verdict"] != "direct")
         yield (
             f"{pair_name(pair)} peaks at {pair['peak']:.4g} Hz, with a partial coherence of "
             f"{pair['peak_partial_coherence']:.2f} (95% interval {pair['peak_low']:.2f} to "
-            f"{pair['peak_high']:.2f})."
+            f"{pair['peak_high']:.2f}){doubt}."
         )
     if len(peaked) > _MOST_NAMED:
         yield f"pairs.csv has the peaks of {counted(len(peaked) - _MOST_NAMED, 'more pair')}."
     flat = pairs[pairs["peak"].isna() & (pairs["verdict"] == "direct")]
     if len(flat):
         names = listed([pair_name(pair) for _, pair in flat.iterrows()], _MOST_NAMED)
-        yield f"{names} {'show' if len(flat) > 1 else 'shows'} no peak."
+        yield f"{names} {'show' if len(flat) > 1 else 'shows'} no significant peak."

@@ -27,6 +27,7 @@ from phasecoupling._network.edges.assumptions import assumption_warnings
 from phasecoupling._network.edges.significance import Tests, tests_of
 from phasecoupling._network.edges.uncertainty import edge_uncertainty
 from phasecoupling._network.fit.choice import model_spec
+from phasecoupling._network.report.findings import bridge_warning
 from phasecoupling._recordings.options import (
     Options,
 )
@@ -191,7 +192,7 @@ def estimate_spectrum(source: Any, options: Options, resolution: float) -> Spect
     table = joined(tables, selection.faked)
     dof = min((each.dof for each in tested.values()), default=np.nan)
 
-    warnings = list(selection.warnings)
+    warnings = [*bridge_warning(survey.bridged, names), *selection.warnings]
     if shortfall:
         warnings.append(
             f"{shortfall} A coarser --resolution gives more. Until then there is only the "

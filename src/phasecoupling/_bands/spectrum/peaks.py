@@ -40,22 +40,23 @@ def pair_summary(table: pd.DataFrame, errors: NDArray, dof: float) -> pd.DataFra
     strengths = by_pair("partial_coherence")
     direct_pairs = np.flatnonzero(is_direct.any(axis=1))
     at_peak = np.full((len(strengths), 4), np.nan)
+    peak_verdicts = np.full(len(strengths), "", object)
     for pair in direct_pairs:
         tested = np.flatnonzero(np.isfinite(strengths[pair]))
-        place = clearest_peak(
-            np.arctanh(strengths[pair, tested]),
-            errors[tested, pair],
-            is_direct[pair, tested],
-            dof,
-            LEVEL / len(direct_pairs),
-        )
+        curve = (np.arctanh(strengths[pair, tested]), errors[tested, pair])
+        level = LEVEL / len(direct_pairs)
+        place = clearest_peak(*curve, is_direct[pair, tested], dof, level)
+        if place is None:  # it may still peak where it is not shown to be direct
+            place = clearest_peak(*curve, np.ones(len(tested), bool), dof, level)
         if place is not None:
+            peak_verdicts[pair] = by_pair("verdict")[pair, tested[place]]
             columns = [frequencies, strengths, by_pair("low"), by_pair("high")]
             at_peak[pair] = [values[pair, tested[place]] for values in columns]
 
     direct_frequencies = pd.DataFrame(np.where(is_direct, frequencies, np.nan))
     pairs = pair_verdicts(table).rename("verdict").rename_axis(PAIR).reset_index()
     pairs[["peak", "peak_partial_coherence", "peak_low", "peak_high"]] = at_peak
+    pairs["peak_verdict"] = peak_verdicts
     pairs["direct_frequencies"] = is_direct.sum(axis=1)
     pairs["lowest_direct"] = direct_frequencies.min(axis=1)
     pairs["highest_direct"] = direct_frequencies.max(axis=1)

@@ -27,12 +27,17 @@ from phasecoupling._recordings.prepare.sub_band_cuts import (
     sub_band_coefficients,
 )
 from phasecoupling._recordings.record import Record
+from phasecoupling._report.words import hertz
 
 _BLOCK_ROWS = 1 << 14
-TOO_WIDE = (
-    "The band is too wide for these data, so no pair that a third channel joins is called direct. "
-    "Fit a narrower band."
-)
+
+
+def too_wide_warning(record: Record) -> str:
+    assert record.band
+    return (
+        f"The band {hertz(record.band)} is too wide for these data, so no pair in it that a third "
+        "channel joins is called direct. Testing it in parts takes more data or fewer channels."
+    )
 
 
 def narrow_data(values: NDArray, like: FitData, size: SampleSize) -> FitData:

@@ -24,12 +24,12 @@ from phasecoupling._network.edges.significance import (
     tests_of,
 )
 from phasecoupling._network.edges.sub_bands import (
-    TOO_WIDE,
     NarrowTest,
     combined,
     is_too_wide,
     mean_strength,
     possible_count,
+    too_wide_warning,
 )
 from phasecoupling._network.edges.uncertainty import why_withheld
 from phasecoupling._report.pairs import pair_table
@@ -150,7 +150,7 @@ def how_tested(fit: "Fit") -> tuple[list[str], list[str]]:
             "partial_coherence is their mean. kappa and mu are those of the whole band."
         )
     if is_too_wide(fit.data, fit.record):
-        warnings.append(TOO_WIDE)
+        warnings.append(too_wide_warning(fit.record))
     return notes, warnings
 
 

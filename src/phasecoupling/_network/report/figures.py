@@ -208,6 +208,9 @@ def network_beside_plv(
         *draw_strongest(locked, correlation, largest, offset_colours(correlation)), "pair"
     )
     locked.draw_nodes()
+    right.sharex(left)  # so that a channel has the same place in both
+    right.sharey(left)
+    left.autoscale()
 
     for x, letter, title in [(0.01, "a", first), (0.51, "b", f"Phase locking: {amount}")]:
         figure.text(x, 0.965, letter, fontsize=10, fontweight="bold")

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.signal import find_peaks
 
 from phasecoupling._errors import listed
@@ -28,10 +29,14 @@ def in_band(side: Fit) -> str:
 
 
 def bridges(side: Fit) -> Iterator[str]:
-    if side.spectrum and len(side.spectrum.bridged):
-        pairs = [
-            f"{bare(side.names[a])} and {bare(side.names[b])}" for a, b in side.spectrum.bridged
-        ]
+    if side.spectrum:
+        yield from bridge_warning(side.spectrum.bridged, side.names)
+
+
+def bridge_warning(bridged: NDArray, names: Sequence[str]) -> Iterator[str]:
+    """`bridged` has a row of two channels' numbers for each pair."""
+    if len(bridged):
+        pairs = [f"{bare(names[a])} and {bare(names[b])}" for a, b in bridged]
         yield (
             "These electrodes look bridged, as they carry nearly the same signal: "
             f"{listed(pairs, 6)}."

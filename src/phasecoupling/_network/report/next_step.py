@@ -10,6 +10,7 @@ from phasecoupling._network.fit.result import Fit
 from phasecoupling._recordings.prepare.marks import Mark
 
 _SPECTRUM_BAND = (2, 45)  # `spectrum` takes steps as wide as the lower of these
+_AGAIN = "run it into another folder with"  # a folder that holds a result is not written over
 _AMPLE = 0.25  # of the data. If less comes before an instant, the time after it is the one to fit
 _SPARE = 0.8  # a part of the data holds a little less than its share, as it has ends of its own
 
@@ -26,6 +27,23 @@ def allows_tests(fit: Fit, share: float) -> bool:
     return part.shortfall(len(fit.names)) is None
 
 
+def selecting_flags(fit: Fit) -> str:
+    """Those that chose its channels and times, each after a space, for another command."""
+    record = fit.record
+    lists = {
+        "channels": record.channels,
+        "exclude": record.exclude,
+        "annotation": record.annotation,
+        "events": record.events,
+    }
+    flags = [f"--{flag} {shlex.quote(str(name))}" for flag in lists for name in lists[flag] or ()]
+    if record.epoch:
+        flags.append(f"--epoch {record.epoch[0]} {record.epoch[1]}")
+    times = {"tmin": record.tmin, "tmax": record.tmax}
+    flags += [f"--{flag} {time}" for flag, time in times.items() if time is not None]
+    return "".join(f" {flag}" for flag in flags)
+
+
 def _without_bridges(fit: Fit) -> str | None:
     if not fit.spectrum:
         return None
@@ -33,7 +51,7 @@ def _without_bridges(fit: Fit) -> str | None:
     if not names or len(fit.names) - len(names) < 2:
         return None
     flags = " ".join(f"--exclude {shlex.quote(name)}" for name in names)
-    return f"Fit the recording again, adding {flags}"
+    return f"Fit the recording again into another folder, adding {flags}"
 
 
 def _apart(fit: Fit) -> str | None:
@@ -45,19 +63,19 @@ def _apart(fit: Fit) -> str | None:
     if len(spans) > 1:
         a, b = (shlex.quote(mark.label) for mark in spans[:2])
         return (
-            "To see what differs, run phasecoupling compare on the same file and band, with "
-            f"--annotation-a {a} --annotation-b {b}"
+            "To see what differs, run phasecoupling compare on the same file and band, into "
+            f"another folder, with --annotation-a {a} --annotation-b {b}{selecting_flags(fit)}"
         )
     if spans:
         label = spans[0].label
-        return f"To fit {label!r} alone, add --annotation {shlex.quote(label)}"
+        return f"To fit {label!r} alone, {_AGAIN} --annotation {shlex.quote(label)}"
     for mark in (mark for mark in marks if not mark.is_span):
         if (mark.count > 1 or mark.share > _AMPLE) and allows_tests(fit, mark.share):
             before = math.floor(10 * mark.onset) / 10
-            return f"To fit the time before {mark.label!r} alone, give --tmax {before}"
+            return f"To fit the time before {mark.label!r} alone, {_AGAIN} --tmax {before}"
         if mark.count == 1 and allows_tests(fit, 1 - mark.share):
             after = math.ceil(10 * mark.onset) / 10
-            return f"To fit the time after {mark.label!r} alone, give --tmin {after}"
+            return f"To fit the time after {mark.label!r} alone, {_AGAIN} --tmin {after}"
     return None
 
 
@@ -75,7 +93,7 @@ def _by_frequency(fit: Fit, edges: pd.DataFrame) -> str | None:
     ):
         return (
             "To see these links at other frequencies, run phasecoupling spectrum on the same file, "
-            f"with --band {step} {highest}"
+            f"into another folder, with --band {step} {highest}{selecting_flags(fit)}"
         )
     return None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from phasecoupling._errors import listed
@@ -97,14 +98,20 @@ def _strongest_undecided(edges: pd.DataFrame, size: str) -> Iterator[str]:
 
 def fit_findings(fit: Fit, edges: pd.DataFrame, lag: NetworkTest) -> Iterator[str]:
     size, _ = strength_columns(edges)
-    yield _headline(fit, edges)
+    lag_leads = edges["q_value"].isna().all() and np.isfinite(lag.p_value)
+    if lag_leads:  # it is all that was tested
+        (whole,) = lag_finding(lag, bool(fit.record.band), in_band(fit))
+        yield f"{whole} {_headline(fit, edges)}"
+    else:
+        yield _headline(fit, edges)
     candidates = {verdict: edges[edges["verdict"] == verdict] for verdict in ("direct", "zero-lag")}
     if edges["q_direct"].isna().all():
         candidates = {"untested": edges[edges[size] > 0]}
     kind = next((kind for kind, rows in candidates.items() if len(rows)), None)
     if kind:
         yield _strongest(candidates[kind], size, kind)
-    yield from lag_finding(lag, bool(fit.record.band))
+    if not lag_leads:
+        yield from lag_finding(lag, bool(fit.record.band))
     if fit.data.spec.sparse:
         yield f"The lasso selects {counted(edges['selected'].sum(), 'edge')}. {SELECTION}"
     if fit.record.events_used is not None:

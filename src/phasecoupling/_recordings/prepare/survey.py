@@ -46,6 +46,11 @@ class Survey:
         """From the median piece, which jolts do not reach. A periodogram's median is log 2."""
         return np.median(self.by_piece, axis=0) / np.log(2) + 1e-9 * self.power
 
+    @property
+    def bridged(self) -> NDArray:
+        """(count, 2): the channels that carry nearly the same signal."""
+        return np.zeros((0, 2), int) if self.covariance is None else bridged_pairs(self.covariance)
+
     def lost(self, rereferenced: NDArray) -> NDArray:
         """The weights of the sums that vanish, once these groups have lost their own means."""
         members = membership(rereferenced)
@@ -64,11 +69,10 @@ class Survey:
 
     def spectrum(self, band: BandFilter) -> PowerSpectrum:
         shown = self.frequencies <= max(45, 1.5 * band.high)
-        bridged = (
-            np.zeros((0, 2), int) if self.covariance is None else bridged_pairs(self.covariance)
-        )
         frequencies = self.frequencies[shown]
-        return PowerSpectrum(frequencies, self.power[:, shown], band.gain(frequencies), bridged)
+        return PowerSpectrum(
+            frequencies, self.power[:, shown], band.gain(frequencies), self.bridged
+        )
 
     def centre(self, band: BandFilter) -> float:
         """The frequency that a band stands for: a peak or a slope moves it from the middle."""

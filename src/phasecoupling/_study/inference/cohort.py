@@ -15,9 +15,9 @@ from phasecoupling._models.registry import COHERENCY_MODEL, effect_model
 from phasecoupling._models.samples import ModelSpec
 from phasecoupling._network.directness.coherencies import Coherencies
 from phasecoupling._network.edges.sub_bands import (
-    TOO_WIDE,
     is_too_wide,
     possible_count,
+    too_wide_warning,
 )
 from phasecoupling._network.fit.alignment import common_spec
 from phasecoupling._network.fit.lazy import LazyTests
@@ -33,7 +33,7 @@ def _sub_band_centres(fits: Sequence[Fit]) -> tuple[list[float], list[str]]:
     """In Hz, with warnings. There are none if the band is tested whole."""
     first = fits[0]
     count = min(possible_count(fit.data, fit.record) for fit in fits)
-    warnings = [TOO_WIDE] if any(is_too_wide(fit.data, fit.record) for fit in fits) else []
+    warnings = [too_wide_warning(f.record) for f in fits if is_too_wide(f.data, f.record)][:1]
     if count <= 1 or first.record.band is None:
         return [], warnings
     low, high = first.record.band

@@ -36,8 +36,8 @@ _WITHHELD = {
         "two states of one subject differ by that choice alone."
     ),
     "unlike cleaning": (
-        "No difference is tested: cleaning has taken more dimensions from some kinds of recording "
-        "than from others, and too many to match. Clean all recordings alike."
+        "No difference is tested: cleaning has taken more dimensions from the recordings of one "
+        "group or condition than from another's, and too many to match. Clean all recordings alike."
     ),
 }
 
@@ -66,8 +66,8 @@ class DesignedCohort:
         cohort = Cohort.from_fits(entries.by_subject(), missing, locking, lacking)
         channels = listed(sorted({name for names in lacking.values() for name in names}))
         warning = (
-            "These channels are interpolated in some kinds of recording more than in others, or in "
-            f"most, so they count as missing there: {channels}."
+            "These channels are interpolated more often in one group or condition than in another, "
+            f"or in most recordings, so they count as missing there: {channels}."
         )
         return cls.from_cohort(entries, replace(cohort, warnings=[warning, *cohort.warnings]))
 
@@ -215,8 +215,9 @@ class DesignedCohort:
             return
         if self._ranks_follow_the_term:
             yield (
-                "Cleaning has taken more dimensions from some kinds of recording than from others, "
-                "and this measure cannot tell that from an effect."
+                "Cleaning, such as ICA, has taken more dimensions from the recordings of one group "
+                "or condition than from another's, and this measure cannot tell that from an "
+                "effect."
             )
         if self._is_paired:
             return

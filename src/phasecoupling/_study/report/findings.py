@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from phasecoupling._compare.findings import change_finding, power_finding, yardstick
+from phasecoupling._compare.findings import change_finding, yardstick
 from phasecoupling._compare.verdict import CHANGED, WITH_POWER
 from phasecoupling._errors import listed
 from phasecoupling._network.edges.significance import LEVEL
@@ -73,11 +73,14 @@ def _by_direction(answer: StudyAnswer, test: StudyTest, edges: pd.DataFrame) -> 
 def _power(answer: StudyAnswer, test: StudyTest) -> Iterator[str]:
     if test.power is None:
         return
+    differing = test.power[test.power["q_value"] < LEVEL]
+    names = [answer.labels[name] for name in differing["channel"]]
+    where = f"in {listed(names, _MOST_NAMED)}" if names else "significantly in no channel"
+    text = f"Band power differed {_between(test)} {where} ({_RATE})."
     if test.sides:
-        yield power_finding(test.power["change_db"].to_numpy(), list(answer.labels.values()))
-    elif (differs := test.power["q_value"] < LEVEL).any():
-        names = [answer.labels[name] for name in test.power.loc[differs, "channel"]]
-        yield f"Band power differed with {test.name} in {listed(names, _MOST_NAMED)}."
+        text += f" The median channel's estimate is {test.power['change_db'].median():+.1f} dB."
+    if names or test.sides:
+        yield text
 
 
 def _coupling_changes(answer: StudyAnswer, test: StudyTest) -> Iterator[str]:

@@ -102,7 +102,7 @@ def flow_result(
         tables={"edges": edges, "recording_edges": pd.concat(by_recording, ignore_index=True)},
         findings=findings,
         draw=partial(flow_figure, layout, names, title, called, sizes, others, is_change),
-        caption=f"{caption} False discovery rate: {LEVEL:.0%}. (b) A grey dot marks {doubtful}.",
+        caption=f"{caption} False discovery rate: {LEVEL:.0%}.",
         notes=plan.notes,
         warnings=warnings,
         sections=lambda: [Section(title, [MainFigure()]), Section("Each ordered pair", [ranked])],

@@ -183,7 +183,9 @@ def methods(answer: StudyAnswer) -> str:
     sentences = [*_data(answer), *_estimates(answer)]
     if answer.averages_runs:
         sentences.append("A subject's repeated recordings were averaged.")
-    sentences += dict.fromkeys(_test(answer, test) for test in given)
+    tests = list(dict.fromkeys(_test(answer, test) for test in given))
+    # One side's text may be the other's, with the rule for direct edges added.
+    sentences += [text for text in tests if sum(text in other for other in tests) == 1]
     if answer.tests[0].values.design and answer.of_signals and not answer.locking:
         sentences.append(_CHANGED)
     sentences.append(
