@@ -1,13 +1,14 @@
 """What a spectrum says of each pair: its verdict, and its peak if it has one."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import phasecoupling as pc
 from phasecoupling._bands.noise import allowing_for_noise
-from phasecoupling._bands.spectrum.peaks import clearest_peak
+from phasecoupling._bands.spectrum.peaks import clearest_peak, pair_summary
 from phasecoupling._network.directness.coherencies import Coherencies
 from phasecoupling._recordings.simulate.voltages import Link, networked, pink_noise
 
@@ -41,7 +42,7 @@ def test_only_the_link_at_one_frequency_has_a_peak(rng):
     assert (pairs["channel_a"][:2].tolist(), pairs["peak"].count()) == (["C", "A"], 1)
     assert pairs["peak"][0] == pytest.approx(24, abs=2)
     assert result.findings[0].startswith("2 of the 6 pairs of channels are directly coupled")
-    assert result.findings[2] == "A\N{EN DASH}B shows no peak."
+    assert result.findings[2] == "A\N{EN DASH}B shows no significant peak."
 
 
 @pytest.mark.parametrize("question", [pc.spectrum, pc.delays])
@@ -76,3 +77,19 @@ def test_a_noisy_frequencys_bound_grows_with_the_links_of_a_clear_one():
     for p_of_clear, allowance in [(significant, 0.06), (by_chance, 0.01)]:
         found = allowing_for_noise([faint, clear], [significant, p_of_clear], 0.1)
         assert [each.allowance for each in found] == pytest.approx([allowance] * 2)
+
+
+def test_a_peak_is_named_where_the_pair_is_not_direct():
+    sizes = 0.3 + 0.4 * np.exp(-((np.arange(22) - 4) ** 2) / 4)
+    columns = dict.fromkeys(["coherence", "partial_coherence", "low", "high"], sizes)
+    table = pd.DataFrame(columns).assign(channel_a="A", channel_b="B", frequency=np.arange(22.0))
+    table["verdict"] = np.where(table["frequency"] > 10, "direct", "undecided")
+    pair = pair_summary(table, ERRORS[:, None], np.inf).iloc[0]
+    assert (pair["peak"], pair["peak_verdict"]) == (4, "undecided")
+
+
+def test_a_bridge_is_named_though_each_electrode_drifts(rng):
+    signals = rng.standard_normal((6000, 6))
+    signals[:, 1] = signals[:, 0] + 0.05 * signals[:, 1] + np.sin(np.arange(6000) / 100)
+    result = pc.ask("spectrum", signals, sfreq=100, names=list("ABCDEF"))
+    assert any("look bridged" in text and "A and B" in text for text in result.warnings)

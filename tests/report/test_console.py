@@ -107,7 +107,7 @@ def test_the_one_next_step_of_a_fit_works_and_is_not_offered_again(
     band = ["--band", 8, 12] if "--band" not in flags else []
     output, out = run(tmp_path, command[1] if command else "fit", *band, *flags)
     assert pd.read_csv(out / "edges.csv")["q_value"].notna().all()
-    assert step not in " ".join(re.findall(r"Next\b.*", output))
+    assert advice not in output
 
 
 def test_settings_are_printed_only_with_verbose_which_every_question_takes(tmp_path):

@@ -154,10 +154,6 @@ def _tests(
     """The columns of the tests and, if no pair can be tested, the warnings that say why."""
     errors = whole_band_errors(a, b, independent, paired)
     warnings = Sides(a, b).by_side(*([each.withheld] if each.withheld else [] for each in errors))
-    sizes = [fit.data.sample_size for fit in (a, b)]
-    if len(warnings) == 2 and all(size.shortfall(len(a.names)) for size in sizes):
-        shorter = int(sizes[1].effective < sizes[0].effective)
-        warnings = [f"{warnings[shorter]} The other side is too short as well."]
     if warnings:
         withheld = _CIRCULAR if a.data.spec.of_a_state else _TOO_LITTLE
     elif not _cleaned_alike(a, b, order):

@@ -83,7 +83,14 @@ class Sides:
         return common + [text for text in own if text not in ("A: A", "B: B")]
 
     def by_side(self, of_a: Sequence[str], of_b: Sequence[str]) -> list[str]:
-        """What holds of both is said once."""
+        """What holds of both is said once. If both are too short, the shorter gives the numbers."""
+        sizes = [fit.data.sample_size for fit in (self.a, self.b)]
+        short_a, short_b = (size.shortfall(len(self.a.names)) for size in sizes)
+        if short_a in of_a and short_b in of_b and short_a != short_b:
+            shorter = short_b if sizes[1].effective < sizes[0].effective else short_a
+            both = f"Both sides are too short. In the shorter, {shorter}"
+            of_a = [both if text == short_a else text for text in of_a]
+            of_b = [both if text == short_b else text for text in of_b]
         texts = [text for text in of_a if text in of_b]
         for name, own in zip(self.names, (of_a, of_b), strict=True):
             texts += [f"{name}: {text}" for text in own if text not in texts]

@@ -198,6 +198,7 @@ def find_flow(
         warnings = [*(prefix + text for text in _warnings(side)), *warnings]
         if side.selection.events_used:
             findings.append(prefix + side.selection.events_used)
+    mend = next((side.withheld.mend for side in spans if side.withheld), None)
     return Flow(
         title=f"Who drives whom in {recording.label}",
         about=about(spans, options, labels),
@@ -205,14 +206,7 @@ def find_flow(
         tables=tables,
         findings=findings,
         warnings=warnings,
-        next_step=next(
-            (
-                f"{side.withheld.mend} Write that into another folder."
-                for side in spans
-                if side.withheld
-            ),
-            None,
-        ),
+        next_step=mend and f"{mend} Write that into another folder.",
         draw=draw,
         caption=caption,
         notes=[*selection.notes, *span.notes, *left_out_notes(selection.left_out)],

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.spatial.distance import squareform
 
 from phasecoupling._bands.noise import allowing_for_noise
 from phasecoupling._bands.pairs import joined
@@ -34,7 +35,7 @@ from phasecoupling._recordings.options import (
 from phasecoupling._recordings.prepare.channels import left_out_notes
 from phasecoupling._recordings.prepare.fourier import Segments, transform_segments
 from phasecoupling._recordings.prepare.preparation import prepare_signals
-from phasecoupling._recordings.prepare.rank import refuse_copies
+from phasecoupling._recordings.prepare.rank import bridged_pairs, refuse_copies
 from phasecoupling._recordings.prepare.references import Reference, choose_reference
 from phasecoupling._recordings.prepare.selection import Selection
 from phasecoupling._recordings.prepare.steps import FOR_FOURIER
@@ -192,7 +193,10 @@ def estimate_spectrum(source: Any, options: Options, resolution: float) -> Spect
     table = joined(tables, selection.faked)
     dof = min((each.dof for each in tested.values()), default=np.nan)
 
-    warnings = [*bridge_warning(survey.bridged, names), *selection.warnings]
+    # Each electrode's own drift can hide a bridge from the survey, but not from the coherence.
+    usual_coherence = squareform(np.median(list(coherences.values()), axis=0)) + np.eye(len(names))
+    bridged = np.unique(np.vstack([survey.bridged, bridged_pairs(usual_coherence)]), axis=0)
+    warnings = [*bridge_warning(bridged, names), *selection.warnings]
     if shortfall:
         warnings.append(
             f"{shortfall} A coarser --resolution gives more. Until then there is only the "

@@ -62,6 +62,14 @@ def pair_summary(table: pd.DataFrame, errors: NDArray, dof: float) -> pd.DataFra
     pairs["highest_direct"] = direct_frequencies.max(axis=1)
     pairs["mean_partial_coherence"] = pd.DataFrame(strengths).mean(axis=1)
     pairs["mean_coherence"] = by_pair("coherence").mean(axis=1)
-    keys = ["rank", "peak_partial_coherence", "mean_partial_coherence", "mean_coherence"]
-    ranked = pairs.assign(rank=-verdict_ranks(pairs)).sort_values(keys, ascending=False)
-    return ranked.drop(columns="rank").reset_index(drop=True)
+    keys = [
+        "rank",
+        "direct_peak",
+        "peak_partial_coherence",
+        "mean_partial_coherence",
+        "mean_coherence",
+    ]
+    ranked = pairs.assign(
+        rank=-verdict_ranks(pairs), direct_peak=peak_verdicts == "direct"
+    ).sort_values(keys, ascending=False)
+    return ranked.drop(columns=["rank", "direct_peak"]).reset_index(drop=True)

@@ -75,8 +75,8 @@ def _power(answer: StudyAnswer, test: StudyTest) -> Iterator[str]:
         return
     differing = test.power[test.power["q_value"] < LEVEL]
     names = [answer.labels[name] for name in differing["channel"]]
-    where = f"in {listed(names, _MOST_NAMED)}" if names else "significantly in no channel"
-    text = f"Band power differed {_between(test)} {where} ({_RATE})."
+    where = listed(names, _MOST_NAMED) if names else "no channel"
+    text = f"Band power differed {_between(test)} in {where} ({_RATE})."
     if test.sides:
         text += f" The median channel's estimate is {test.power['change_db'].median():+.1f} dB."
     if names or test.sides:
