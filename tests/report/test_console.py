@@ -147,10 +147,17 @@ def test_a_next_step_keeps_what_the_fit_selected(tmp_path):
     assert "of the 3 pairs" in output
 
 
-@pytest.mark.parametrize("name", ["spectrum", "scan", "delays"])
-def test_bridges_are_named_by_the_questions_of_bands_too(tmp_path, name):
-    write(tmp_path, bridged())
-    assert "look bridged" in run(tmp_path, name, "--band", 8, 20)[0]
+@pytest.mark.parametrize("name", ["fit", "spectrum", "scan", "delays", "flow"])
+def test_a_bridge_whose_amplifiers_are_skewed_is_named_and_is_no_link(tmp_path, name):
+    data = signals(120)
+    data[:, 3] = 0.95 * data[:, 2] + 0.05 * np.roll(data[:, 2], 1) + 0.02 * data[:, 3]
+    write(tmp_path, data)
+    output, out = run(tmp_path, name, "--band", 8, 20)
+    assert "look bridged" in output
+    edges = pd.concat(map(pd.read_csv, out.glob("[ed]*.csv")))
+    called = edges[edges["verdict"].isin(["direct", "drives"])]
+    ends = called.filter(items=["channel_a", "channel_b", "source", "target"])
+    assert set(ends.to_numpy().ravel()) == {"Fz", "Cz"}
 
 
 def test_marks_that_part_nothing_are_not_mentioned_and_a_saved_fit_keeps_the_rest(tmp_path):

@@ -28,6 +28,7 @@ from phasecoupling._network.directness.faked import faked_causes
 from phasecoupling._network.edges import angle_flow
 from phasecoupling._network.edges.gains import Gains, band_basis
 from phasecoupling._network.fit.reading import filter_selection
+from phasecoupling._network.report.findings import bridge_warning
 from phasecoupling._recordings.options import Options
 from phasecoupling._recordings.prepare.autoregression import Autoregression
 from phasecoupling._recordings.prepare.broadband import Broadband
@@ -37,6 +38,7 @@ from phasecoupling._recordings.prepare.preparation import prepare_signals
 from phasecoupling._recordings.prepare.rank import refuse_copies
 from phasecoupling._recordings.prepare.selection import Selection, require_rate
 from phasecoupling._recordings.prepare.steps import FOR_AUTOREGRESSION
+from phasecoupling._recordings.record import Faked, faked_by_bridges
 from phasecoupling._report.pairs import ordered_pair_table
 
 _FREQUENCIES = 20  # of the table by frequency
@@ -127,7 +129,9 @@ def _of_signals(reading: Reading, options: Options, assumed: Assumptions) -> Spa
     mixing = broadband.mixing(noise)
     flow = signal_flow(broadband, products, mixing, reference, band, rhythms, assumed)
 
-    is_withheld = True if of_all else reading.slow_lags[:, None] > 0
+    bridged = broadband.survey.bridged
+    is_bridged = _faked(names, faked_by_bridges(bridged, names))
+    is_withheld = bool(of_all) | is_bridged | (reading.slow_lags[:, None] > 0)
     edges = ordered_pair_table(
         names,
         strength=_bounded(flow.gains.sizes if is_short else flow.gains.unbiased_sizes()),
@@ -142,18 +146,18 @@ def _of_signals(reading: Reading, options: Options, assumed: Assumptions) -> Spa
         gains=None if of_all else Gains.of(flow.model, flat_basis),
         withheld=of_all or slow_links_withheld(reading),
         notes=[*notes, *_notes(broadband, reading, flow, assumed)],
-        warnings=[],
+        warnings=list(bridge_warning(bridged, names)),
         by_frequency=_by_frequency(names, flow.model, rate, top),
         own_power=reading.own_power(band),
         innovation_power=reading.innovation_power(),
     )
 
 
-def _faked(selection: Selection) -> NDArray:
-    """The pairs that the preparation found could seem linked, as angles locked to an event do."""
-    a, b = np.meshgrid(selection.names, selection.names)
+def _faked(names: Sequence[str], faked: Faked | None) -> NDArray:
+    """The pairs that would seem linked anyway, as angles that are locked to an event do."""
+    a, b = np.meshgrid(names, names)
     pairs = pd.DataFrame({"channel_a": a.ravel(), "channel_b": b.ravel()})
-    return (faked_causes(pairs, selection.faked) != "").reshape(a.shape)
+    return (faked_causes(pairs, faked) != "").reshape(a.shape)
 
 
 def _of_angles(selection: Selection, options: Options, assumed: Assumptions) -> SpanFlow:
@@ -172,6 +176,7 @@ def _of_angles(selection: Selection, options: Options, assumed: Assumptions) -> 
 
     reason = why_withheld_from_angles(phases, flow.count, needed)
     p_granger = np.full(kappa.shape, np.nan) if reason else gains.p_nonzero()
+    is_withheld = _faked(names, selection.faked) | bool(reason)
     safeguards = Safeguards(
         # A kappa gives a phase-locking value of half its size, while both are small.
         p_within_bound=gains.p_exceeding(2 * assumed.smallest_effect),
@@ -183,7 +188,7 @@ def _of_angles(selection: Selection, options: Options, assumed: Assumptions) -> 
         strength=special.i1e(kappa) / special.i0e(kappa),
         granger=np.log1p(gains.wald() / flow.count),
         delay=np.full(kappa.shape, np.nan),
-        **decide_verdicts(names, p_granger, safeguards, _faked(selection) | bool(reason)),
+        **decide_verdicts(names, p_granger, safeguards, is_withheld),
         kappa=gains.sizes,
         mu=np.angle(flow.coupling),
     )

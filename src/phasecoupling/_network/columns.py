@@ -20,8 +20,8 @@ EDGES = {
     ),
     "via": "The middle channel of the pair's strongest path of two steps.",
     "withheld": (
-        "Why the pair cannot be direct: sharp waves, a spike waveform, or a rhythm beside the "
-        "band. The column is there only if one was found."
+        "Why the pair cannot be direct: sharp waves, a spike waveform, a rhythm beside the band, "
+        "or bridged electrodes. The column is there only if one was found."
     ),
     "p_value, q_value": "The test that the pair is dependent, and its false discovery rate.",
     "p_lagged, q_lagged": "The same test of the lagged part alone.",

@@ -4,9 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from numpy.typing import NDArray
+
 # By the cause, then by channel: the others with which its coupling may be faked.
 Faked = Mapping[str, Mapping[str, Sequence[str]]]
 BESIDE_THE_BAND = "a rhythm beside the band"
+
+
+def faked_by_bridges(bridged: NDArray, names: Sequence[str]) -> Faked:
+    """`bridged` has a row of two channels' numbers for each pair that carries one signal.
+
+    Their coherence is so high that the least skew between their amplifiers is a significant lag.
+    """
+    partners: dict[str, list[str]] = {}
+    for a, b in bridged:
+        partners.setdefault(names[a], []).append(names[b])
+    return {"bridged electrodes": partners} if partners else {}
 
 
 @dataclass(frozen=True)

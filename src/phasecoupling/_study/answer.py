@@ -220,7 +220,7 @@ def _bridge_warning(bridged: Counter[tuple[str, str]], recordings: int) -> Itera
     if each:
         yield (
             f"In some of the {recordings} recordings, electrodes look bridged, as they carry "
-            f"nearly the same signal: {listed(each, 4)}."
+            f"nearly the same signal: {listed(each, 4)}. So such a pair gets no verdict."
         )
 
 

@@ -133,5 +133,5 @@ def estimate_delays(source: Any, options: Options) -> DelayEstimate:
         *left_out_notes(selection.left_out),
     ]
     phases = np.angle([each.values[each.tested][0] for each in influences])
-    table = without_faked(pair_table(names, columns), {**(selection.faked or {}), **beside})
+    table = without_faked(pair_table(names, columns), {**(first.record.faked or {}), **beside})
     return DelayEstimate(table, centres, phases, selection, notes, warnings)

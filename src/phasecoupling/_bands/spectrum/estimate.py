@@ -40,6 +40,7 @@ from phasecoupling._recordings.prepare.references import Reference, choose_refer
 from phasecoupling._recordings.prepare.selection import Selection
 from phasecoupling._recordings.prepare.steps import FOR_FOURIER
 from phasecoupling._recordings.prepare.survey import broad_survey
+from phasecoupling._recordings.record import faked_by_bridges
 from phasecoupling._report.pairs import pair_table
 from phasecoupling._runtime.limits import Limit
 from phasecoupling._runtime.memory import require_memory
@@ -190,12 +191,12 @@ def estimate_spectrum(source: Any, options: Options, resolution: float) -> Spect
                 tested[frequency] = _Frequency.from_data(data)
     tables = list(_tables(coherences, tested, names))
     errors = np.array([each.pop("error") for each in tables])
-    table = joined(tables, selection.faked)
     dof = min((each.dof for each in tested.values()), default=np.nan)
 
     # Each electrode's own drift can hide a bridge from the survey, but not from the coherence.
     usual_coherence = squareform(np.median(list(coherences.values()), axis=0)) + np.eye(len(names))
     bridged = np.unique(np.vstack([survey.bridged, bridged_pairs(usual_coherence)]), axis=0)
+    table = joined(tables, {**(selection.faked or {}), **faked_by_bridges(bridged, names)})
     warnings = [*bridge_warning(bridged, names), *selection.warnings]
     if shortfall:
         warnings.append(

@@ -39,7 +39,7 @@ def bridge_warning(bridged: NDArray, names: Sequence[str]) -> Iterator[str]:
         pairs = [f"{bare(names[a])} and {bare(names[b])}" for a, b in bridged]
         yield (
             "These electrodes look bridged, as they carry nearly the same signal: "
-            f"{listed(pairs, 6)}."
+            f"{listed(pairs, 6)}. So such a pair gets no verdict."
         )
 
 

@@ -31,7 +31,7 @@ from phasecoupling._recordings.prepare.windows import (
     without_repeats,
 )
 from phasecoupling._recordings.read.recording import Recording
-from phasecoupling._recordings.record import Record
+from phasecoupling._recordings.record import Record, faked_by_bridges
 from phasecoupling._runtime.limits import Limit
 from phasecoupling._runtime.memory import spilled_array
 from phasecoupling._runtime.progress import progress
@@ -270,6 +270,8 @@ class Extraction:
 
         warnings = [*selection.warnings, *self._collector.warnings()]
         faked = dict(selection.faked or {})
+        if plan:
+            faked |= faked_by_bridges(plan.survey.bridged, selection.names)
         if plan and band and judge_band:
             beside, cautions = plan.survey.beside_the_band(band, selection.names)
             faked |= beside
