@@ -321,7 +321,7 @@ def test_a_keyword_is_obeyed_or_refused(name, kind, option):
 
 def test_an_option_that_is_dropped_is_noticed(monkeypatch):
     monkeypatch.setattr(
-        "phasecoupling._recordings.prepare.preparation.without_leakage",
+        "phasecoupling._recordings.prepare.preparation.with_leakage",
         lambda selection, _: selection,
     )
     monkeypatch.setitem(globals(), "outcome", outcome.__wrapped__)

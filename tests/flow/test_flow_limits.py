@@ -59,8 +59,8 @@ def test_a_spectrum_has_only_frequencies_of_its_band(noise):
 
 
 def test_a_resolution_that_cannot_be_met_is_named(noise):
-    with pytest.warns(pc.DataWarning, match=r"28\.6 Hz apart, and not 30"):
-        pc.spectrum(noise, (2, 90), 200, resolution=30)
+    found = pc.spectrum(noise, (2, 90), 200, resolution=30)
+    assert "from 28.57 to 85.71 Hz" in found.summary
 
 
 @pytest.mark.parametrize("option", ["sensor_noise", "longest_delay"])

@@ -9,7 +9,7 @@ import phasecoupling as pc
 from phasecoupling._models.amplitude import low_rank
 from phasecoupling._models.amplitude.precision import partial_coherency, precision
 from phasecoupling._models.direct_rule import RULE
-from phasecoupling._network.directness import rule as direct
+from phasecoupling._network.directness.bound import typical_link
 from phasecoupling._network.directness.common_source import common_source_term
 from phasecoupling._recordings.simulate.voltages import Link, pink_noise, wired
 from phasecoupling_calibration.delays import DELAY_SCENARIOS, delay_rates
@@ -116,9 +116,9 @@ def test_few_links_in_a_short_and_cleaned_recording(rng, monkeypatch):
 
 def test_channels_without_a_link_do_not_lower_the_typical_link():
     legs = np.zeros((10, 10))
-    assert direct.typical_link(legs) == 0
+    assert typical_link(legs) == 0
     legs[0, 1] = legs[1, 0] = 0.4
-    assert direct.typical_link(legs) == 0.4
+    assert typical_link(legs) == 0.4
 
 
 def test_a_channel_that_a_component_mostly_lay_on_keeps_its_link(rng):

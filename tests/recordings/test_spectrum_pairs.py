@@ -27,7 +27,9 @@ def test_links_at_every_frequency_let_no_false_pairs_through(rng):
         found = pc.spectrum(signals, (2, 44), 100)
         edges = found.edges()
         linked = (edges["channel_a"] + edges["channel_b"]).isin(["01", "23", "45", "67"])
-        assert (edges["verdict"][linked] == "direct").all()
+        # At the lowest frequencies, a sample's delay is too small a turn to tell from a leak.
+        assert edges["verdict"][linked].isin(["direct", "zero-lag"]).all()
+        assert (edges["verdict"][linked & (edges["frequency"] >= 8)] == "direct").all()
         assert " of the 28 pairs " in found.summary
         by_rows = false_discovery_control(edges["p_value"])
         for rule, q_values in {"over pairs": edges["q_value"], "over rows": by_rows}.items():

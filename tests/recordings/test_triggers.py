@@ -281,7 +281,9 @@ def test_events_at_which_nothing_was_recorded_are_dropped_and_named(tmp_path, ep
         assert f"(at {second}.0 s, outside the recording)" in recording.notes[-1]
 
 
-def test_times_are_the_recordings_own(tmp_path):
+def test_times_are_the_recordings_own(monkeypatch):
+    # A lone jolt would otherwise be taken out, as its trial's own response.
+    monkeypatch.setattr("phasecoupling._recordings.prepare.evoked.find_variation", lambda _: None)
     data = signals(80)
     seconds = 2.0 + 3 * np.arange(25)
     data[round(31.9 * SFREQ) : round(32.05 * SFREQ)] *= 40  # as a window begins

@@ -150,7 +150,9 @@ def test_pairs_that_a_waveform_fakes_are_not_direct(rng, monkeypatch, question):
     monkeypatch.setattr(derived, "_faked_by_spikes", lambda *_: {})
     naive = edges()
     assert naive["verdict"]["0", "0 envelope"] == naive["verdict"]["3", "unit"] == "direct"
-    pd.testing.assert_frame_equal(naive[~named], found[~named].drop(columns="withheld"))
+    # In a scan, the false discovery rate no longer counts the withheld pairs as discoveries.
+    alike = naive.columns.drop(["q_direct", "q_no_leakage"] if question == "scan" else [])
+    pd.testing.assert_frame_equal(naive.loc[~named, alike], found.loc[~named, alike])
 
 
 def test_a_saved_fit_still_withholds_faked_pairs(rng, tmp_path):

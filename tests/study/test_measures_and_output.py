@@ -101,7 +101,7 @@ def test_the_console_and_the_page_lead_with_the_answer(tmp_path):
     warnings = [line for line in lines if line.startswith("Warning")]
     assert "bridged" in warnings[0]
     assert not any("flat" in line for line in lines)
-    assert lines[-2].endswith("add --exclude Oz")
+    assert lines[-2].endswith("with --exclude Oz")
 
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert re.findall("<h2>(.*?)</h2>", page)[0] == "The figure"

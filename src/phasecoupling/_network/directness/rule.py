@@ -3,16 +3,18 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from phasecoupling._models.direct_rule import RULE
 from phasecoupling._network.directness.bound import exceeding_the_bound
 from phasecoupling._network.directness.coherencies import Coherencies
 from phasecoupling._network.edges.significance import LEVEL, false_discovery
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,7 @@ def directness(
     return Directness(p_direct, p_recorded, via)
 
 
-def verdicts(table: Mapping[str, Any] | pd.DataFrame) -> NDArray:
+def verdicts(table: "Mapping[str, Any] | pd.DataFrame") -> NDArray:
     """The one place that decides what an edge is called, from the q-values of its table."""
     passes = {
         test: np.asarray(table[f"q_{test}"]) < LEVEL
