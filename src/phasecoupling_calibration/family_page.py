@@ -9,6 +9,7 @@ from phasecoupling_paper.pages import markdown_table
 
 Tables = Mapping[str, pd.DataFrame]
 _LEAKAGE = {"all": "All", "none": "Nothing leaks", "any": "Channels leak"}
+_OTHER_READINGS = {"With `keep`: false; found": "if_kept", "Direct and lagged": "lagged"}
 
 
 def _family(tables: Tables) -> pd.DataFrame:
@@ -36,8 +37,9 @@ def _overall(tables: Tables) -> str:
             cells = {"Data": data, "Networks": f"{_LEAKAGE[row['kind']]} ({row['networks']})"}
             cells["False"] = percent(row["false_share"])
             cells["Found"] = percent(row["power"])
-            cells["With `keep`: false"] = percent(row["false_share_if_kept"])
-            cells["found"] = percent(row["power_if_kept"])
+            for heading, suffix in _OTHER_READINGS.items():
+                shares = row[[f"false_share_{suffix}", f"power_{suffix}"]]
+                cells[heading] = "; ".join(map(percent, shares))
             cells["Worst kind"] = _worst(rates) if row["kind"] == "all" else ""
             rows.append(cells)
     return markdown_table(pd.DataFrame(rows))

@@ -23,6 +23,7 @@ _TITLES = {
     "common_source": "An unrecorded source that reaches all channels",
     "common_sources": "Three such sources",
     "faint_rhythms": "Rhythms that leak on a grid, under noise of 0.3 to 1.5 times their size",
+    "small_grids": "10 to 20 contacts that leak on a grid, with unequal sensor noise",
     "lag_noise": "Lag: none, in simulated sources",
     "real_lag": "Lag: none, in real sources",
     "real_lag_cleaned": "Lag: none, in real sources after a cleaning",
@@ -101,6 +102,7 @@ def _angles(tables: Tables) -> str:
 def _harder(tables: Tables) -> str:
     rows = _titled(tables["harder"])
     shares = {"False": "false_share", "95% from": "false_low", "to": "false_high", "Found": "power"}
+    shares["False, if lagged too"] = "false_share_lagged"
     return _table({"Kind": rows["title"], "Networks": rows["networks"]}, rows, shares)
 
 

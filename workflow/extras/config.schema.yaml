@@ -110,7 +110,7 @@ properties:
             items:
               type: string
               enum: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources,
-                     faint_rhythms]
+                     faint_rhythms, small_grids]
           signals:
             <<: *texts
             items:

@@ -46,7 +46,8 @@ calibration:               # [ours] target `calibration`: false-positive rates o
     steps: 20000           # of the oscillators' angles
   events: {repeats: 400}
   scenarios:
-    harder: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources, faint_rhythms]
+    harder: [few_channels, many_channels, many_links, heavy_noise, common_source, common_sources, faint_rhythms,
+             small_grids]
     signals: [loops, bursts, oscillators, stuart_landau, real, average, noisy_reference, ica,
               rhythm_beside, locking, sensor_noise, fast_oscillators, long_delays]
     groups: [present, present_oscillators, present_polarity, present_average, paired, paired_rank,

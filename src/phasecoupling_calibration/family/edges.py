@@ -29,6 +29,7 @@ def counts(edges: pd.DataFrame, weights: NDArray) -> dict[str, int]:
     absent, weak = weights == 0, (weights > 0) & (weights <= WEAK)
     direct, dependent = (edges[column].to_numpy() < LEVEL for column in ("q_direct", "q_value"))
     if_kept = edges.get("q_no_leakage", edges["q_direct"]).to_numpy() < LEVEL  # --leakage keep
+    lagged = direct & (edges.get("q_lagged", edges["q_direct"]).to_numpy() < LEVEL)
     masks = {
         "direct": direct,
         "false_direct": direct & absent,
@@ -40,6 +41,9 @@ def counts(edges: pd.DataFrame, weights: NDArray) -> dict[str, int]:
         "found_if_kept": if_kept & (weights > WEAK),
         "direct_if_kept": if_kept,
         "false_if_kept": if_kept & absent,
+        "direct_lagged": lagged,
+        "false_lagged": lagged & absent,
+        "found_lagged": lagged & (weights > WEAK),
         "weak_links": weak,
         "weak_found": direct & weak,
     }
@@ -100,6 +104,8 @@ def pooled_rates(draws: pd.DataFrame) -> dict[str, float]:
         "any_false": np.mean(draws["false_direct"] > 0),
         "false_share_if_kept": total["false_if_kept"] / max(total["direct_if_kept"], 1),
         "power_if_kept": total["found_if_kept"] / max(total["links"], 1),
+        "false_share_lagged": total["false_lagged"] / max(total["direct_lagged"], 1),
+        "power_lagged": total["found_lagged"] / max(total["links"], 1),
         "weak_power": total["weak_found"] / max(total["weak_links"], 1),
         "false_share_dependent": total["false_dependent"] / max(total["dependent"], 1),
         "power_dependent": total["found_dependent"] / max(total["links"], 1),

@@ -29,6 +29,7 @@ class Harder:
     common_sources: int = 0  # that reach all channels without lag, and are not recorded
     as_recorded: bool = False  # no cleaning, and a quiet reference
     faint: bool = False  # as in `faint_case`
+    noisy_grid: bool = False  # neighbours pick each other up, and their sensors' noise differs
 
 
 HARDER = {
@@ -39,6 +40,7 @@ HARDER = {
     "common_source": Harder(common_sources=1),
     "common_sources": Harder(common_sources=3),
     "faint_rhythms": Harder(faint=True),
+    "small_grids": Harder(channels=(10, 20), noisy_grid=True),
 }
 
 
@@ -74,6 +76,8 @@ def harder_case(kind: Harder, seconds: float, rng: np.random.Generator) -> tuple
     if kind.as_recorded:
         fixed |= {"cleaning": "none", "reference": "quiet"}
     recipe = draw_recipe(rng, 0, False, kind.channels, kind.links_per_channel, **fixed).in_alpha()
+    if kind.noisy_grid:
+        recipe = replace(recipe, kinds=recipe.kinds | {"mixing": "neighbours", "noise": "unequal"})
     maker = recipe.maker(seconds, rng)
     signals = _with_nuisance(node_signals(recipe, maker), kind, maker)
     return recorded(signals, recipe.kinds, maker), recipe
