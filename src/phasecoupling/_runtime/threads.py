@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
@@ -11,6 +11,7 @@ import numpy as np
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_MOST_FOR_ONE_THREAD = 256  # rows: larger matrices are worth BLAS's threads
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,13 @@ def blas_threads() -> int:
     return min((library["num_threads"] for library in _blas().info()), default=1)
 
 
-def one_blas_thread() -> Any:
-    return _blas().limit(limits=1)
+def threads_for(order: int) -> AbstractContextManager:
+    """Run work on matrices of that many rows in one thread, if they are small.
+
+    NumPy and SciPy each have a BLAS, whose threads spin for a while after every call. Where short
+    calls of the two alternate, each waits for the other's, and takes many times as long.
+    """
+    return _blas().limit(limits=1) if order <= _MOST_FOR_ONE_THREAD else nullcontext()
 
 
 @cache

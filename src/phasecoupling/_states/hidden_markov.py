@@ -15,6 +15,7 @@ from scipy.ndimage import uniform_filter1d
 
 from phasecoupling._method.rows import chunks
 from phasecoupling._models.samples import Samples
+from phasecoupling._runtime.threads import threads_for
 from phasecoupling._states.forward_backward import Posterior, forward_backward
 
 # On the covariance of channels of unit power: the least, and a share of channels / samples.
@@ -143,7 +144,8 @@ def _log_emissions(white: NDArray, covariances: list[NDArray]) -> NDArray:
     """
     log_densities = []
     for covariance in covariances:
-        powers, directions = eigh(covariance.astype(np.complex64), driver="evd")  # as the samples
+        with threads_for(len(covariance)):  # in the samples' own precision
+            powers, directions = eigh(covariance.astype(np.complex64), driver="evd")
         powers = np.maximum(powers, 0.05)
         parts = (white @ (directions / np.sqrt(powers))).view(np.float32)
         distance = np.einsum("ij,ij->i", parts, parts).astype(float)

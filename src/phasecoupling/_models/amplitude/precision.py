@@ -1,7 +1,6 @@
 """Covariances of analytic signals, and their inverses within a subspace."""
 
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,14 +10,7 @@ from scipy.linalg.lapack import zpotrf, zpotri
 
 from phasecoupling._method.rows import Span, chunks
 from phasecoupling._models.samples import Samples
-from phasecoupling._runtime.threads import one_blas_thread
-
-_MIDDLING = range(32, 257)  # channels: fewer start no threads, and more are worth them
-
-
-def _threads_for(channels: int) -> AbstractContextManager:
-    """SciPy's BLAS has threads of its own, which spin after a call and slow NumPy's down."""
-    return one_blas_thread() if channels in _MIDDLING else nullcontext()
+from phasecoupling._runtime.threads import threads_for
 
 
 def _mirrored(upper: NDArray) -> NDArray:
@@ -46,7 +38,7 @@ class Moments:
             z = samples.values(rows)
             count = count + len(z)
             first = first + z.sum(axis=0)
-            with _threads_for(d):
+            with threads_for(d):
                 second = zherk(1, z.T, beta=1, c=second, overwrite_c=True)
         return cls(count, first, _mirrored(second))
 
@@ -84,7 +76,7 @@ def precision(covariance: NDArray, ignored: NDArray | None = None, ridge: float 
         covariance = projected(covariance, ignored) + filler
     if ridge:
         covariance = covariance + ridge * np.eye(len(covariance))
-    with _threads_for(len(covariance)):
+    with threads_for(len(covariance)):
         factor, failed = zpotrf(covariance)
         if failed:
             raise np.linalg.LinAlgError("the covariance is singular")

@@ -14,7 +14,7 @@ def factored(matrix: NDArray) -> Solve:
 
     Raises `numpy.linalg.LinAlgError` if the samples do not determine the unknowns.
     """
-    factor = cho_factor(matrix.T, overwrite_a=True, check_finite=False)
+    factor = cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False)
 
     def solve(targets: NDArray) -> NDArray:
         sides = targets.view(float).T.astype(matrix.dtype)

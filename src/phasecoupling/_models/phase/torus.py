@@ -27,6 +27,7 @@ from phasecoupling._models.results import Influence
 from phasecoupling._models.samples import Samples
 from phasecoupling._models.scoring import conditional_score
 from phasecoupling._runtime.progress import progress
+from phasecoupling._runtime.threads import threads_for
 
 FOLD_TOLERANCE = 0.01  # far below the differences between folds
 _WARMUP = 40
@@ -119,7 +120,8 @@ class TorusEstimator:
         their part of all rows. The shares' outer products sum to the sandwich covariance.
         """
         if self._unknowns.size <= _MOST_FACTORED:
-            estimate, shares = self._by_factoring(blocks, show)
+            with threads_for(self._unknowns.size):
+                estimate, shares = self._by_factoring(blocks, show)
         elif blocks is None:
             raise InputError(
                 "The classical test inverts the full system, and this torus graph is too large "

@@ -20,6 +20,7 @@ from phasecoupling._models.samples import Samples, orthonormal
 from phasecoupling._network.directness.candidates import Candidates, Recorded
 from phasecoupling._network.directness.leaks import band_parts
 from phasecoupling._network.edges.assumptions import too_few_to_decide
+from phasecoupling._runtime.threads import threads_for
 
 _MOST_ROWS_FOR_PARTS = 1 << 15  # about half an hour, which bounds the memory
 
@@ -202,6 +203,11 @@ def _candidates(
 
 def recording_coherencies(data: FitData) -> Coherencies:
     """Of one recording's signals: -P_ij / sqrt(P_ii P_jj), for the network's own precision P."""
+    with threads_for(data.samples.phases.shape[1]):
+        return _coherencies(data)
+
+
+def _coherencies(data: FitData) -> Coherencies:
     n, d = data.samples.phases.shape
     free = data.spec.reference_free
     covariance = Moments.from_samples(data.samples, [(0, n)]).covariance(data.spec.marginals)
