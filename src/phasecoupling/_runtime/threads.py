@@ -11,7 +11,6 @@ import numpy as np
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-_MOST_FOR_ONE_THREAD = 256  # rows: larger matrices are worth BLAS's threads
 
 
 @dataclass(frozen=True)
@@ -37,13 +36,13 @@ def blas_threads() -> int:
     return min((library["num_threads"] for library in _blas().info()), default=1)
 
 
-def threads_for(order: int) -> AbstractContextManager:
-    """Run work on matrices of that many rows in one thread, if they are small.
+def threads_for(order: int, largest: int = 256) -> AbstractContextManager:
+    """Run work on matrices of that many rows in one thread, unless it exceeds `largest`.
 
     NumPy and SciPy each have a BLAS, whose threads spin for a while after every call. Where short
     calls of the two alternate, each waits for the other's, and takes many times as long.
     """
-    return _blas().limit(limits=1) if order <= _MOST_FOR_ONE_THREAD else nullcontext()
+    return _blas().limit(limits=1) if order <= largest else nullcontext()
 
 
 @cache

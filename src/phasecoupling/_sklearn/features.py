@@ -17,6 +17,7 @@ from phasecoupling._models.cross_validation import RIDGE_PENALTIES
 from phasecoupling._recordings.names import as_names
 from phasecoupling._recordings.prepare.filtering import BandFilter
 from phasecoupling._runtime.memory import require_memory
+from phasecoupling._runtime.threads import threads_for
 
 _PARTS = {"complex": ("real", "imag"), "strength": ("strength",)}
 _COMPARED_EPOCHS = 100  # more would not change the penalty
@@ -25,7 +26,8 @@ _LOST_BELOW = 1e-9  # of the largest variance: a direction that a reference or a
 
 def _covariance(epoch: NDArray, band: BandFilter) -> NDArray:
     """Of the analytic signals. Epochs are short, so they are padded, and every sample is used."""
-    padded = np.pad(detrend(epoch.astype(float)), [(0, 0), (band.edge, band.edge)])
+    with threads_for(len(epoch)):
+        padded = np.pad(detrend(epoch.astype(float)), [(0, 0), (band.edge, band.edge)])
     analytic = band.analytic(padded, band.decimation)
     return analytic @ analytic.conj().T / analytic.shape[1]
 

@@ -20,6 +20,7 @@ from phasecoupling._method.rows import Rows
 from phasecoupling._models.phase.torus import TorusEstimator
 from phasecoupling._models.phase.torus_system import TorusSystem, real_features
 from phasecoupling._models.scoring import log_bessel_and_slope
+from phasecoupling._runtime.threads import threads_for
 
 
 class PseudoLikelihood(TorusSystem):
@@ -80,9 +81,10 @@ class PseudoLikelihood(TorusSystem):
         # The loss in double precision cannot show a smaller gradient than this floor.
         flat = max(tolerance / 30, 1e-8)
         limits = {"gtol": flat, "ftol": 0, "maxiter": max_steps, "maxfun": 20 * max_steps}
-        optimum = minimize(
-            objective, np.zeros(2 * unknowns.size), jac=True, method="L-BFGS-B", options=limits
-        )
+        with threads_for(unknowns.channels):
+            optimum = minimize(
+                objective, np.zeros(2 * unknowns.size), jac=True, method="L-BFGS-B", options=limits
+            )
         vector = origin + whitened(optimum.x.view(complex))
         remaining = np.linalg.norm(whitened(optimum.jac.view(complex)))
         error = float(remaining / max(float(np.linalg.norm(vector)), 1e-300))

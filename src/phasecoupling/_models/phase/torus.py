@@ -32,6 +32,7 @@ from phasecoupling._runtime.threads import threads_for
 FOLD_TOLERANCE = 0.01  # far below the differences between folds
 _WARMUP = 40
 _MOST_FACTORED = 5100  # complex unknowns: 0.8 GB
+_MOST_IN_ONE_THREAD = 1000  # of them, whose factoring takes a few hundredths of a second
 _SINGLE_FROM = 500  # of them. Smaller systems take no time in double precision
 _SINGLE_ERROR = 1e-4  # relative, in a block's share. The blocks know a standard error to 10%
 
@@ -120,7 +121,7 @@ class TorusEstimator:
         their part of all rows. The shares' outer products sum to the sandwich covariance.
         """
         if self._unknowns.size <= _MOST_FACTORED:
-            with threads_for(self._unknowns.size):
+            with threads_for(self._unknowns.size, _MOST_IN_ONE_THREAD):
                 estimate, shares = self._by_factoring(blocks, show)
         elif blocks is None:
             raise InputError(
