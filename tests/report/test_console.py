@@ -110,6 +110,12 @@ def test_the_one_next_step_of_a_fit_works_and_is_not_offered_again(
     assert advice not in output
 
 
+def test_the_next_step_keeps_the_users_word_on_leakage(tmp_path):
+    write(tmp_path, signals(120))
+    output, _ = run(tmp_path, "fit", "--band", 8, 12, "--leakage", "keep")
+    assert re.search("Next: .*spectrum.* --leakage keep", output)
+
+
 def test_settings_are_printed_only_with_verbose_which_every_question_takes(tmp_path):
     write(tmp_path, signals(30))
     outputs = [run(tmp_path, "nodes", "--band", 8, 12, *flag)[0] for flag in ([], ["--verbose"])]

@@ -28,7 +28,7 @@ def allows_tests(fit: Fit, share: float) -> bool:
 
 
 def selecting_flags(fit: Fit) -> str:
-    """Those that chose its channels and times, each after a space, for another command."""
+    """Those that chose and prepared its data, each after a space, for another command."""
     record = fit.record
     lists = {
         "channels": record.channels,
@@ -39,8 +39,8 @@ def selecting_flags(fit: Fit) -> str:
     flags = [f"--{flag} {shlex.quote(str(name))}" for flag in lists for name in lists[flag] or ()]
     if record.epoch:
         flags.append(f"--epoch {record.epoch[0]} {record.epoch[1]}")
-    times = {"tmin": record.tmin, "tmax": record.tmax}
-    flags += [f"--{flag} {time}" for flag, time in times.items() if time is not None]
+    values = {flag: getattr(record, flag) for flag in ("tmin", "tmax", "leakage", "jolts")}
+    flags += [f"--{flag} {value}" for flag, value in values.items() if value is not None]
     return "".join(f" {flag}" for flag in flags)
 
 
