@@ -89,7 +89,8 @@ def directness(
     """With and without the allowance for leakage.
 
     A pair has three coherencies: as recorded, and under two estimates of the mixing. None is sure,
-    so a direct edge must pass in two of them.
+    so a direct edge must pass in two of them. A pair without a lag looks just like a leak, so
+    neither estimate may explain it.
     """
     test = partial(
         exceeding_the_bound, covariance=covariance, dof=dof, p_dependent=p_dependent, names=names
@@ -98,18 +99,18 @@ def directness(
     leakage = coherencies.leakage
     if leakage is None:
         return Directness(p_recorded, p_recorded, via)
+    p_unmixed = [test(each)[0] for each in coherencies.unmixed]
     if leakage.undone or leakage.gain > RULE.clear_leakage:
         # The recorded network is then mostly leaks, and says nothing either way.
         p_direct, via = test(_under_both(*coherencies.unmixed))
     else:
         # Unmixing what does not leak invents edges, so the recorded network has a veto.
-        p_unmixed = np.minimum(*(test(each)[0] for each in coherencies.unmixed))
-        p_direct = np.maximum(p_recorded, p_unmixed)
+        p_direct = np.maximum(p_recorded, np.minimum(*p_unmixed))
     pairs = np.triu_indices(len(names), 1)
     is_noisy = np.median(np.trace(covariance)) > RULE.noisy**2
     needs_lag = leakage.needs_lag[pairs] | (is_noisy & (leakage.mixing[pairs] != 0))
-    p_direct = np.where(needs_lag, np.maximum(p_direct, p_lagged), p_direct)
-    return Directness(p_direct, p_recorded, via)
+    p_no_leak = np.where(needs_lag, p_lagged, np.fmin(p_lagged, np.maximum(*p_unmixed)))
+    return Directness(np.maximum(p_direct, p_no_leak), p_recorded, via)
 
 
 def verdicts(table: "Mapping[str, Any] | pd.DataFrame") -> NDArray:
