@@ -1,5 +1,7 @@
 """By default, a direct edge allows for channels that pick each other up."""
 
+from dataclasses import replace
+
 import mne
 import numpy as np
 import pytest
@@ -7,7 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import phasecoupling as pc
-from phasecoupling._network.directness.rule import verdicts
+from phasecoupling._models.leakage import Leakage
+from phasecoupling._network.directness.bound import square
+from phasecoupling._network.directness.coherencies import Coherencies
+from phasecoupling._network.directness.rule import directness, verdicts
 from phasecoupling_calibration.scalp import SFREQ, TEN_TWENTY, scalp_signals
 
 pytestmark = pytest.mark.filterwarnings("ignore::phasecoupling.DataWarning")
@@ -126,3 +131,20 @@ def test_a_pair_with_a_lag_is_never_zero_lag(q_values):
     verdict = verdicts(table | {"q_value": 0.001}).item()
     assert (verdict == "direct") == (table["q_direct"] < 0.05)
     assert verdict != "zero-lag" or table["q_no_leakage"] < 0.05 < table["q_lagged"]
+
+
+@pytest.mark.parametrize(
+    ("p_lagged", "in_the_band", "is_direct"), [(1e-9, 0, True), (0.5, 0, False), (0.5, 0.5, True)]
+)
+def test_without_a_lag_one_estimate_of_the_mixing_is_enough_to_explain_a_pair(
+    p_lagged, in_the_band, is_direct
+):
+    def one_link(strength):
+        return Coherencies(square(np.array([strength, 0, 0], complex)), allowance=0.0)
+
+    leakage = Leakage(np.eye(3), needs_lag=np.zeros((3, 3), bool))
+    views = replace(one_link(0.5), leakage=leakage, unmixed=(one_link(0.5), one_link(in_the_band)))
+    covariance = np.eye(2)[..., None] * np.full(3, 0.02**2)
+    found = directness(views, covariance, 39, 0.0, np.full(3, p_lagged), list("abc"))
+    assert (found.p_direct[0] < 0.001) == is_direct
+    assert found.p_no_leakage[0] < 0.001
