@@ -80,7 +80,9 @@ def headline(tables: Tables) -> str:
     clean = usual.loc["mixing: none"]
     leaking = usual.loc["mixing: any"]
     brief = family.query("data == '1 min'").iloc[0]
-    small_grids = tables["bands"]["false_share"].max()
+    harder = tables["harder"].set_index("scenario")["false_share"]
+    is_leaking = harder.index.isin(["faint_rhythms", "small_grids"])
+    on_grids = max(tables["bands"]["false_share"].max(), *harder[is_leaking])
     return (
         "- **Direct edges.** We simulated networks of 10 to 32 channels, recorded as labs do, with "
         "noise, references and cleaning, and ran `fit` with no options.\n"
@@ -90,7 +92,7 @@ def headline(tables: Tables) -> str:
         f"{percent(clean['false_share'])}, and it found {percent(clean['power'])} of the true "
         f"links. Where they did, {percent(leaking['false_share'])} were false, and it found "
         f"{percent(leaking['power'])}. One minute finds only {percent(brief['power'])}.\n"
-        f"  The worst case, small grids whose contacts leak, had {percent(small_grids)} false. "
+        f"  The worst case, noisy grids whose contacts leak, had {percent(on_grids)} false. "
         "With [hidden sources or heavy noise](docs/calibration.md#on-harder-networks), up to "
-        f"{percent(tables['harder']['false_share'].max())} were.\n"
+        f"{percent(harder[~is_leaking].max())} were.\n"
     )

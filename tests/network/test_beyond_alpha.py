@@ -91,7 +91,8 @@ def test_leakage_that_sensor_noise_hides_is_found_in_the_rhythms_band(rng, tmp_p
     signals, recipe = noisy_rhythms(rng, 0.15)
     unmixed(signals).save(tmp_path / "fit.npz")
     found = counts(pc.load(tmp_path / "fit.npz").edges(), recipe.weights)
-    assert found["false_direct"] <= 0.2 * found["direct"] and found["found"] >= 0.5 * found["links"]
+    assert found["false_direct"] <= 0.12 * found["direct"]
+    assert found["found"] >= found["links"] / 3  # a narrow rhythm's links seldom show a lag
     by_the_innovations_alone(monkeypatch)
     control = counts(unmixed(signals).edges(), recipe.weights)
     assert control["false_direct"] > 0.4 * control["direct"]
