@@ -226,7 +226,7 @@ def changes_section(rates: pd.DataFrame) -> str:
         rows = [
             {"What differs": titles.get(kind, "All kinds"), "Leakage": leakage}
             | {
-                f"{data} ({counts[data]} of each)": _cell(each)
+                f"{data} ({counts[data]} comparisons a row)": _cell(each)
                 for data, each in part.groupby("data", sort=False)
             }
             for kind in [*titles, "all"]

@@ -92,7 +92,7 @@ def headline(tables: Tables) -> str:
         f"{percent(clean['false_share'])}, and it found {percent(clean['power'])} of the true "
         f"links. Where they did, {percent(leaking['false_share'])} were false, and it found "
         f"{percent(leaking['power'])}. One minute finds only {percent(brief['power'])}.\n"
-        f"  The worst case, noisy grids whose contacts leak, had {percent(on_grids)} false. "
-        "With [hidden sources or heavy noise](docs/calibration.md#on-harder-networks), up to "
-        f"{percent(harder[~is_leaking].max())} were.\n"
+        "  In [harder networks](docs/calibration.md#on-harder-networks), hidden sources or heavy "
+        f"noise made up to {percent(harder[~is_leaking].max())} false. The worst case was small, "
+        f"noisy grids whose contacts leak, with {percent(on_grids)}.\n"
     )

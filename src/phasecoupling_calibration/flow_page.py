@@ -99,7 +99,7 @@ def headline(tables: Tables) -> str:
         f"It found {percent(found[ORDINARY])} of the true links in ordinary recordings,{on_a_grid} "
         f"and at worst {percent(found.min())} ({found.idxmin()}).\n"
         f"  In the worst case ({case}, {minutes} min), {percent(totals['false_share'].max())} of "
-        f"its calls were false. In the worst single kind of network, that was "
-        f"{percent(corner['false_share'])} of {corner['direct']} calls. After ICA there is no "
-        "verdict.\n"
+        f"its calls were false. For one kind of network alone, that reached "
+        f"{percent(corner['false_share'])} of {corner['direct']} calls. A recording that was "
+        "cleaned by ICA gets no verdict.\n"
     )

@@ -101,8 +101,8 @@ def _angles(tables: Tables) -> str:
 
 def _harder(tables: Tables) -> str:
     rows = _titled(tables["harder"])
-    shares = {"False": "false_share", "95% from": "false_low", "to": "false_high", "Found": "power"}
-    shares["False, if lagged too"] = "false_share_lagged"
+    shares = {"False": "false_share", "Its 95% interval, from": "false_low", "to": "false_high"}
+    shares |= {"Found": "power", "False, if lagged too": "false_share_lagged"}
     return _table({"Kind": rows["title"], "Networks": rows["networks"]}, rows, shares)
 
 
@@ -111,8 +111,9 @@ def _signals(tables: Tables) -> str:
     worst = long.pivot_table("false_share", "scenario", "test", "max")
     worst["power"] = long.query("test == 'direct'").groupby("scenario")["power"].min()
     rows = _titled(worst.reset_index(), {name: each.title for name, each in SCENARIOS.items()})
-    shares = {"Direct": "direct", "Dependent": "default", "Phase model alone": "phase only"}
-    shares |= {"PLV": "plv", "Strong links found": "power"}
+    shares = {"False: direct": "direct", "False: dependent": "default"}
+    shares |= {"False: phase model alone": "phase only", "False: PLV": "plv"}
+    shares |= {"Strong links found": "power"}
     return _table({"Scenario": rows["title"]}, rows, shares)
 
 
@@ -141,7 +142,7 @@ def _groups(tables: Tables) -> str:
 
 def _group_power(tables: Tables) -> str:
     rows = _titled(tables["groups"].dropna(subset="power"))
-    shares = {"Found": "power", "Weak ones found": "weak_power", "The top change": "top"}
+    shares = {"Found": "power", "Weak ones found": "weak_power", "Ranked first": "top"}
     return _table({"Design": rows["title"], "Measure": rows["measure"]}, rows, shares)
 
 
@@ -154,7 +155,8 @@ def _designs(tables: Tables) -> str:
 
 def _states(tables: Tables) -> str:
     rows = tables["hidden"].dropna(subset="right")
-    shares = {"Right number": "found", "Times right": "right", "At the least": "least_right"}
+    shares = {"Number of states right": "found", "Time labelled right": "right"}
+    shares["In the worst recording"] = "least_right"
     return _table({"Data": rows["scenario"].str.replace("1 states", "1 state")}, rows, shares)
 
 
@@ -208,12 +210,13 @@ def _changes_headline(tables: Tables) -> str:
         "- **Changes.** We compared two recordings of 5 minutes, which differed in noise, gain, "
         "power or links.\n"
         f"  `changed` was called {usual['changed']} times in {usual['comparisons']} comparisons, "
-        f"and {usual['false']} of those were false (at worst {worst['false']} of "
-        f"{worst['changed']}, with {worst.name} a side). It found only "
+        f"and {usual['false']} of those were false ({worst['false']} of "
+        f"{worst['changed']} with {worst.name} a side). It found only "
         f"{percent(usual['power'])} of the "
         "true changes.\n"
-        f"  In studies, {percent(studies['false_share'])} of {studies['changed']} were false, and "
-        f"{percent(studies['found'])} were found. Most of the rest are called `with power`.\n"
+        f"  In {studies['studies']} studies, {percent(studies['false_share'])} of "
+        f"{studies['changed']} such calls were false, and {percent(studies['found'])} of the "
+        "changes were found. Most of the rest are called `with power`.\n"
     )
 
 

@@ -189,10 +189,10 @@ def study_changes_table(rates: pd.DataFrame) -> str:
     percent = "{:.0%}".format
     cells = {
         "Design": rates["design"],
-        "The sides also differ in": rates["kind"],
+        "Which studies, or what else differs": rates["kind"],
         "Studies": rates["studies"],
         "Called changed": rates["changed"],
-        "False": rates["false_share"].map(percent),
+        "False": rates["false_share"].map(percent).where(rates["changed"] > 0, ""),
         "True changes called": rates["found"].map(percent),
         "Called, or with power": rates["found_to_differ"].map(percent),
         "Null studies with a call": rates["any_changed_alone"].map(percent),
